@@ -1,0 +1,1 @@
+"""Exact arithmetic: expression trees, polynomials, rational functions and real numbers. Knows no ecology."""

@@ -1,0 +1,246 @@
+"""Polynomials over the rationals in named variables, on top of FLINT."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from .clock import check_time
+
+Scalar: TypeAlias = int | fmpq
+Names: TypeAlias = tuple[str, ...]
+
+
+@lru_cache(maxsize=4096)
+def _ring(names: Names) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(tuple(name.encode("unicode_escape").decode() for name in names), "lex")
+
+
+@lru_cache(maxsize=16384)
+def _union(left: Names, right: Names) -> Names:
+    return tuple(sorted({*left, *right}))
+
+
+class Polynomial:
+    """An immutable polynomial. Variables are always ordered by name, so no result depends on history."""
+
+    def __init__(self, raw: fmpq_mpoly, names: Names) -> None:
+        self._raw = raw
+        self._names = names
+
+    @staticmethod
+    def variable(name: str) -> Polynomial:
+        return Polynomial(_ring((name,)).gen(0), (name,))
+
+    @staticmethod
+    def constant(value: Scalar) -> Polynomial:
+        return Polynomial(_ring(()).constant(value), ())
+
+    @staticmethod
+    def from_coefficients(coefficients: Iterable[Polynomial | Scalar], variable: str) -> Polynomial:
+        """The polynomial in `variable` with these coefficients, the constant term first."""
+        total, power = Polynomial.constant(0), Polynomial.variable(variable)
+        for coefficient in reversed(list(coefficients)):
+            total = total * power + coefficient
+        return total
+
+    def _like(self, raw: fmpq_mpoly) -> Polynomial:
+        return Polynomial(raw, self._names)
+
+    def _in(self, names: Names) -> fmpq_mpoly:
+        return self._raw if names == self._names else self._raw.project_to_context(_ring(names))
+
+    def _align(self, other: Polynomial | Scalar) -> tuple[fmpq_mpoly, Any, Names]:
+        if not isinstance(other, Polynomial):
+            return self._raw, other, self._names
+        if self._names == other._names:
+            return self._raw, other._raw, self._names
+        names = _union(self._names, other._names)
+        return self._in(names), other._in(names), names
+
+    def __add__(self, other: Polynomial | Scalar) -> Polynomial:
+        left, right, names = self._align(other)
+        return Polynomial(left + right, names)
+
+    def __sub__(self, other: Polynomial | Scalar) -> Polynomial:
+        left, right, names = self._align(other)
+        return Polynomial(left - right, names)
+
+    def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
+        left, right, names = self._align(other)
+        return Polynomial(left * right, names)
+
+    def __truediv__(self, other: Polynomial | Scalar) -> Polynomial:
+        """Exact division."""
+        left, right, names = self._align(other)
+        return Polynomial(left / right, names)
+
+    def __divmod__(self, other: Polynomial) -> tuple[Polynomial, Polynomial]:
+        left, right, names = self._align(other)
+        quotient, remainder = divmod(left, right)
+        return Polynomial(quotient, names), Polynomial(remainder, names)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Polynomial:
+        return self._like(-self._raw)
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        return self._like(self._raw**exponent)
+
+    def __bool__(self) -> bool:
+        return not self._raw.is_zero()
+
+    def __len__(self) -> int:
+        return len(self._raw)
+
+    @cached_property
+    def _text(self) -> str:
+        return str(self._raw)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self._text == other._text
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __lt__(self, other: Polynomial) -> bool:
+        """Shorter polynomials first: a fixed order that keeps searches repeatable."""
+        return (len(self), self._text) < (len(other), other._text)
+
+    @cached_property
+    def degrees(self) -> dict[str, int]:
+        """The degree in each variable that occurs, in the order of their names."""
+        return {name: int(d) for name, d in zip(self._names, self._raw.degrees(), strict=True) if d > 0}
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        return frozenset(self.degrees)
+
+    def degree(self, variable: str) -> int:
+        return self.degrees.get(variable, 0)
+
+    @property
+    def total_degree(self) -> int:
+        return int(self._raw.total_degree())
+
+    @cached_property
+    def leading(self) -> fmpq:
+        """The first rational coefficient, which for a constant is its value."""
+        return self._raw.leading_coefficient()
+
+    @cached_property
+    def positive_terms(self) -> int:
+        return sum(coefficient > 0 for coefficient in self._raw.coeffs())
+
+    def monic(self) -> Polynomial:
+        return self if not self or self.leading == 1 else self / self.leading
+
+    def content(self) -> fmpq:
+        """The positive rational whose removal leaves coprime integer coefficients."""
+        common = fmpq(0)
+        for coefficient in self._raw.coeffs():
+            common = common.gcd(coefficient)
+        return common
+
+    def common_monomial(self) -> Polynomial:
+        return self._like(self._raw.term_content())
+
+    def terms(self) -> Iterator[tuple[dict[str, int], fmpq]]:
+        for exponents, coefficient in self._raw.terms():
+            yield {name: int(e) for name, e in zip(self._names, exponents, strict=True) if e}, coefficient
+
+    def split_by_sign(self) -> tuple[Polynomial, Polynomial]:
+        """(p, q) with self = p - q and no negative coefficient in either."""
+        positive = self._like(_ring(self._names).from_dict({e: c for e, c in self._raw.terms() if c > 0}))
+        return positive, positive - self
+
+    def coefficients(self, variable: str) -> list[Polynomial]:
+        """The coefficients of the powers of `variable`, the constant term first."""
+        if variable not in self.degrees:
+            return [self]
+        generator, rest, found = _ring(self._names).gen(self._names.index(variable)), self._raw, []
+        for _ in range(self.degrees[variable]):
+            rest, coefficient = divmod(rest, generator)
+            found.append(self._like(coefficient))
+        return [*found, self._like(rest)]
+
+    def univariate(self) -> fmpq_poly:
+        """The same polynomial in FLINT's type for one variable. It must have at most one."""
+        return fmpq_poly([part.leading for part in self.coefficients(next(iter(self.degrees), ""))])
+
+    def derivative(self, variable: str) -> Polynomial:
+        return self._like(self._raw.derivative(self._names.index(variable))) if variable in self.degrees else self * 0
+
+    def assign(self, values: Mapping[str, fmpq]) -> Polynomial:
+        given: dict[Any, Any] = {self._names.index(name): values[name] for name in self.degrees if name in values}
+        return self._like(self._raw.subs(given)) if given else self
+
+    def at(self, values: Mapping[str, fmpq]) -> fmpq:
+        """The value at a rational point that gives every variable."""
+        return self._raw(*[values.get(name, 0) for name in self._names]) if self.degrees else self.leading
+
+    def substitute(self, variable: str, numerator: Polynomial, denominator: Polynomial | None = None) -> Polynomial:
+        """denominator^k * self(numerator/denominator), where k is the degree in `variable`."""
+        *lower, total = self.coefficients(variable)
+        scale = denominator
+        for coefficient in reversed(lower):
+            total = total * numerator + (coefficient if scale is None else coefficient * scale)
+            if scale is not None and denominator is not None:
+                scale *= denominator
+        return total
+
+    def rename(self, renaming: Mapping[str, str]) -> Polynomial:
+        if self.variables.isdisjoint(renaming):
+            return self
+        names = tuple(sorted({renaming.get(name, name) for name in self._names}))
+        places: dict[Any, Any] = {i: names.index(renaming.get(name, name)) for i, name in enumerate(self._names)}
+        return Polynomial(self._raw.project_to_context(_ring(names), places), names)
+
+    def gcd(self, other: Polynomial) -> Polynomial:
+        left, right, names = self._align(other)
+        return Polynomial(left.gcd(right), names)
+
+    def resultant(self, other: Polynomial, variable: str) -> Polynomial:
+        left, right, names = self._align(other)
+        return Polynomial(left.resultant(right, names.index(variable)), names)
+
+    def discriminant(self, variable: str) -> Polynomial:
+        return self._like(self._raw.discriminant(self._names.index(variable)))
+
+    def pseudo_remainder(self, divisor: Polynomial, variable: str) -> tuple[Polynomial, int]:
+        """(r, k) with lead^k * self = q * divisor + r, where lead is the divisor's leading coefficient."""
+        degree, lead = divisor.degree(variable), divisor.coefficients(variable)[-1]
+        rest, power = self, 0
+        while (excess := rest.degree(variable) - degree) >= 0 and rest:
+            rest = rest * lead - divisor * rest.coefficients(variable)[-1] * Polynomial.variable(variable) ** excess
+            power += 1
+        return rest, power
+
+    @property
+    def factors(self) -> tuple[tuple[Polynomial, int], ...]:
+        """The monic irreducible factors with their multiplicities. Their product times `leading` is self."""
+        return _factors(self)
+
+
+@lru_cache(maxsize=50_000)
+def _factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
+    if polynomial.total_degree == 1:
+        return ((polynomial.monic(), 1),)
+    check_time()
+    _, found = polynomial._raw.factor()
+    return tuple(sorted((polynomial._like(factor).monic(), int(power)) for factor, power in found))
+
+
+def product(factors: Iterable[Polynomial]) -> Polynomial:
+    total = None
+    for factor in factors:
+        total = factor if total is None else total * factor
+    return Polynomial.constant(1) if total is None else total

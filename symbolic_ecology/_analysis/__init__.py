@@ -1,0 +1,1 @@
+"""The mathematics of a model, laid out as a textbook is."""

@@ -1,0 +1,157 @@
+"""Finding every equilibrium, face by face."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cmp_to_key
+from itertools import product
+
+from flint import fmpq
+
+from .._algebra.algebraic import ascending, order
+from .._algebra.expression import Expr
+from .._algebra.polynomial import Polynomial
+from .._algebra.reals import Point, exact, simplest_between
+from .._prover.formula import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    POSITIVE,
+    TRUE,
+    ZERO,
+    Formula,
+    assign,
+    both,
+    conjunction,
+    disjunction,
+    equations,
+    has_sign,
+)
+from .._prover.phrasing import phrase
+from .._prover.points import NotIsolatedError, isolated_solutions
+from .._prover.search import is_impossible
+from .._prover.shortening import shorten
+from .._prover.signs import Facts, simplify_fully
+from .._prover.triangular import Branch, branches
+from .family import Family
+from .flow import Face, Flow
+
+# A quadratic with more terms than this is clearer as a polynomial than solved.
+_SHORT_QUADRATIC = 8
+
+
+def equilibria(flow: Flow) -> list[Family]:
+    """Families that between them hold every equilibrium, from the fewest species present to the most."""
+    flow.check_assumptions()
+    faces = sorted(flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states]))
+    found = [family for face in faces for family in _on_face(flow, face)]
+    names = [_name(flow, family.face) for family in found]
+    taken = Counter[str]()
+    for family, name in zip(found, names, strict=True):
+        taken[name] += 1
+        family.name = f"{name}_{taken[name]}" if names.count(name) > 1 else name
+    return found
+
+
+def _name(flow: Flow, face: Face) -> str:
+    for name, condition in flow.system.equilibria.items():
+        plain = condition.names <= set(flow.states) and all(node.head != "call" for node in condition.walk())
+        if plain and flow.formula(condition) == face.signs:
+            return name
+    if not face.absent:
+        return "coexistence" if len(face.present) > 1 else "interior" if face.present else "rest"
+    return "_".join([*face.present, "only"]) if face.present else "origin"
+
+
+def _on_face(flow: Flow, face: Face) -> list[Family]:
+    moving = flow.kernels.depending_on(flow.states, face.formula.variables)
+    if not flow.kernels.is_algebraic(moving):
+        empty = is_impossible(flow.kernels.with_facts(both(flow.parameter_region, face.formula)))
+        return [] if empty else [Family(flow, face, TRUE, None)]
+    whole = Branch(both(face.formula, flow.kernels.facts(moving)), (*flow.states, *moving))
+    if all(
+        rate.value.variables <= set(whole.unknowns) for rate in flow.rates.values()
+    ) and whole.formula.variables <= set(whole.unknowns):
+        try:
+            return list(_one_by_one(flow, face, whole))
+        except NotIsolatedError:
+            pass
+    context = flow.kernels.with_facts(both(flow.parameter_region, whole.formula))
+    cases = [part for branch in branches(whole, flow.facts, disjoint=False) for part in _by_root(branch, flow.facts)]
+    cases = [
+        case for case in cases if not is_impossible(flow.kernels.with_facts(both(flow.parameter_region, case.formula)))
+    ]
+    general = [case for case in cases if not _is_special(case)]
+    special = [case for case in cases if _is_special(case)]
+    selectors = [conjunction(case.choices) for case in general]
+    if len(cases) == 1:
+        return [Family(flow, face, TRUE, cases[0])]
+    families = [Family(flow, face, shorten(s, context), case) for s, case in zip(selectors, general, strict=True)]
+    # What happens only at special parameter values is one family, so that it does not crowd out the rest.
+    leftover = ~disjunction(family.selector for family in families)
+    if special and not is_impossible(both(context, leftover)):
+        rest = shorten(leftover, context)
+        only = replace(special[0], formula=both(special[0].formula, special[0].restrict(rest)))
+        families.append(Family(flow, face, rest, only if len(special) == 1 else None))
+    return families
+
+
+def _is_special(branch: Branch) -> bool:
+    return any(equation.variables.isdisjoint(branch.unknowns) for equation in equations(branch.formula))
+
+
+def _by_root(branch: Branch, facts: Facts) -> list[Branch]:
+    """Tell the two roots of a short quadratic apart by its slope, so that each has a closed form."""
+    if len(branch.unknowns) == 1 and len(branch.equations) == 1 and not _is_special(branch):
+        (variable,), (equation,) = branch.unknowns, branch.equations
+        lead = facts.given(branch.formula).signs(equation.coefficients(variable)[-1])
+        if equation.degree(variable) == 2 and len(equation) <= _SHORT_QUADRATIC and lead in (POSITIVE, NEGATIVE):
+            slope = equation.derivative(variable) * (1 if lead == POSITIVE else -1)
+            return [branch.choosing(has_sign(slope, signs)) for signs in (NEGATIVE, NONNEGATIVE)]
+    return [branch]
+
+
+def _one_by_one(flow: Flow, face: Face, whole: Branch) -> Iterator[Family]:
+    """With no free parameter each point is its own family, told from the others by rational bounds."""
+
+    def before(left: Point, right: Point) -> int:
+        return next(filter(None, (order(exact(left[s]), exact(right[s])) for s in flow.states)), 0)
+
+    points = sorted(isolated_solutions(whole.formula, whole.unknowns), key=cmp_to_key(before))
+    for point in points:
+        bounds = []
+        rivals = [other for other in points if other is not point]
+        for state in flow.states:
+            here, position = exact(point[state]), Polynomial.variable(state)
+            levels = ascending([exact(other[state]) for other in rivals])
+            for below in [level for level in levels if order(level, here) < 0][-1:]:
+                bounds.append(has_sign(position - simplest_between(below, here), POSITIVE))
+            for above in [level for level in levels if order(level, here) > 0][:1]:
+                bounds.append(has_sign(position - simplest_between(here, above), NEGATIVE))
+            rivals = [other for other in rivals if order(exact(other[state]), here) == 0]
+        yield Family(flow, face, conjunction(bounds), None, point)
+
+
+def singular_sets(flow: Flow) -> list[Expr]:
+    """Conditions for the allowed states at which a rate is undefined, because a written denominator is zero."""
+    found: list[Formula] = []
+    for guard in sorted({guard for rate in flow.rates.values() for guard in rate.domain.defined}, key=repr):
+        broken = simplify_fully(~guard, flow.facts.given(flow.state_region))
+        if broken == FALSE:
+            continue
+        signed = [s for s in flow.states if s in flow.kernels.closure(broken.variables) and s not in flow.system.real]
+        context = both(
+            flow.parameter_region, flow.state_region, flow.kernels.facts(flow.kernels.among(broken.variables))
+        )
+        pieces = []
+        for pattern in product((ZERO, POSITIVE), repeat=len(signed)):
+            face = both(*map(has_sign, signed, pattern))
+            zeros = {state: fmpq(0) for state, signs in zip(signed, pattern, strict=True) if signs == ZERO}
+            piece = both(face, simplify_fully(assign(broken, zeros), flow.facts.given(face)))
+            if not is_impossible(both(context, piece)):
+                pieces.append(piece)
+        if pieces:
+            found.append(shorten(disjunction(pieces), context))
+    return [flow.kernels.restore(phrase(piece, flow.facts)) for piece in dict.fromkeys(found)]

@@ -1,0 +1,221 @@
+"""A family of equilibria: where it lies, and when it exists."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from .._algebra import expression as tree
+from .._algebra.exact_text import exact_tree
+from .._algebra.expression import Expr
+from .._algebra.polynomial import Polynomial
+from .._algebra.rational import RationalFunction
+from .._algebra.reals import Point
+from .._errors import UndecidedError
+from .._prover.counting import solvable, tally
+from .._prover.formula import (
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    POSITIVE,
+    TRUE,
+    Atom,
+    Exists,
+    Formula,
+    both,
+    equations,
+    has_sign,
+    is_quantified,
+    map_leaves,
+)
+from .._prover.phrasing import phrase, phrase_function
+from .._prover.search import is_impossible
+from .._prover.shortening import shorten
+from .._prover.signs import Facts, simplify_fully
+from .._prover.triangular import Branch, last_unknown
+from .flow import Face, Flow
+
+
+class Family:
+    """The equilibria on `face` that meet `selector`.
+
+    `branch` is their solved form and `point` their exact position, where either is known.
+    """
+
+    def __init__(self, flow: Flow, face: Face, selector: Formula, branch: Branch | None, point: Point | None = None):
+        self.flow, self.face, self.selector, self.branch, self.point = flow, face, selector, branch, point
+        self.name = ""
+
+    @cached_property
+    def context(self) -> Formula:
+        """All that is known at a member of the family."""
+        return self.flow.kernels.with_facts(both(self.flow.parameter_region, self.face.formula, self.selector))
+
+    @cached_property
+    def facts(self) -> Facts:
+        known = self.flow.facts.given(self.face.formula, self.selector)
+        return known.given(self.branch.formula) if self.branch else known
+
+    def written(self, function: RationalFunction | Polynomial) -> Expr:
+        return self.flow.kernels.restore(phrase_function(function, self.facts))
+
+    def _condition(self, formula: Formula) -> Expr:
+        return self.flow.kernels.restore(phrase(formula, self.facts))
+
+    @cached_property
+    def definition(self) -> Expr:
+        """The condition that picks this family out from all equilibria."""
+        signs = [
+            tree.compare(tree.name(state), "==" if state in self.face.absent else ">")
+            for state in self.flow.states
+            if state not in self.flow.system.real
+        ]
+        return tree.all_of(*signs, self._condition(self.selector))
+
+    @cached_property
+    def coordinates(self) -> dict[str, Expr]:
+        """Each state in closed form. One that is a root of `polynomials`, or free, stands for itself."""
+        if self.point is not None:
+            return {state: exact_tree(self.point[state]) for state in self.flow.states}
+        solved = (
+            self.branch.coordinates()
+            if self.branch
+            else {s: RationalFunction.of(v) for s, v in self.face.fixed.items()}
+        )
+        found = {s: self.written(solved[s]) if s in solved else tree.name(s) for s in self.flow.states}
+        if self._quadratic_root is None:
+            return found
+        variable, root = self._quadratic_root
+        placeholder = self.flow.kernels.restore(tree.name(variable))
+        return {state: value.rewrite({placeholder: root}.get) for state, value in found.items()}
+
+    @cached_property
+    def recipe(self) -> dict[str, Expr]:
+        """The coordinates in an order in which each may use those before it, where that is shorter."""
+        if self.branch is None:
+            return self.coordinates
+        chain = {state: self.written(value) for state, value in reversed(self.branch.solved)}
+        order = [state for state in (*self.branch.unknowns, *chain) if state in self.flow.states]
+        plain = self.coordinates
+        return {s: min(plain[s], chain.get(s, plain[s]), key=tree.operator_count) for s in order if s in plain}
+
+    @cached_property
+    def _quadratic_root(self) -> tuple[str, Expr] | None:
+        branch = self.branch
+        if (
+            branch is None
+            or len(branch.unknowns) != 1
+            or [e.degree(branch.unknowns[0]) for e in branch.equations] != [2]
+        ):
+            return None
+        (variable,), (equation,) = branch.unknowns, branch.equations
+        lead = self.facts.signs(equation.coefficients(variable)[-1])
+        equation = equation / equation.content() * (1 if lead == POSITIVE else -1)
+        slope = equation.derivative(variable)
+        upper = has_sign(slope, NONNEGATIVE) in branch.choices
+        if lead not in (POSITIVE, NEGATIVE) or not (upper or has_sign(slope, NEGATIVE) in branch.choices):
+            return None
+        c, b, a = equation.coefficients(variable)
+        radical = tree.call("sqrt", self.written(b * b - a * c * 4))
+        return variable, (self.written(-b) + (radical if upper else -radical)) / self.written(a * 2)
+
+    @cached_property
+    def polynomials(self) -> list[Expr]:
+        """Expressions that are zero at the coordinates that have no closed form."""
+        if self.point is not None or self._quadratic_root is not None:
+            return []
+        if self.branch is None:
+            left = [e for e in equations(self.face.formula) if self.flow.moves(e.variables - self.face.fixed.keys())]
+            return [self.written(equation / equation.content()) for equation in left]
+        return [self._by_powers(e, last_unknown(e, self.branch.unknowns)) for e in self.branch.equations]
+
+    def _by_powers(self, equation: Polynomial, variable: str) -> Expr:
+        if self.facts.signs(equation.coefficients(variable)[-1]) == NEGATIVE:
+            equation = -equation
+        power = self.flow.kernels.restore(tree.name(variable))
+        parts = list(enumerate((equation / equation.content()).coefficients(variable)))
+        return tree.add(*(self.written(c) * power**k if k else self.written(c) for k, c in reversed(parts) if c))
+
+    @property
+    def is_continuum(self) -> bool:
+        return self.branch is not None and len(self.branch.equations) < len(self.branch.unknowns)
+
+    @cached_property
+    def _equations(self) -> Branch | None:
+        """The family as a system in unknowns, or None where exp or log stand in the way of solving it."""
+        if self.branch is not None:
+            return self.branch
+        formula = both(self.face.formula, self.selector)
+        moving = self.flow.kernels.depending_on(self.flow.states, formula.variables)
+        if not self.flow.kernels.is_algebraic(moving):
+            return None
+        return Branch(both(formula, self.flow.kernels.facts(moving)), (*self.flow.states, *moving))
+
+    def _shortened(self, formula: Formula) -> Formula:
+        region = self.flow.parameter_region
+        return shorten(
+            formula, both(region, self.flow.kernels.facts(self.flow.kernels.among(both(region, formula).variables)))
+        )
+
+    def for_some_member(self, condition: Formula) -> Formula | None:
+        """When some member meets `condition`. It may keep a quantifier, and is None if it cannot be stated."""
+        system = self._equations
+        extra = self.flow.kernels.depending_on(self.flow.states, condition.variables)
+        if system is None or not self.flow.kernels.is_algebraic(extra):
+            return None
+        extra = [name for name in extra if name not in (*system.unknowns, *dict(system.solved))]
+        body = both(system.formula, system.restrict(both(condition, self.flow.kernels.facts(extra))))
+        return solvable(body, (*system.unknowns, *extra), self.flow.facts)
+
+    @cached_property
+    def existence(self) -> Formula | None:
+        if self.point is not None:
+            return TRUE
+        formula = self.for_some_member(TRUE)
+        return None if formula is None else self._shortened(formula)
+
+    @cached_property
+    def exists(self) -> Expr | None:
+        """The exact condition for the family to have a member, if it has a closed form."""
+        return (
+            None
+            if self.existence is None or is_quantified(self.existence)
+            else self._parameter_condition(self.existence)
+        )
+
+    def _parameter_condition(self, formula: Formula) -> Expr:
+        return self.flow.kernels.restore(phrase(formula, self.flow.facts.given(formula)))
+
+    @cached_property
+    def exists_if(self) -> Expr | None:
+        """A sufficient condition, which is the exact one where that is known."""
+        if self.existence is None or self.exists is not None:
+            return self.exists
+
+        def unknown_as_false(leaf: Atom | Exists) -> Formula:
+            return leaf if isinstance(leaf, Atom) else FALSE
+
+        enough = self._shortened(map_leaves(self.existence, unknown_as_false))
+        return None if enough == FALSE else self._parameter_condition(enough)
+
+    @cached_property
+    def multiplicity(self) -> tuple[int | None, dict[int, Expr]]:
+        """A proved bound on the number of members, and for each k > 1 the exact condition for at least k, if known."""
+        system = self._equations
+        if self.point is not None or self._quadratic_root is not None or (system and not system.unknowns):
+            return 1, {}
+        if system is None or self.is_continuum:
+            return None, {}
+        try:
+            counted = tally(system.formula, system.unknowns, self.flow.facts)
+        except UndecidedError:
+            return None, {}
+        region = self.flow.kernels.with_facts(self.flow.parameter_region)
+        if not is_impossible(both(region, counted.infinite)):
+            return None, {}
+        conditions: dict[int, Expr] = {}
+        for count, formula in enumerate(counted.finite[1:], 2):
+            if (short := self._shortened(simplify_fully(formula, self.flow.facts))) == FALSE:
+                return count - 1, conditions
+            if not is_quantified(short):
+                conditions[count] = self._parameter_condition(short)
+        return max(1, len(counted.finite)), conditions

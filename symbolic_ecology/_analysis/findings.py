@@ -1,0 +1,47 @@
+"""What an analysis found, as plain data that can cross between processes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from .._algebra.expression import Expr
+from .._model.system import System
+
+
+@dataclass(frozen=True)
+class EquilibriumFindings:
+    """One family of equilibria. A field that is None was not derived."""
+
+    name: str
+    definition: Expr
+    coordinates: Mapping[str, Expr]
+    # The coordinates again, each perhaps in terms of those before it.
+    recipe: Mapping[str, Expr]
+    polynomials: Sequence[Expr] = ()
+    is_continuum: bool = False
+    # For given values only.
+    decimals: Mapping[str, Expr] | None = None
+    eigenvalue_decimals: Sequence[str] = ()
+    exists: Expr | None = None
+    exists_if: Expr | None = None
+    most: int | None = None
+    at_least: Mapping[int, Expr] = field(default_factory=dict)
+    stable: Expr | None = None
+    kinds: Sequence[str] = ()
+    jacobian: Sequence[Sequence[Expr]] | None = None
+    coefficients: Sequence[Expr] = ()
+    eigenvalues: Sequence[Expr] = ()
+    left_out: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Survey:
+    system: System
+    equilibria: tuple[EquilibriumFindings, ...] = ()
+    # Whether `equilibria` hold every equilibrium.
+    complete: bool = False
+    singular: tuple[Expr, ...] = ()
+    left_out: tuple[str, ...] = ()
+    steps_done: int = 0
+    steps: int = 1

@@ -1,0 +1,174 @@
+"""A system's vector field in exact arithmetic, and the faces on which its equilibria lie."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.matrix import Matrix, dot
+from .._algebra.notation import as_text
+from .._algebra.rational import RationalFunction, solve_linear, to_fmpq
+from .._errors import InputError
+from .._model.system import System
+from .._prover.formula import (
+    FALSE,
+    POSITIVE,
+    TRUE,
+    ZERO,
+    Formula,
+    assign,
+    both,
+    clauses,
+    conjunction,
+    equations,
+    has_sign,
+)
+from .._prover.phrasing import phrase_function
+from .._prover.search import is_impossible
+from .._prover.signs import Facts, simplify_fully
+from .._prover.terms import Domain, Term, Translator, domain_of
+
+
+@dataclass(frozen=True)
+class Face:
+    """The equilibria at which the states in `absent` are zero and those in `present` are positive."""
+
+    absent: tuple[str, ...]
+    present: tuple[str, ...]
+    # The whole description, and the states that it sets to a number.
+    formula: Formula
+    fixed: dict[str, fmpq]
+
+    @property
+    def signs(self) -> Formula:
+        return both(
+            *(has_sign(name, ZERO) for name in self.absent), *(has_sign(name, POSITIVE) for name in self.present)
+        )
+
+
+class Flow(Translator):
+    """Translates expressions about one system. Values are put in at once, except for the `symbolic` parameters."""
+
+    def __init__(self, system: System, symbolic: Iterable[str] = ()) -> None:
+        self.system = system
+        self.states = system.states
+        self._symbolic = {*symbolic, *system.states}
+        numbers = {name: tree.number(value) for name, value in system.values.items() if name not in self._symbolic}
+        super().__init__({**system.lets, **numbers})
+
+    @cached_property
+    def rates(self) -> dict[str, Term]:
+        return {state: self.term(rate) for state, rate in self.system.rates.items()}
+
+    @cached_property
+    def _constraints(self) -> tuple[Formula, ...]:
+        system = self.system
+        signs = [self.formula(system.sign_condition(name)) for name in (*system.parameters, *system.states)]
+        values = [
+            has_sign(RationalFunction.variable(name) - to_fmpq(value), ZERO)
+            for name, value in system.values.items()
+            if name in self._symbolic
+        ]
+        return clauses(both(*signs, *values, *map(self.formula, system.assumptions)))
+
+    def moves(self, variables: Iterable[str]) -> bool:
+        """Whether any of these variables depends on the state."""
+        return not self.kernels.closure(variables).isdisjoint(self.states)
+
+    @cached_property
+    def parameter_region(self) -> Formula:
+        """Signs, values and assumptions, as far as they name no state."""
+        return conjunction(clause for clause in self._constraints if not self.moves(clause.variables))
+
+    @cached_property
+    def state_region(self) -> Formula:
+        return conjunction(clause for clause in self._constraints if self.moves(clause.variables))
+
+    @cached_property
+    def positive_states(self) -> Formula:
+        positive = [has_sign(state, POSITIVE) for state in self.states if state not in self.system.real]
+        return both(self.state_region, *positive)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return Facts(simplify_fully(self.parameter_region, Facts()))
+
+    def written(self, function: RationalFunction) -> Expr:
+        return self.kernels.restore(phrase_function(function, self.facts.given(self.state_region)))
+
+    def check_assumptions(self) -> None:
+        """A model that nothing satisfies has no equilibria, but saying so would hide the mistake."""
+        for assumption in self.system.assumptions:
+            if self.formula(assumption) == FALSE:
+                raise InputError(f"the values break the assumption {as_text(assumption)}")
+        if is_impossible(self.kernels.with_facts(both(self.parameter_region, self.state_region)), rounds=1):
+            raise InputError("the assumptions contradict each other, or the signs of the parameters")
+
+    @cached_property
+    def at_rest(self) -> Formula:
+        """The state is an equilibrium: every rate is zero, and no written denominator is."""
+        rates = self.rates.values()
+        return both(self.state_region, domain_of(rates).formula, *(has_sign(rate.value, ZERO) for rate in rates))
+
+    def rate_of(self, term: Term) -> Term:
+        """The derivative along the flow: the sum of df/dx times the rate of x."""
+        moving = [state for state in self.states if state in self.kernels.closure(term.value.variables)]
+        slopes, rates = [self.derivative(term, state) for state in moving], [self.rates[state] for state in moving]
+        return Term(dot([s.value for s in slopes], [r.value for r in rates]), domain_of([term, *slopes, *rates]))
+
+    @cached_property
+    def _partials(self) -> list[list[Term]]:
+        return [[self.derivative(rate, state) for state in self.states] for rate in self.rates.values()]
+
+    @cached_property
+    def jacobian(self) -> Matrix:
+        return [[entry.value for entry in row] for row in self._partials]
+
+    @cached_property
+    def jacobian_domain(self) -> Domain:
+        return domain_of(entry for row in self._partials for entry in row)
+
+    def jacobian_on(self, face: Face) -> Matrix:
+        """The Jacobian at an equilibrium on the face. Where it is shorter, J_ii is x_i d(f_i/x_i)/dx_i.
+
+        An entry whose denominator vanishes on the face is left as it is, and `jacobian_domain` excludes the face.
+        """
+
+        def restricted(entry: RationalFunction) -> RationalFunction:
+            return entry.assign(face.fixed) if entry.denominator.assign(face.fixed) else entry
+
+        matrix = [[restricted(entry) for entry in row] for row in self.jacobian]
+        for i, state in enumerate(self.states):
+            if state in face.present:
+                per_head = restricted(self.rates[state].value / RationalFunction.variable(state))
+                matrix[i][i] = min(matrix[i][i] - per_head, matrix[i][i], key=len)
+        return matrix
+
+    def faces(self, condition: Formula = TRUE) -> Iterator[Face]:
+        """The faces on which an equilibrium might meet `condition`. One that signs rule out is never entered."""
+        signed = [state for state in self.states if state not in self.system.real]
+
+        def visit(formula: Formula, absent: tuple[str, ...], present: tuple[str, ...]) -> Iterator[Face]:
+            formula = simplify_fully(formula, self.facts)
+            if formula == FALSE:
+                return
+            if len(absent) + len(present) == len(signed):
+                numbers = {
+                    name: solve_linear(equation, name).numerator.leading
+                    for equation in equations(formula)
+                    for name in self.states
+                    if equation.degrees == {name: 1}
+                }
+                zeros = both(*(has_sign(state, ZERO) for state in absent))
+                yield Face(absent, present, both(formula, zeros), {**dict.fromkeys(absent, fmpq(0)), **numbers})
+                return
+            state = signed[len(absent) + len(present)]
+            yield from visit(assign(formula, {state: fmpq(0)}), (*absent, state), present)
+            yield from visit(both(formula, has_sign(state, POSITIVE)), absent, (*present, state))
+
+        return visit(both(self.at_rest, condition), (), ())

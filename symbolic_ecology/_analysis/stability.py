@@ -1,0 +1,140 @@
+"""Local stability of a family of equilibria, in forms short enough to print."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from .._algebra import expression as tree
+from .._algebra.exact_text import complex_roots
+from .._algebra.expression import Expr
+from .._algebra.matrix import Matrix, Vector, characteristic
+from .._algebra.rational import RationalFunction, solve_linear
+from .._algebra.reals import exact, value_at
+from .._algebra.shaping import shared_count, short_form
+from .._errors import UndecidedError
+from .._prover.formula import (
+    NEGATIVE,
+    POSITIVE,
+    RELATIONS,
+    SIGNS,
+    Atom,
+    Formula,
+    both,
+    has_sign,
+    mirror,
+)
+from .._prover.points import holds
+from .._prover.search import decide, is_impossible
+from .._prover.signs import simplify_fully
+from .family import Family
+from .reduction import PRINTABLE_TERMS, Reduction
+from .spectrum import Spectrum, generic_routh_hurwitz, routh_hurwitz
+
+
+class Linearisation(Reduction):
+    """The Jacobian at a member of `family`."""
+
+    def __init__(self, family: Family) -> None:
+        super().__init__(family)
+        kink = both(family.context, ~self.flow.jacobian_domain.formula)
+        if not is_impossible(self.flow.kernels.with_facts(kink)):
+            raise UndecidedError("the rates are not known to be differentiable here")
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """Entries that the equations make zero are zero, so that blocks show."""
+        entries = self.flow.jacobian_on(self.family.face)
+        return [[self.reduced(entry) for entry in row] for row in entries]
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum(self.matrix)
+
+    @cached_property
+    def jacobian(self) -> list[list[Expr]]:
+        return [[self.written(entry) for entry in row] for row in self.matrix]
+
+    @cached_property
+    def coefficients(self) -> list[Expr]:
+        """a_1, ..., a_n in det(zI - J) = z^n + a_1 z^(n-1) + ... + a_n."""
+        return self._coefficients(self.matrix)
+
+    def _coefficients(self, matrix: Matrix) -> list[Expr]:
+        """Each is worked out, or left in terms of the entries, whichever is shorter."""
+        entries = {f"{i},{j}": entry for i, row in enumerate(matrix) for j, entry in enumerate(row) if entry}
+        named = [
+            [RationalFunction.variable(f"{i},{j}") if entry else entry for j, entry in enumerate(row)]
+            for i, row in enumerate(matrix)
+        ]
+        meanings = {name: self.written(entry) for name, entry in entries.items()}
+        found = []
+        for value, form in zip(characteristic(matrix)[1:], characteristic(named)[1:], strict=True):
+            options = [self.written(value)] if len(value) <= PRINTABLE_TERMS or self.family.point else []
+            options += [] if self.family.point else [tree.regrouped(short_form(form).substitute(meanings))]
+            found.append(min(options, key=shared_count))
+        return found
+
+    @cached_property
+    def eigenvalues(self) -> tuple[list[Expr], list[list[Expr]]]:
+        """The eigenvalues that have a closed form, and a_1, ..., a_k of each factor that holds the others."""
+        known, left = [], []
+        for factor in self.spectrum.factors:
+            if len(factor) == 2:
+                known.append(self.written(-factor[1]))
+            elif len(factor) == 3:
+                known += self._quadratic_roots(factor)
+            else:
+                left.append([self.written(coefficient) for coefficient in factor[1:]])
+        return known, left
+
+    def numeric_eigenvalues(self, digits: int) -> list[tuple[str, str]]:
+        """Real and imaginary parts, the rightmost eigenvalue first, where every parameter has a value."""
+        point = self.family.point
+        if point is None or not all(entry.variables <= point.keys() for row in self.matrix for entry in row):
+            raise UndecidedError("the eigenvalues are not numbers")
+        return complex_roots([exact(value_at(c, point)) for c in reversed(characteristic(self.matrix))], digits)
+
+    def _quadratic_roots(self, factor: Vector) -> list[Expr]:
+        discriminant = factor[1] ** 2 - factor[2] * 4
+        if discriminant and all(
+            p % 2 == 0 for part in (discriminant.numerator, discriminant.denominator) for _, p in part.factors
+        ):
+            z = RationalFunction.variable("eigenvalue z")
+            linear = [
+                f for f, _ in (z * z + factor[1] * z + factor[2]).numerator.factors if f.degree("eigenvalue z") == 1
+            ]
+            if len(linear) == 2:
+                return [self.written(solve_linear(part, "eigenvalue z")) for part in linear]
+        trace = self.written(-factor[1])
+        options = [trace**2 - tree.number(4) * self.written(factor[2])]
+        options += [self.written(discriminant)] if len(discriminant) <= PRINTABLE_TERMS else []
+        radical = tree.call("sqrt", min(reversed(options), key=shared_count))
+        return [(trace + radical) / tree.number(2), (trace - radical) / tree.number(2)]
+
+    @cached_property
+    def _in_entries(self) -> dict[Formula, Expr]:
+        """The Routh-Hurwitz conditions of the larger blocks, written in the coefficients and not worked out."""
+        found = {}
+        for block in self.spectrum.blocks:
+            if len(block) > 1:
+                conditions = generic_routh_hurwitz(self._coefficients(block))
+                for value, spelt in zip(routh_hurwitz(characteristic(block)), conditions, strict=True):
+                    found[simplify_fully(has_sign(value, POSITIVE), self.family.facts)] = spelt
+        return found
+
+    def _other_spellings(self, atom: Atom) -> list[Expr]:
+        return [
+            Expr(RELATIONS[atom.signs if SIGNS[spelt.head] == form.signs else mirror(atom.signs)], spelt.args)
+            for form, spelt in self._in_entries.items()
+            if isinstance(form, Atom) and form.factors == atom.factors and form.signs in (POSITIVE, NEGATIVE)
+        ]
+
+    @cached_property
+    def possible_kinds(self) -> list[str]:
+        """The types that are not ruled out for a member."""
+        point = self.family.point
+        kinds = self.spectrum.kinds
+        if point is not None and all(formula.variables <= point.keys() for formula in kinds.values()):
+            return [kind for kind, formula in kinds.items() if holds(formula, point)]
+        questions = {kind: self.flow.kernels.with_facts(both(self.family.context, f)) for kind, f in kinds.items()}
+        return [kind for kind, question in questions.items() if decide(question, rounds=2).proof is None]

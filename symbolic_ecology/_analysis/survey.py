@@ -1,0 +1,72 @@
+"""The whole local analysis of a model, the most important results first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+from .._algebra.clock import time_left, time_limit
+from .._algebra.exact_text import decimal_tree
+from .._errors import UndecidedError
+from .equilibria import equilibria, singular_sets
+from .family import Family
+from .findings import EquilibriumFindings, Survey
+from .flow import Flow
+from .stability import Linearisation
+
+_DIGITS = 7
+
+
+def survey(flow: Flow, seconds: float) -> Iterator[Survey]:
+    """Ever fuller surveys. A part that fails, or uses up its share of the time, is named and left out."""
+    linearised = cache(Linearisation)
+
+    def spectrum(family: Family) -> dict[str, Any]:
+        linear = linearised(family)
+        found: dict[str, Any] = {"jacobian": linear.jacobian, "coefficients": linear.coefficients}
+        if family.point is not None:
+            found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(_DIGITS)]
+        return {**found, "eigenvalues": linear.eigenvalues[0]}
+
+    stages: dict[str, Callable[[Family], dict[str, Any]]] = {
+        "existence": lambda family: {"exists": family.exists, "exists_if": family.exists_if},
+        "stability": lambda family: {"stable": linearised(family).condition(linearised(family).spectrum.stable)},
+        "Jacobian": spectrum,
+        "number": lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True)),
+        "type": lambda family: {"kinds": linearised(family).possible_kinds},
+    }
+    with time_limit(seconds):
+        families = equilibria(flow)
+        found = [_position(family) for family in families]
+        result = Survey(flow.system, tuple(found), True, tuple(singular_sets(flow)), steps=len(stages) * len(found))
+        yield result
+        for stage, derive in stages.items():
+            for index, family in enumerate(families):
+                try:
+                    with time_limit(time_left() / 3):
+                        found[index] = replace(found[index], **derive(family))
+                except UndecidedError as reason:
+                    found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
+                yield (result := replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1))
+
+
+def _position(family: Family) -> EquilibriumFindings:
+    point = family.point
+    decimals = None if point is None else {state: decimal_tree(point[state], _DIGITS) for state in family.flow.states}
+    return EquilibriumFindings(
+        family.name,
+        family.definition,
+        family.coordinates,
+        family.recipe,
+        family.polynomials,
+        family.is_continuum,
+        decimals,
+    )
+
+
+def _complex_text(real: str, imaginary: str) -> str:
+    if imaginary == "0":
+        return real
+    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"

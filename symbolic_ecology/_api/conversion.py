@@ -1,0 +1,222 @@
+"""Between the user's sympy objects and expression trees."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.notation import as_text
+from .._claims.vocabulary import SIGNATURES
+from .._errors import InputError
+from .._readers.claim_file import read_number
+from .._readers.expressions import RESERVED, parse
+from .words import Approx, Predicate, word
+
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+_FUNCTIONS = {"exp": sp.exp, "log": sp.log, "abs": sp.Abs, "min": sp.Min, "max": sp.Max}
+_CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
+_ROOT_VARIABLE = sp.Symbol("z")
+
+
+def typed_decimal(value: float) -> Fraction:
+    """The decimal that was typed. Sympy may have rounded it since, as when it turns x/0.3 into 3.333...*x."""
+    if not math.isfinite(value):
+        raise InputError(f"{value} is not a finite number")
+    exact, slack = Fraction(value), 4 * Fraction(math.ulp(value))
+    for candidate in (Fraction(f"{value:.12g}"), exact.limit_denominator(10_000)):
+        if abs(candidate - exact) <= slack:
+            return candidate
+    return Fraction(repr(value))
+
+
+def exact_number(value: Any) -> Fraction:
+    if isinstance(value, sp.Float):
+        return typed_decimal(float(value)) if value._prec <= 53 else Fraction(str(value))
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        # Through text, so that a short numpy float keeps its own digits.
+        return typed_decimal(float(str(value)))
+    if isinstance(value, str | Decimal):
+        return read_number(value)
+    raise InputError(f"{value!r} is not a rational number. For any other value, substitute it into the rates")
+
+
+def _is_variable(value: Any) -> bool:
+    return isinstance(value, sp.Symbol | sp.Indexed) or (
+        isinstance(value, AppliedUndef) and value.name not in SIGNATURES
+    )
+
+
+class Symbols:
+    """Gives each of the user's symbols a name in the claim language, and gives the same symbol back."""
+
+    def __init__(self, known: Mapping[str, Any] | None = None) -> None:
+        self.by_name: dict[str, Any] = dict(known or {})
+        self._names = {symbol: name for name, symbol in self.by_name.items()}
+
+    def introduce(self, symbol: Any) -> str:
+        if isinstance(symbol, str):
+            return self.introduce(self.by_name.get(symbol) or sp.Symbol(symbol))
+        if not _is_variable(symbol):
+            raise InputError(f"{symbol!r} is not a symbol")
+        if symbol not in self._names:
+            name = self._spelling(symbol)
+            if name in self.by_name and str(self.by_name[name]) == str(symbol) and not isinstance(symbol, sp.Dummy):
+                raise InputError(
+                    f"two different symbols are called {symbol}. Were they made with different assumptions?"
+                )
+            while name in self.by_name:
+                name += "_"
+            self.by_name[name], self._names[symbol] = symbol, name
+        return self._names[symbol]
+
+    @staticmethod
+    def _spelling(symbol: Any) -> str:
+        name = symbol.name if not isinstance(symbol, sp.Indexed) else str(symbol)
+        if not re.fullmatch(r"[^\W\d]\w*", name):
+            name = re.sub(r"\W+", "_", re.sub(r"[\\{}\]]", "", name).replace("*", "star")).strip("_")
+        return f"v_{name}" if not name or name[0].isdigit() or name in RESERVED else name
+
+    def name_of(self, symbol: Any) -> str:
+        """The name of a symbol, or of one that is spelt the same, without introducing it."""
+        if isinstance(symbol, str):
+            return next((name for name, known in self.by_name.items() if str(known) == symbol), symbol)
+        if not _is_variable(symbol):
+            raise InputError(f"{symbol!r} is not a symbol or a name")
+        return self._names.get(symbol) or self._spelling(symbol)
+
+    def symbol(self, name: str) -> Any:
+        if name.startswith("costate("):
+            return word("costate", self.symbol(name[len("costate(") : -1]))
+        return self.by_name[name] if name in self.by_name else sp.Symbol(name)
+
+    def read(self, value: Any, *, introducing: bool = False) -> Expr:
+        """The tree of a sympy object, a number, or text in the claim language."""
+        if isinstance(value, bool):
+            raise InputError(
+                f"this is Python's {value}, not a condition. For an equation, write sympy.Eq(a, b) or the text 'a == b'"
+            )
+        if isinstance(value, str):
+            found = parse(value)
+            for node in found.walk() if introducing else ():
+                if node.head == "name":
+                    self.introduce(node.text)
+            return found
+        if isinstance(value, list | tuple):
+            return tree.all_of(*(self.read(part, introducing=introducing) for part in value))
+        if not isinstance(value, sp.Basic) or value.is_Rational or value.is_Float:
+            return (
+                tree.decimal(exact_number(value))
+                if isinstance(value, float | sp.Float)
+                else tree.number(exact_number(value))
+            )
+        if _is_variable(value):
+            return tree.name(self.introduce(value) if introducing else self.name_of(value))
+        if isinstance(value, Approx):
+            return tree.compare(self.read(value.args[0], introducing=introducing), "~=", parse(value.args[1].name))
+        if isinstance(value, sp.Derivative):
+            by = [variable for variable, order in value.variable_count for _ in range(order)]
+            return tree.call("diff", *(self.read(arg, introducing=introducing) for arg in (value.expr, *by)))
+        if isinstance(value, sp.Implies | sp.Equivalent | sp.Xor):
+            return self.read(value.to_nnf(simplify=False), introducing=introducing)
+        return _combine(value, lambda: [self.read(arg, introducing=introducing) for arg in _in_order(value)])
+
+    def write(self, node: Expr) -> Any:
+        """The sympy object for a tree."""
+        if node.head == "number":
+            value = Fraction(node.text)
+            return sp.Rational(value.numerator, value.denominator)
+        if node.head == "name":
+            return self.symbol(node.text)
+        if node.head == "~=":
+            return Approx(self.write(node.args[0]), sp.core.symbol.Str(as_text(node.args[1])))
+        args = [self.write(arg) for arg in node.args]
+        if node.head in _RELATIONS:
+            # Sympy would otherwise call x == 0 false for a state that was declared positive.
+            return _RELATIONS[node.head](
+                *args, evaluate=not any(arg.free_symbols or arg.atoms(AppliedUndef) for arg in args)
+            )
+        if node.head in _CONNECTIVES:
+            return _CONNECTIVES[node.head](*args)
+        return _call(node.text, args) if node.head == "call" else _arithmetic(node.head, args)
+
+
+def _in_order(value: Any) -> Iterable[Any]:
+    if value.is_Add:
+        return sorted(value.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+    return value.as_ordered_factors() if value.is_Mul else value.args  # type: ignore[no-any-return]
+
+
+def _combine(value: Any, operands: Any) -> Expr:
+    constants = {sp.pi: tree.call("pi"), sp.E: tree.call("exp", tree.ONE), sp.true: tree.TRUE, sp.false: tree.FALSE}
+    if value in constants:
+        return constants[value]
+    if value.is_Add:
+        return tree.add(*operands())
+    if value.is_Mul:
+        return tree.regrouped(Expr("product", tuple(operands())))
+    if value.is_Pow:
+        base, exponent = operands()
+        if value.exp.is_Rational and value.exp < 0:
+            return Expr("inverse", (_power(base, -exponent),))
+        return _power(base, exponent)
+    if isinstance(value, sp.core.relational.Relational):
+        left, right = operands()
+        return tree.compare(left, value.rel_op, right)
+    for head, kind in _CONNECTIVES.items():
+        if isinstance(value, kind):
+            return Expr(head, tuple(operands()))
+    for name, kind in _FUNCTIONS.items():
+        if isinstance(value, kind):
+            return tree.call(name, *operands())
+    if isinstance(value, Predicate | AppliedUndef):
+        return tree.call(type(value).__name__, *operands())
+    if value is sp.I:
+        raise InputError("sympy.I is the imaginary unit. For a variable called I, use sympy.Symbol('I')")
+    raise InputError(
+        f"{value} cannot be used. Expressions are built from + - * / **, sqrt, exp, log, Abs, Min, Max and pi"
+    )
+
+
+def _power(base: Expr, exponent: Expr) -> Expr:
+    value = tree.rational_value(exponent)
+    return base if value == 1 else tree.call("sqrt", base) if value == Fraction(1, 2) else base**exponent
+
+
+def _arithmetic(head: str, args: list[Any]) -> Any:
+    match head:
+        case "sum":
+            return sp.Add(*args)
+        case "product":
+            return sp.Mul(*args)
+        case "minus":
+            return -args[0]
+        case "inverse":
+            return 1 / args[0]
+    return args[0] ** args[1]
+
+
+def _call(name: str, args: list[Any]) -> Any:
+    if name in _FUNCTIONS:
+        return _FUNCTIONS[name](*args)
+    match name:
+        case "pi":
+            return sp.pi
+        case "sqrt":
+            return sp.sqrt(args[0])
+        case "root_of":
+            return sp.CRootOf(sp.Poly(reversed(args[1:]), _ROOT_VARIABLE), int(args[0]))
+        case "diff" if not args[0].atoms(AppliedUndef) - set(args[1:]):
+            return sp.diff(*args)
+    return word(name, *args)

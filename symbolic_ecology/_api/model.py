@@ -1,0 +1,362 @@
+"""The model as the user sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._analysis.equilibria import equilibria, singular_sets
+from .._analysis.thresholds import solve_for
+from .._claims.checking import Checker, check_claim_part, check_plain, differentiated
+from .._claims.claim import Claim, ClaimFile
+from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
+from .._claims.running import survey_within, verify_files
+from .._claims.scope import Scope
+from .._claims.words import WORDS
+from .._errors import InputError, suggestion
+from .._model.charts import change_variables
+from .._model.system import System
+from .._numerics.functions import NumericFunction
+from .._readers.claim_file import read_claim_file
+from .._reports.analysis import analysis_document
+from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
+from .._reports.verification import verification_document
+from .conversion import Symbols, exact_number
+from .declaration import declare, reading
+from .display import latex, latex_table
+from .equilibrium import Equilibrium
+from .results import Report, Verdict
+from .words import Predicate
+
+
+class Model:
+    """Ordinary differential equations, as `{state: rate}`. A model never changes.
+
+    Every other symbol in the rates is a parameter. Parameters are positive and states non-negative, except
+    those listed in `nonnegative` or `real`, or made with such a sympy assumption. Wherever a sympy object is
+    taken, so is text in the claim language.
+
+    `assume` holds throughout. `parameters` lists further constants that only claims use. `equilibria` names
+    sets of equilibria, each by a condition. `control` has the keys controls, profit and discount.
+    """
+
+    _file: ClaimFile
+    _symbols: Symbols
+
+    def __init__(
+        self,
+        rates: Mapping[Any, Any],
+        *,
+        assume: Any = (),
+        nonnegative: Iterable[Any] = (),
+        real: Iterable[Any] = (),
+        parameters: Iterable[Any] = (),
+        equilibria: Mapping[str, Any] | None = None,
+        control: Mapping[str, Any] | None = None,
+        title: str = "",
+    ) -> None:
+        system, symbols = declare(rates, assume, nonnegative, real, parameters, equilibria or {}, control)
+        self.__dict__.update(_file=ClaimFile(replace(system, title=title)), _symbols=symbols)
+
+    @classmethod
+    def _of(cls, file: ClaimFile, symbols: Symbols) -> Model:
+        model = object.__new__(cls)
+        for name in (*file.system.states, *file.system.parameters):
+            symbols.introduce(name)
+        model.__dict__.update(_file=file, _symbols=symbols)
+        return model
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a model never changes. Use with_values, assuming or change_variables to get a new one")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model._of, (self._file, self._symbols)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and (self._system, self.states) == (other._system, other.states)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._system.rates.items()))
+
+    @property
+    def _system(self) -> System:
+        return self._file.system
+
+    def _write(self, node: Expr) -> Any:
+        values = {name: tree.number(value) for name, value in self._system.values.items()}
+        expanded = self._system.expand(node)
+        if differentiated(self._system, [node]) & values.keys():
+            return self._symbols.write(expanded).xreplace(
+                {self._symbols.symbol(n): self._symbols.write(v) for n, v in values.items()}
+            )
+        return self._symbols.write(expanded.substitute(values))
+
+    @property
+    def title(self) -> str:
+        return self._system.title
+
+    @property
+    def states(self) -> tuple[Any, ...]:
+        return tuple(map(self._symbols.symbol, self._system.states))
+
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        """The parameters of the rates that have no value yet."""
+        return tuple(self._symbols.symbol(n) for n in self._system.rate_parameters if n not in self._system.values)
+
+    @property
+    def values(self) -> Mapping[Any, Any]:
+        """The values that have been put in."""
+        return MappingProxyType({self._symbols.symbol(n): sp.Rational(v) for n, v in self._system.values.items()})
+
+    @property
+    def value_sets(self) -> tuple[str, ...]:
+        """The names of the file's sets of values."""
+        return tuple(self._system.value_sets)
+
+    @cached_property
+    def rates(self) -> Mapping[Any, Any]:
+        return MappingProxyType(
+            {self._symbols.symbol(state): self._write(rate) for state, rate in self._system.rates.items()}
+        )
+
+    @property
+    def assumptions(self) -> tuple[Any, ...]:
+        return tuple(map(self._write, self._system.assumptions))
+
+    @cached_property
+    def jacobian(self) -> Any:
+        """The Jacobian at any state."""
+        scope = self._scope
+        return sp.ImmutableMatrix(
+            [[self._symbols.write(scope.written(entry)) for entry in row] for row in scope.jacobian]
+        )
+
+    def symbols(self, names: str) -> Any:
+        """The model's own symbols by name, as `sympy.symbols` gives them: one for "x", a tuple for "x y"."""
+        found = []
+        for name in names.replace(",", " ").split():
+            if name not in self._symbols.by_name:
+                raise InputError(f"the model has no symbol '{name}'.{suggestion(name, self._symbols.by_name)}")
+            found.append(self._symbols.symbol(name))
+        return found[0] if len(found) == 1 else tuple(found)
+
+    def expression(self, text: Any) -> Any:
+        """The sympy object for text in the claim language. Words that are numbers, such as rate(V), are worked out."""
+        node = self._symbols.read(text)
+        checker = Checker(self._system)
+        checker.kind(node)
+        scope = Scope(self._system, WORDS, differentiated(self._system, [node]))
+
+        def worked_out(part: Expr) -> Expr | None:
+            if part.head != "call" or (part.text not in WORDS and part.text != "diff"):
+                return None
+            return (
+                part
+                if checker.kind(part) == "condition" or part.text == "count"
+                else scope.written(scope.term(part).value)
+            )
+
+        return self._write(self._system.expand(node).rewrite(worked_out))
+
+    def _numbers(self, values: Mapping[Any, Any]) -> dict[str, Fraction]:
+        found = {}
+        for key, value in values.items():
+            with reading(f"the value of {key}"):
+                found[self._symbols.name_of(key)] = exact_number(value)
+        return found
+
+    def _with(self, system: System, symbols: Symbols | None = None, *, claims: bool = True) -> Model:
+        return Model._of(
+            ClaimFile(system, self._file.claims if claims else (), self._file.path), symbols or self._symbols
+        )
+
+    def with_values(self, values: Mapping[Any, Any] | str = "", /, **by_name: Any) -> Model:
+        """The model with numbers for some parameters: from a mapping, the file's set of that name, or keywords."""
+        named, given = (values, {}) if isinstance(values, str) else ("", values)
+        model = self._with(self._system.with_parameter_values(self._numbers({**given, **by_name}), named))
+        model._scope.check_assumptions()
+        return model
+
+    def assuming(self, *conditions: Any) -> Model:
+        """The model with more assumptions."""
+        system = self._system
+        for condition in conditions:
+            with reading("assume"):
+                Checker(system).expect(read := self._symbols.read(condition), "condition")
+                check_plain(system, read, ("algebra", "local analysis"))
+            system = replace(system, assumptions=(*system.assumptions, read))
+        return self._with(system)
+
+    def change_variables(self, chart: Mapping[Any, Any] | str) -> Model:
+        """The model in new states, given as `{new state: expression in the old ones}` or by the name of a file's chart.
+
+        Time is not rescaled, and common factors cancel, so a singular point may become an equilibrium.
+        """
+        symbols = Symbols(self._symbols.by_name)
+        return self._with(change_variables(self._system, self._chart(chart, symbols)), symbols, claims=False)
+
+    def _chart(self, chart: Mapping[Any, Any] | str, symbols: Symbols) -> Mapping[str, Expr]:
+        if isinstance(chart, str):
+            if chart not in self._system.charts:
+                raise InputError(f"there is no chart named '{chart}'.{suggestion(chart, self._system.charts)}")
+            return self._system.charts[chart]
+        found = {}
+        for state, meaning in chart.items():
+            with reading(f"the new state {state}"):
+                name = symbols.introduce(state)
+                if name in self._system.parameters:
+                    raise InputError("it is already a parameter")
+                found[name] = symbols.read(meaning)
+                Checker(self._system).expect(found[name], "number")
+                check_plain(self._system, found[name])
+        return found
+
+    @cached_property
+    def _scope(self) -> Scope:
+        return Scope(self._system, WORDS)
+
+    @cached_property
+    def _equilibria(self) -> tuple[Equilibrium, ...]:
+        return tuple(Equilibrium(family, self._symbols) for family in equilibria(self._scope))
+
+    def equilibria(self) -> tuple[Equilibrium, ...]:
+        """Every equilibrium, from the fewest species present to the most. With all values given, each is one point."""
+        return self._equilibria
+
+    def equilibrium(self, name: str) -> Equilibrium:
+        by_name = {found.name: found for found in self._equilibria}
+        if name not in by_name:
+            raise InputError(f"no equilibrium is named '{name}'. The names are {', '.join(by_name) or '(none)'}")
+        return by_name[name]
+
+    def singular_points(self) -> tuple[Any, ...]:
+        """Conditions for the states at which a rate is undefined. Those are never equilibria."""
+        return tuple(map(self._symbols.write, singular_sets(self._scope)))
+
+    def solve(self, condition: Any, parameter: Any) -> Any:
+        """A condition on the parameters, such as an `exists`, as bounds on one of them."""
+        read, name, scope = self._symbols.read(condition), self._symbols.name_of(parameter), self._scope
+        Checker(self._system).expect(read, "condition")
+        self._system.check_free(name)
+        formula = scope.formula(read)
+        if scope.moves(formula.variables):
+            raise InputError("the condition names a state. Use the `solve` of the equilibrium that it is about")
+        return self._symbols.write(solve_for(scope, formula, name, scope.parameter_region))
+
+    def lambdify(self, expression: Any = None, *, backend: str = "numpy") -> NumericFunction:
+        """A function for numpy (vectorised) or mpmath. By default it gives the rates.
+
+        `expression` may be an expression, a condition, a matrix, a list, or a mapping such as a `point`. The
+        arguments are `states` and then `parameters`, by position or by name.
+        """
+        value = self.rates if expression is None else expression
+        if isinstance(value, Mapping | list | tuple):
+            entries = list(value.values() if isinstance(value, Mapping) else value)
+            shape: tuple[int, ...] = (len(entries),)
+        else:
+            entries, shape = (list(value), value.shape) if isinstance(value, sp.MatrixBase) else ([value], ())
+        # An exact root has no form in the claim language, and has nothing to work out.
+        entries = [
+            e.xreplace(dict(self.values))
+            if isinstance(e, sp.Basic) and not self._needs_reading(e)
+            else self.expression(e)
+            for e in entries
+        ]
+        variables = {self._symbols.name_of(symbol): symbol for symbol in (*self.states, *self.parameters)}
+        variables |= {name: s for name, s in self._symbols.by_name.items() if any(entry.has(s) for entry in entries)}
+        for entry in entries:
+            if self._needs_reading(entry):
+                raise InputError(
+                    f"{entry} cannot be computed from a formula. Use an equilibrium's own condition, such as `stable`"
+                )
+        return NumericFunction(entries, shape, variables, backend)
+
+    def _needs_reading(self, entry: Any) -> bool:
+        ours = set(self._symbols.by_name.values())
+        stand_ins = entry.xreplace(dict.fromkeys(ours, sp.Dummy()))
+        return bool(
+            stand_ins.atoms(sp.core.function.AppliedUndef, Predicate)
+            or any(not s.is_Dummy for s in stand_ins.free_symbols)
+        )
+
+    def verify(
+        self,
+        that: Any,
+        *,
+        at: Any = None,
+        given: Any = (),
+        iff: Any = None,
+        values: Mapping[Any, Any] | str | None = None,
+        chart: Mapping[Any, Any] | str | None = None,
+        start: Mapping[Any, Any] | None = None,
+        timeout: float = CLAIM_SECONDS,
+    ) -> Verdict:
+        """Prove or refute: for all parameters and states, `given` implies `that` (or: `that` just when `iff`).
+
+        `at` is an `Equilibrium`, the name of one, or a condition on equilibria. Without it, the states range
+        over all positive values.
+        """
+        system, symbols = self._system, Symbols(self._symbols.by_name)
+        if chart is not None:
+            system = replace(system, charts={"chart": self._chart(chart, symbols)})
+        parts: dict[str, Any] = {}
+        for key, part in {"that": that, "at": at, "given": given, "iff": iff}.items():
+            with reading(f"`{key}`"):
+                parts[key] = (
+                    part._family.definition
+                    if isinstance(part, Equilibrium)
+                    else None
+                    if part is None
+                    else symbols.read(part)
+                )
+        if isinstance(at, str) and at.isidentifier() and at not in {*system.equilibria, *system.lets} and chart is None:
+            parts["at"] = self.equilibrium(at)._family.definition
+        numbers = system.value_set(values) if isinstance(values, str) else self._numbers(values or {})
+        claim = Claim(
+            "", **parts, values=numbers, chart="" if chart is None else "chart", start=start and self._numbers(start)
+        )
+        (change_variables(system, system.charts["chart"]) if chart else system).with_values(
+            {**numbers, **(claim.start or {})}
+        )
+        for key in parts:
+            with reading(f"`{key}`"):
+                check_claim_part(system, claim, key)
+        ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, 1)
+        return Verdict(outcome, symbols, system)
+
+    def verify_claims(self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None) -> Report:
+        """Give each claim of the loaded file a verdict. `timeout` is for each claim."""
+        verified = verify_files([self._file], timeout, jobs)
+        formats = {suffix: partial(write, verified) for suffix, write in VERIFICATION_FORMATS.items()}
+        verdicts = [Verdict(outcome, self._symbols, self._system) for outcome in verified[0][1]]
+        return Report(verification_document(verified), formats, self._file.path, verdicts)
+
+    def analyze(self, *, timeout: float = ANALYSIS_SECONDS) -> Report:
+        """Everything that the `analyze` command derives. What does not fit in the time is named and left out."""
+        survey = survey_within(self._system, timeout)
+        formats = {suffix: partial(write, survey) for suffix, write in ANALYSIS_FORMATS.items()}
+        return Report(analysis_document(survey), formats, self._file.path)
+
+    def __repr__(self) -> str:
+        return f"Model({dict(self.rates)})"
+
+    def _repr_latex_(self) -> str:
+        rows = [("", rf"\dfrac{{d{sp.latex(state)}}}{{dt}} = {latex(rate)}") for state, rate in self.rates.items()]
+        assumed = [latex(condition) for condition in self.assumptions if condition is not sp.true]
+        return latex_table([*rows, *([("with", r",\quad ".join(assumed))] if assumed else [])])
+
+
+def load(path: str | PathLike[str]) -> Model:
+    """The model in a claim file, together with its claims, sets of values, charts and named equilibria."""
+    return Model._of(read_claim_file(Path(path)), Symbols())

@@ -1,0 +1,69 @@
+"""The words of the claim language as sympy objects."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+from sympy.logic.boolalg import BooleanFunction
+
+from .._algebra.expression import printed_interval
+from .._claims.vocabulary import SIGNATURES
+from .._errors import InputError, suggestion
+from .._readers.expressions import parse
+
+
+class Predicate(BooleanFunction):  # type: ignore[misc]
+    """A word that is true or false, so that it can stand beside &, | and ~."""
+
+    def __new__(cls, *args: Any, **_: Any) -> Any:
+        return sp.Basic.__new__(cls, *args)
+
+    @property
+    def binary_symbols(self) -> set[Any]:
+        return set()
+
+    def to_nnf(self, simplify: bool = True) -> Any:
+        return self
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\operatorname{{{_escaped(type(self).__name__)}}}({', '.join(map(printer._print, self.args))})"
+
+
+class Approx(Predicate):
+    def _latex(self, printer: Any) -> str:
+        return rf"{printer._print(self.args[0])} \approx {self.args[1].name}"
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{printer._print(self.args[0])} ~= {self.args[1].name}"
+
+
+def _escaped(name: str) -> str:
+    return name.replace("_", r"\_")
+
+
+@cache
+def _predicate(name: str) -> Any:
+    return type(name, (Predicate,), {})
+
+
+def word(name: str, *args: Any) -> Any:
+    """A word of the claim language as a sympy object, as in `word("trace") < 0` or `word("exists", "interior")`.
+
+    A string among the arguments is a name: of a state, a parameter, or a set of equilibria.
+    """
+    if name not in SIGNATURES:
+        raise InputError(f"there is no word '{name}'.{suggestion(name, SIGNATURES)}")
+    operands = [sp.Symbol(arg) if isinstance(arg, str) else sp.sympify(arg, strict=True) for arg in args]
+    return (_predicate(name) if SIGNATURES[name].gives == "condition" else sp.Function(name))(*operands)
+
+
+def approx(expression: Any, printed: str) -> Any:
+    """`expression ~= printed`: it differs from the printed number by less than one unit of the last digit."""
+    if not isinstance(printed, str) or printed_interval(parse(printed)) is None:
+        raise InputError(
+            f'`printed` must be a number as text, such as "18.00", so that its digits are known, not {printed!r}'
+        )
+    return Approx(sp.sympify(expression, strict=True), Str(printed.strip()))

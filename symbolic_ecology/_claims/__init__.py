@@ -1,0 +1,1 @@
+"""The claim language: its words, and checking claims under time limits."""

@@ -1,0 +1,81 @@
+"""Claims and what became of them, as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from .._algebra.expression import TRUE, Expr
+from .._model.system import System
+from .._prover.steps import Step
+
+VERDICTS = ("proved", "refuted", "vacuous", "undecided", "observed", "contradicted")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """For all parameters and all states that `at` allows, `given` implies `that` (or: `that` just when `iff`)."""
+
+    id: str
+    that: Expr
+    iff: Expr | None = None
+    given: Expr = TRUE
+    # A condition, or the name of one in the system's `equilibria`.
+    at: Expr | None = None
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+    values_name: str = ""
+    chart: str = ""
+    start: Mapping[str, Fraction] | None = None
+    expect: str = ""
+    says: str = ""
+    note: str = ""
+
+    @property
+    def expected(self) -> str:
+        return self.expect or ("proved" if self.start is None else "observed")
+
+    @property
+    def parts(self) -> list[Expr]:
+        return [part for part in (self.at, self.given, self.that, self.iff) if part is not None]
+
+
+@dataclass(frozen=True)
+class ClaimFile:
+    system: System
+    claims: tuple[Claim, ...] = ()
+    path: str = ""
+
+
+@dataclass(frozen=True)
+class Value:
+    """A number in exact form where it has one, and as the claim format prints it."""
+
+    exact: Expr
+    text: str
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A part of the statement at the witness. `sides` are the two values that a comparison compares."""
+
+    part: Expr
+    holds: bool
+    sides: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    claim: Claim
+    verdict: str
+    method: str
+    seconds: float = 0
+    steps: tuple[Step, ...] = ()
+    witness: Mapping[str, Value] | None = None
+    evaluations: tuple[Evaluation, ...] = ()
+    correction: Expr | None = None
+    difference: str = ""
+
+    @property
+    def as_expected(self) -> bool:
+        return self.verdict == self.claim.expected

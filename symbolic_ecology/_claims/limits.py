@@ -1,0 +1,5 @@
+"""Default limits."""
+
+CLAIM_SECONDS = 30.0
+ANALYSIS_SECONDS = 120.0
+MEMORY_BYTES = 4 * 2**30

@@ -1,0 +1,60 @@
+"""Verifying claims, and surveying a model, under hard limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import count
+
+from .._analysis.findings import Survey
+from .._analysis.survey import survey
+from .._errors import InputError
+from .._model.system import System
+from .claim import ClaimFile, Outcome
+from .scope import Scope
+from .verdicts import judge
+from .words import WORDS
+from .workers import Task, available_cores, run_tasks
+
+
+def _check_limits(seconds: float, jobs: int = 1) -> None:
+    if not seconds > 0:
+        raise InputError(f"timeout must be a positive number of seconds, not {seconds}")
+    if jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+
+
+def verify_files(
+    files: Sequence[ClaimFile], seconds: float, jobs: int | None = None, progress: Callable[[], None] = lambda: None
+) -> list[tuple[ClaimFile, list[Outcome]]]:
+    """The outcome of each claim, in the files' order. `progress` is called as each one finishes."""
+    jobs = available_cores() if jobs is None else jobs
+    _check_limits(seconds, jobs)
+    claims = [(file.system, claim) for file in files for claim in file.claims]
+    outcomes: dict[int, Outcome] = {}
+    with closing(run_tasks([Task(judge, (*pair, seconds), seconds) for pair in claims], jobs)) as runs:
+        for run in (run for run in runs if run.finished):
+            given_up = Outcome(claims[run.index][1], "undecided", run.failure, run.seconds)
+            outcomes[run.index] = run.results[-1] if run.results else given_up
+            progress()
+    places = count()
+    return [(file, [outcomes[next(places)] for _ in file.claims]) for file in files]
+
+
+def _survey(system: System, seconds: float) -> Iterator[Survey]:
+    return survey(Scope(system, WORDS), seconds)
+
+
+def survey_within(system: System, seconds: float, progress: Callable[[Survey], None] = lambda _: None) -> Survey:
+    """As much of the analysis as the time allows, with a note of what is missing."""
+    _check_limits(seconds)
+    Scope(system, WORDS).check_assumptions()
+    latest = Survey(system)
+    with closing(run_tasks([Task(_survey, (system, seconds), seconds)])) as runs:
+        for run in runs:
+            latest = run.results.pop() if run.results else latest
+            progress(latest)
+            if run.failure:
+                latest = replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {run.failure}."))
+    return latest

@@ -1,0 +1,124 @@
+"""Translating the words of a claim into formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.matrix import characteristic
+from .._algebra.rational import RationalFunction
+from .._analysis.flow import Face, Flow
+from .._analysis.spectrum import Spectrum
+from .._errors import UndecidedError
+from .._model.system import System
+from .._prover.counting import Tally
+from .._prover.formula import (
+    TRUE,
+    Atom,
+    Exists,
+    Formula,
+    assign,
+    both,
+    disjunction,
+    map_leaves,
+    sign_of,
+)
+from .._prover.terms import Statement, Term
+from .vocabulary import SIGNATURES
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A word is defined twice, by code that shares no method: as a formula, and as a value at one point."""
+
+    translate: Callable[[Scope, Expr], Term | Statement]
+    evaluate: Callable[[Any, Expr], Any]
+
+
+class Scope(Flow):
+    """A system's flow with the words of the claim language. On a `face`, the state is an equilibrium."""
+
+    def __init__(self, system: System, words: Mapping[str, Meaning], symbolic: Iterable[str] = ()) -> None:
+        super().__init__(system, symbolic)
+        self.words = words
+        self.face: Face | None = None
+        # Each count(P) is a variable until its comparison is known.
+        self.tallies: dict[str, Tally] = {}
+        self._spectra: dict[Formula | None, Spectrum] = {}
+
+    def _translate(self, node: Expr) -> Term | Statement:
+        if node.text not in self.words:
+            raise UndecidedError(f"{node.text}() belongs to {SIGNATURES[node.text].topic}, which this release lacks")
+        return self.words[node.text].translate(self, node)
+
+    def call(self, node: Expr) -> Term:
+        if SIGNATURES[node.text].topic == "algebra":
+            return super().call(node)
+        term = self._translate(node)
+        assert isinstance(term, Term)
+        return term
+
+    def predicate(self, node: Expr) -> Statement:
+        statement = self._translate(node)
+        assert isinstance(statement, Statement)
+        return statement
+
+    @cached_property
+    def characteristic(self) -> list[RationalFunction]:
+        return characteristic(self.jacobian)
+
+    @property
+    def spectrum(self) -> Spectrum:
+        key = self.face.formula if self.face else None
+        if key not in self._spectra:
+            self._spectra[key] = Spectrum(self.jacobian_on(self.face) if self.face else self.jacobian)
+        return self._spectra[key]
+
+    def selection(self, node: Expr) -> Expr:
+        """The condition that `at`, exists() or count() was given, by name or in full."""
+        return self.system.equilibria.get(node.text, node) if node.head == "name" else node
+
+    def on(self, face: Face) -> Scope:
+        inner = copy(self)
+        inner.face = face
+        return inner
+
+    def sites(self, selection: Expr) -> Iterator[tuple[Scope, Face, Statement]]:
+        """Each face that may hold a selected equilibrium, with a scope on it and the rest of the selection."""
+        parts = tree.operands(self.selection(selection), "and")
+        plain = [part for part in parts if all(node.head != "call" for node in self.system.expand(part).walk())]
+        for face in self.faces(self.formula(tree.all_of(*plain))):
+            inner = self.on(face)
+            yield inner, face, inner.condition(tree.all_of(*(part for part in parts if part not in plain)))
+
+    def comparison(self, node: Expr) -> Statement:
+        statement = super().comparison(node)
+        formula = statement.formula
+        for name in sorted(self.kernels.closure(formula.variables) & self.tallies.keys()):
+            if name not in formula.variables or any(name in guard.variables for guard in statement.domain.defined):
+                raise UndecidedError("count() can be added, multiplied and compared, but no more")
+            formula = _by_count(formula, name, self.tallies[name])
+        return Statement(formula, statement.domain)
+
+
+def _by_count(formula: Formula, name: str, counted: Tally) -> Formula:
+    """The formula by cases on the count, where neighbouring counts with the same outcome share a case."""
+
+    def at_infinity(leaf: Atom | Exists) -> Formula:
+        assert isinstance(leaf, Atom)
+        return sign_of([factor.coefficients(name)[-1] for factor in leaf.factors], leaf.signs)
+
+    outcomes = [
+        assign(formula, {name: RationalFunction.of(k).numerator.leading}) for k in range(len(counted.finite) + 1)
+    ]
+    outcomes.append(map_leaves(formula, at_infinity))
+    starts = [k for k, outcome in enumerate(outcomes) if k == 0 or outcome != outcomes[k - 1]]
+    below = [~counted.at_least(start) for start in starts[1:]]
+    return disjunction(
+        both(counted.at_least(start), end, outcomes[start]) for start, end in zip(starts, [*below, TRUE], strict=True)
+    )

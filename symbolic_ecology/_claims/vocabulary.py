@@ -1,0 +1,76 @@
+"""The functions and words of the claim language, and what each takes and gives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Signature:
+    """`takes` lists the kind of each argument. The last may end in ? (optional) or + (one or more).
+
+    The kinds are number, condition, state, parameter, variable (either of those, or a costate),
+    index (1 to the number of states) and equilibria (a name from [equilibria], or a condition).
+    """
+
+    gives: str
+    takes: tuple[str, ...] = ()
+    topic: str = "algebra"
+
+
+def _words(topic: str, **words: str) -> dict[str, Signature]:
+    split = {name: text.partition("->") for name, text in words.items()}
+    return {name: Signature(gives.strip(), tuple(takes.split()), topic) for name, (takes, _, gives) in split.items()}
+
+
+SIGNATURES = {
+    **_words(
+        "algebra",
+        sqrt="number -> number",
+        exp="number -> number",
+        log="number -> number",
+        abs="number -> number",
+        min="number number+ -> number",
+        max="number number+ -> number",
+        pi="-> number",
+        diff="number variable+ -> number",
+    ),
+    **_words(
+        "local analysis",
+        rate="number -> number",
+        along="number parameter -> number",
+        jacobian="state state -> number",
+        trace="-> number",
+        det="-> number",
+        charpoly="index -> number",
+        hurwitz="index -> number",
+        eigenvalue="number -> condition",
+        stable="-> condition",
+        unstable="-> condition",
+        saddle="-> condition",
+        spirals="-> condition",
+        exists="equilibria condition? -> condition",
+        count="equilibria -> number",
+    ),
+    **_words(
+        "bifurcations",
+        hopf="-> condition",
+        frequency="-> number",
+        lyapunov_coefficient="-> number",
+        lyapunov_number="-> number",
+        saddle_node="parameter -> condition",
+        transcritical="parameter -> condition",
+        pitchfork="parameter -> condition",
+    ),
+    **_words("harvesting", hamiltonian="-> number", costate="state -> number", pontryagin="-> condition"),
+    **_words(
+        "global behaviour",
+        invariant="-> condition",
+        bounded="-> condition",
+        permanent="-> condition",
+        globally_stable="-> condition",
+        cycle="-> condition",
+        attracts="number+ -> condition",
+    ),
+    **_words("orbits", limit="number -> number", oscillates="-> condition"),
+}

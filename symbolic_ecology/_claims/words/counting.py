@@ -1,0 +1,130 @@
+"""exists and count."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from flint import fmpq
+
+from ..._algebra import expression as tree
+from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
+from ..._algebra.rational import RationalFunction, to_fraction
+from ..._algebra.reals import Point
+from ..._errors import UndecidedError
+from ..._prover.counting import Tally, eliminate, tally
+from ..._prover.formula import TRUE, Formula, both, conjunction, disjunction
+from ..._prover.points import NotIsolatedError, isolated_solutions, pinned
+from ..._prover.search import decide
+from ..._prover.signs import Facts
+from ..._prover.terms import Domain, Statement, Term
+from ..checking import differentiated
+from ..evaluator import Evaluator, Number, plain
+from ..scope import Meaning, Scope
+
+# Stands for the count of a continuum: larger than any number that a claim compares a count with.
+_COUNTLESS = fmpq(10) ** 60
+
+
+def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
+    """For each face, what a selected equilibrium that meets the condition satisfies; and the guards on parameters."""
+    bodies, outer = [], Domain()
+    for inner, face, selected in scope.sites(node.args[0]):
+        condition = inner.condition(tree.all_of(*node.args[1:]))
+        domain = selected.domain | condition.domain
+        local = [guard for guard in domain.defined if scope.moves(guard.variables)]
+        there = both(face.formula, *local)
+        bodies.append(both(there, selected.formula, condition.formula, *domain.smooth))
+        kink = scope.kernels.quantify(scope.states, both(there, ~conjunction(domain.smooth)))
+        outer |= Domain(domain.defined - set(local), smooth=frozenset({~kink}))
+    return bodies, outer
+
+
+def _exists(scope: Scope, node: Expr) -> Statement:
+    bodies, domain = _members(scope, node)
+    return Statement(disjunction(scope.kernels.quantify(scope.states, body) for body in bodies), domain)
+
+
+def _count(scope: Scope, node: Expr) -> Term:
+    bodies, domain = _members(scope, node)
+    total = Tally()
+    for body in bodies:
+        body, unknowns = _solvable(scope, body)
+        total = (total + tally(eliminate(body, scope.facts), unknowns, scope.facts)).when(TRUE, scope.facts)
+    scope.tallies[as_text(node)] = total
+    return Term(RationalFunction.variable(as_text(node)), domain)
+
+
+def _solvable(scope: Scope, body: Formula) -> tuple[Formula, tuple[str, ...]]:
+    moving = scope.kernels.depending_on(scope.states, body.variables)
+    if not scope.kernels.is_algebraic(moving):
+        raise UndecidedError("equilibria cannot be counted where a state is inside exp, log or a symbolic power")
+    return both(body, scope.kernels.facts(moving)), (*scope.states, *moving)
+
+
+def _problems(here: Evaluator, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
+    """The equations at the point's parameters, with no elimination in general parameters."""
+    point = {name: plain(here.point[name]) for name in here.system.parameters}
+    values = {name: to_fraction(value) for name, value in point.items() if isinstance(value, fmpq)}
+    system = replace(here.system, values={**here.system.values, **values})
+    scope = Scope(system, here.words, differentiated(system, [node]))
+    found = []
+    for body in _members(scope, node)[0]:
+        body, unknowns = _solvable(scope, body)
+        known = dict(point)
+        for name in scope.kernels.among(body.variables):
+            if name not in unknowns:
+                known[name] = here.value(scope.kernels.table[name].written)
+        found.append((body, unknowns, known))
+    return found
+
+
+def _selected_at(here: Evaluator, selection: Expr) -> list[Evaluator]:
+    found = [
+        here.moved({state: point[state] for state in here.system.states})
+        for body, unknowns, known in _problems(here, tree.call("exists", selection))
+        for point in isolated_solutions(body, unknowns, known)
+    ]
+    if not all(there.is_selected(selection) for there in found):
+        raise UndecidedError("a solution of the equations is not an equilibrium")
+    return found
+
+
+def _meets(there: Evaluator, node: Expr) -> bool:
+    try:
+        return there.truth(tree.all_of(*node.args[1:]))
+    except ZeroDivisionError:
+        return False
+
+
+def _exists_at(here: Evaluator, node: Expr) -> bool:
+    try:
+        return any(_meets(there, node) for there in _selected_at(here, node.args[0]))
+    except NotIsolatedError:
+        pass
+
+    def confirmed(point: Point) -> bool:
+        there = here.moved({state: point.get(state, fmpq(1)) for state in here.system.states})
+        return there.is_selected(node.args[0]) and _meets(there, node)
+
+    # A continuum cannot be listed, so the prover must find a member, or prove that there is none.
+    decision = decide(
+        disjunction(pinned(body, known) for body, _, known in _problems(here, node)), rounds=4, accept=confirmed
+    )
+    if decision.point is None and decision.proof is None:
+        raise UndecidedError("a continuum of equilibria could not be searched")
+    return decision.point is not None
+
+
+def _count_at(here: Evaluator, node: Expr) -> Number:
+    try:
+        return fmpq(len(_selected_at(here, node.args[0])))
+    except NotIsolatedError:
+        for body, unknowns, known in _problems(here, node):
+            fixed = pinned(body, known)
+            if tally(fixed, (*sorted(fixed.variables - set(unknowns)), *unknowns), Facts()).infinite == TRUE:
+                return _COUNTLESS
+        raise
+
+
+WORDS = {"exists": Meaning(_exists, _exists_at), "count": Meaning(_count, _count_at)}

@@ -1,0 +1,216 @@
+"""Running work in processes that can be killed.
+
+A call into FLINT cannot be interrupted, so a hard limit on time or memory needs a process of its own. Workers
+are plain subprocesses. That needs neither `fork` nor a main guard, and so it also works in a notebook.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+from time import monotonic
+from typing import IO, Any
+
+from .._errors import EcologyError
+from .limits import MEMORY_BYTES
+
+# How long a worker may overrun before it is killed. Within this, it can still say what it tried.
+_GRACE_SECONDS = 0.5
+_STARTUP_SECONDS = 120.0
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(*arguments)` yields results, each an improvement on those before."""
+
+    function: Callable[..., Iterable[Any]]
+    arguments: tuple[Any, ...]
+    seconds: float
+    memory: int = MEMORY_BYTES
+
+
+@dataclass
+class Run:
+    """What a task has yielded so far, and why it stopped early if it did."""
+
+    index: int
+    results: list[Any] = field(default_factory=list)
+    finished: bool = False
+    failure: str = ""
+    seconds: float = 0
+
+
+class _Worker:
+    def __init__(self) -> None:
+        package_root = str(Path(__file__).resolve().parents[2])
+        path = os.pathsep.join([*(entry for entry in sys.path if entry), package_root])
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "PYTHONPATH": path, "PYTHONHASHSEED": "0"},
+            # Ctrl-C then reaches the parent alone, which kills its workers.
+            start_new_session=True,
+        )
+        self.inbox: SimpleQueue[tuple[_Worker, str, Any]] = SimpleQueue()
+        self.began = self.deadline = 0.0
+        Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        assert self.process.stdout is not None
+        with self.process.stdout as messages:
+            for kind, content in _messages(messages):
+                self.inbox.put((self, kind, content))
+        self.inbox.put((self, "died", None))
+
+    def start(self, task: Task, inbox: SimpleQueue[tuple[_Worker, str, Any]]) -> None:
+        assert self.process.stdin is not None
+        self.inbox, self.began = inbox, monotonic()
+        self.deadline = self.began + _STARTUP_SECONDS
+        try:
+            _send(self.process.stdin, task)
+        except OSError:
+            inbox.put((self, "died", None))
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            assert self.process.stdin is not None
+            self.process.stdin.close()
+
+
+_idle: list[_Worker] = []
+
+
+@atexit.register
+def _stop_idle_workers() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+def _available_worker() -> _Worker:
+    with suppress(IndexError):
+        while (worker := _idle.pop()).process.poll() is not None:
+            worker.kill()
+        return worker
+    return _Worker()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_tasks(tasks: Sequence[Task], jobs: int = 1) -> Generator[Run]:
+    """Each task's `Run`, every time that it changes. A task that overruns or dies does not affect the others."""
+    waiting = list(reversed(range(len(tasks))))
+    busy: dict[_Worker, Run] = {}
+    inbox: SimpleQueue[tuple[_Worker, str, Any]] = SimpleQueue()
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < jobs:
+                worker = _available_worker()
+                busy[worker] = Run(waiting.pop())
+                worker.start(tasks[busy[worker].index], inbox)
+            worker = min(busy, key=lambda candidate: candidate.deadline)
+            try:
+                worker, kind, content = inbox.get(timeout=min(0.2, max(0, worker.deadline - monotonic())))
+            except Empty:
+                kind, content = "late" if monotonic() > worker.deadline else "", None
+            if worker in busy and kind and (run := _receive(worker, busy, tasks[busy[worker].index], kind, content)):
+                yield run
+    except BaseException:
+        for worker in busy:
+            worker.kill()
+        _stop_idle_workers()
+        raise
+
+
+def _receive(worker: _Worker, busy: dict[_Worker, Run], task: Task, kind: str, content: Any) -> Run | None:
+    run = busy[worker]
+    if kind == "began":
+        worker.began = monotonic()
+        worker.deadline = worker.began + task.seconds + _GRACE_SECONDS
+        return None
+    run.seconds = monotonic() - worker.began
+    if kind == "result":
+        run.results.append(content)
+        return run
+    run.finished = True
+    run.failure = {
+        "late": f"the time limit of {task.seconds:g} s was reached",
+        "died": f"the worker was stopped, most likely at the memory limit of {task.memory / 2**30:g} GiB",
+    }.get(kind, content or "")
+    if kind == "done":
+        _idle.append(worker)
+    else:
+        worker.kill()
+    del busy[worker]
+    return run
+
+
+def _send(stream: IO[bytes], message: object) -> None:
+    stream.write(pickle.dumps(message))
+    stream.flush()
+
+
+def _messages(stream: IO[bytes]) -> Iterator[Any]:
+    with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(stream)
+
+
+def serve() -> None:
+    """The worker's side: run tasks until the parent goes away."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    sys.setrecursionlimit(5000)
+    tasks: SimpleQueue[Task] = SimpleQueue()
+
+    def listen() -> None:
+        try:
+            for task in _messages(sys.stdin.buffer):
+                tasks.put(task)
+        finally:
+            os._exit(0)
+
+    Thread(target=listen, daemon=True).start()
+    while True:
+        task = tasks.get()
+        _limit(task.seconds, task.memory)
+        _send(replies, ("began", None))
+        ending = ("done", "")
+        try:
+            for result in task.function(*task.arguments):
+                _send(replies, ("result", result))
+        except MemoryError:
+            ending = ("failed", f"the memory limit of {task.memory / 2**30:g} GiB was reached")
+        except EcologyError as error:
+            ending = ("done", str(error))
+        except Exception as error:  # noqa: BLE001  A fault on one claim must not lose the others.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            ending = ("failed", f"internal error: {error!r} at {Path(place.filename).name}:{place.lineno}")
+        _limit(0, task.memory)
+        _send(replies, ending)
+
+
+def _limit(seconds: float, memory: int) -> None:
+    if sys.platform != "win32":
+        import resource
+
+        # The alarm ends a worker whose parent was killed while FLINT held the interpreter.
+        signal.alarm(min(int(seconds) + 10, 10**8) if 0 < seconds < float("inf") else 0)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_AS, (memory, resource.getrlimit(resource.RLIMIT_AS)[1]))

@@ -1,0 +1,134 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from importlib.resources import files as packaged
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
+from .._errors import InputError, suggestion
+from .._reports.files import check_output, write_whole
+
+_FILE = click.Path(path_type=Path)
+_SECONDS = click.FloatRange(min=0, min_open=True)
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the report.")
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(f"error: {error}", err=True)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="symbolic-ecology")
+def main() -> None:
+    """Derive what a population model does, and prove or refute what is claimed about it."""
+
+
+@main.command()
+@click.argument("file", type=_FILE, default="model.toml")
+def new(file: Path) -> None:
+    """Write a starter FILE (model.toml by default)."""
+    check_output(file, [".toml"])
+    if file.exists():
+        raise InputError(f"{file}: this file exists, and will not be written over")
+    write_whole(file, packaged(__package__).joinpath("starter.toml").read_text(encoding="utf-8"))
+    click.echo(f"Wrote {file}. Try: symbolic-ecology analyze {file}")
+
+
+@main.command()
+@click.argument("file", type=_FILE)
+@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
+@click.option(
+    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
+)
+@click.option(
+    "--timeout",
+    type=_SECONDS,
+    default=ANALYSIS_SECONDS,
+    show_default=True,
+    metavar="SECONDS",
+    help="Time for the whole analysis.",
+)
+@_json_option
+@click.option("-o", "--output", type=_FILE, help="Also write the results: .toml as claims to verify, or .json.")
+def analyze(
+    file: Path, values_name: str | None, settings: Sequence[str], timeout: float, as_json: bool, output: Path | None
+) -> None:
+    """Derive the equilibria of the model in FILE, and their stability."""
+    from .._readers.claim_file import read_claim_file
+
+    system = read_claim_file(file).system
+    try:
+        system = system.with_parameter_values(_settings(settings), values_name or "")
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    from .commands import run_analysis
+
+    run_analysis(system, file, timeout, as_json=as_json, output=output)
+
+
+def _settings(settings: Sequence[str]) -> dict[str, Fraction]:
+    from .._readers.claim_file import read_number
+
+    found = {}
+    for setting in settings:
+        name, equals, number = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes NAME=NUMBER, as in r=1.5, not '{setting}'")
+        try:
+            found[name.strip()] = read_number(number)
+        except InputError as error:
+            raise InputError(f"--set {setting}: {error}") from None
+    return found
+
+
+@main.command()
+@click.argument("files", metavar="FILE...", type=_FILE, nargs=-1, required=True)
+@click.option("--claim", "ids", metavar="ID", multiple=True, help="Check only this claim. May be repeated.")
+@click.option("--proofs", is_flag=True, help="Show the steps of each proof.")
+@click.option(
+    "--timeout", type=_SECONDS, default=CLAIM_SECONDS, show_default=True, metavar="SECONDS", help="Time for each claim."
+)
+@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use.  [default: one for each core]")
+@_json_option
+@click.option("-o", "--output", type=_FILE, help="Also write the verdicts, as .json.")
+def verify(
+    files: Sequence[Path],
+    ids: Sequence[str],
+    proofs: bool,
+    timeout: float,
+    jobs: int | None,
+    as_json: bool,
+    output: Path | None,
+) -> None:
+    """Give each claim in each FILE a verdict.
+
+    The exit status is 0 if every verdict is the expected one, 1 if not, and 2 if a file cannot be read.
+    """
+    from dataclasses import replace
+
+    from .._readers.claim_file import read_claim_file
+
+    read = [read_claim_file(file) for file in files]
+    known = {claim.id for file in read for claim in file.claims}
+    for wanted in ids:
+        if wanted not in known:
+            raise InputError(f"no claim has the id '{wanted}'.{suggestion(wanted, known)}")
+    chosen = [replace(file, claims=tuple(c for c in file.claims if not ids or c.id in ids)) for file in read]
+    from .commands import run_verification
+
+    as_expected = run_verification(chosen, timeout, jobs, proofs=proofs, as_json=as_json, output=output)
+    click.get_current_context().exit(0 if as_expected else 1)

@@ -1,0 +1,1 @@
+"""States, rates, assumptions, charts and control problems: what a model is, before any analysis."""

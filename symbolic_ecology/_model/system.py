@@ -1,0 +1,116 @@
+"""A model as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._errors import InputError, suggestion
+
+
+@dataclass(frozen=True)
+class Control:
+    """Maximise the integral of exp(-discount*t)*profit over the `controls`."""
+
+    controls: tuple[str, ...]
+    profit: Expr
+    discount: Expr
+
+
+@dataclass(frozen=True)
+class System:
+    """Differential equations with their assumptions. Expressions may use the abbreviations in `lets`.
+
+    `values` are kept apart from the rates, so that a claim can still name, or differentiate by, a fixed parameter.
+    """
+
+    rates: Mapping[str, Expr]
+    parameters: tuple[str, ...]
+    lets: Mapping[str, Expr] = field(default_factory=dict)
+    nonnegative: frozenset[str] = frozenset()
+    real: frozenset[str] = frozenset()
+    assumptions: tuple[Expr, ...] = ()
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+    equilibria: Mapping[str, Expr] = field(default_factory=dict)
+    value_sets: Mapping[str, Mapping[str, Fraction]] = field(default_factory=dict)
+    charts: Mapping[str, Mapping[str, Expr]] = field(default_factory=dict)
+    control: Control | None = None
+    title: str = ""
+    source: str = ""
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(self.rates)
+
+    @property
+    def rate_parameters(self) -> tuple[str, ...]:
+        """The parameters that the rates use."""
+        used = frozenset().union(*(self.expand(rate).names for rate in self.rates.values()))
+        return tuple(name for name in self.parameters if name in used)
+
+    def expand(self, expression: Expr) -> Expr:
+        """The expression with every abbreviation written out."""
+        meanings: dict[str, Expr] = {}
+
+        def meaning(node: Expr) -> Expr | None:
+            if node.head != "name" or node.text not in self.lets:
+                return None
+            if node.text not in meanings:
+                meanings[node.text] = self.lets[node.text].rewrite(meaning)
+            return meanings[node.text]
+
+        return expression.rewrite(meaning)
+
+    def sign_condition(self, name: str) -> Expr:
+        if name in self.real:
+            return tree.TRUE
+        return tree.compare(tree.name(name), ">=" if name in self.nonnegative or name in self.rates else ">")
+
+    def value_set(self, name: str) -> Mapping[str, Fraction]:
+        if name not in self.value_sets:
+            raise InputError(f"there are no values named '{name}'.{suggestion(name, self.value_sets)}")
+        return self.value_sets[name]
+
+    def with_values(self, values: Mapping[str, Fraction]) -> System:
+        """A claim's values, which may fix states too, and may leave nothing to speak about."""
+        for name in values:
+            if name not in self.parameters and name not in self.rates:
+                raise InputError(f"'{name}' is not a parameter of the model.{suggestion(name, self.parameters)}")
+        return replace(self, values={**self.values, **values})
+
+    def with_parameter_values(self, values: Mapping[str, Fraction], named: str = "") -> System:
+        """The model with the set of values `named`, and then with `values`. A state in a named set is passed over."""
+        for name in values:
+            if name in self.rates:
+                raise InputError(f"'{name}' is a state, and only parameters take values")
+        stored = (
+            {name: value for name, value in self.value_set(named).items() if name in self.parameters} if named else {}
+        )
+        system = self.with_values({**stored, **values})
+        if clash := system.sign_clash():
+            raise InputError(clash)
+        return system
+
+    def check_free(self, name: str) -> None:
+        if name not in self.parameters:
+            raise InputError(f"'{name}' is not a parameter of the model.{suggestion(name, self.parameters)}")
+        if name in self.values:
+            raise InputError(f"'{name}' already has the value {self.values[name]}")
+
+    def check_controls(self) -> None:
+        for name in self.control.controls if self.control else ():
+            if name not in self.rate_parameters:
+                raise InputError(f"'{name}' is not a parameter of the rates.{suggestion(name, self.rate_parameters)}")
+
+    def sign_clash(self) -> str:
+        """Why a value breaks the sign of its parameter, or nothing if none does."""
+        for name, value in self.values.items():
+            if name in self.real or value > 0 or (value == 0 and (name in self.nonnegative or name in self.rates)):
+                continue
+            sign = "non-negative" if name in self.nonnegative or name in self.rates else "positive"
+            remedy = "real" if value else "nonnegative"
+            return f"{name} = {value}, but {name} is {sign}. List it under '{remedy}' to allow that."
+        return ""

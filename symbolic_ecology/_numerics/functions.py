@@ -1,0 +1,84 @@
+"""Expressions and conditions as functions for numpy or mpmath."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from .._errors import InputError, suggestion
+
+BACKENDS = ("numpy", "mpmath")
+
+
+class NumericFunction:
+    """Call it with the states and then the parameters, in the model's order, or with any of them by name.
+
+    A variable that the expression does not use may be left out. For numpy, the arguments broadcast against
+    each other, and a vector or matrix comes back with its own axes first. For mpmath, the precision is the
+    one in force at the call.
+    """
+
+    def __init__(
+        self, entries: Sequence[Any], shape: tuple[int, ...], variables: Mapping[str, Any], backend: str
+    ) -> None:
+        if backend not in BACKENDS:
+            raise InputError(f"backend must be 'numpy' or 'mpmath', not {backend!r}")
+        self.arguments = tuple(variables)
+        self._shape, self._backend = shape, backend
+        self._used = [name for name, symbol in variables.items() if any(entry.has(symbol) for entry in entries)]
+        self._roots = sorted({root for entry in entries for root in entry.atoms(sp.CRootOf)}, key=sp.default_sort_key)
+        # Generated code sees only names of ours, and never the user's.
+        ours = {old: sp.Dummy() for old in [*(variables[name] for name in self._used), *self._roots]}
+        self._function: Callable[..., Any] = sp.lambdify(
+            list(ours.values()), [entry.xreplace(ours) for entry in entries], backend
+        )
+
+    def __call__(self, *values: Any, **named: Any) -> Any:
+        if len(values) > len(self.arguments):
+            raise InputError(
+                f"there are {len(values)} values for the {len(self.arguments)} arguments {', '.join(self.arguments)}"
+            )
+        given = dict(zip(self.arguments, values, strict=False))
+        for name in named:
+            if name not in self.arguments or name in given:
+                reason = (
+                    "is given twice." if name in given else f"is not an argument.{suggestion(name, self.arguments)}"
+                )
+                raise InputError(f"'{name}' {reason}")
+        given |= named
+        if missing := [name for name in self._used if name not in given]:
+            raise InputError(f"there is no value for {', '.join(missing)}")
+        return self._with_numpy(given) if self._backend == "numpy" else self._with_mpmath(given)
+
+    def _with_numpy(self, given: Mapping[str, Any]) -> Any:
+        arrays = [np.asarray(value, dtype=complex if np.iscomplexobj(value) else float) for value in given.values()]
+        broadcast = dict(zip(given, np.broadcast_arrays(*arrays), strict=True))
+        grid = np.broadcast_shapes(*(array.shape for array in arrays))
+        entries = self._function(*(broadcast[name] for name in self._used), *map(float, self._roots))
+        stacked = np.stack([np.broadcast_to(entry, grid) for entry in entries])
+        return (stacked.astype(float) if stacked.dtype.kind == "i" else stacked).reshape(self._shape + grid)[()]
+
+    def _with_mpmath(self, given: Mapping[str, Any]) -> Any:
+        roots = [mpmath.mpf(str(root.evalf(mpmath.mp.dps + 5))) for root in self._roots]
+        entries = self._function(*(_mpmath_number(given[name]) for name in self._used), *roots)
+        if not self._shape:
+            return entries[0] if isinstance(entries[0], bool) else mpmath.mpmathify(entries[0])
+        width = self._shape[1] if len(self._shape) > 1 else 1
+        return mpmath.matrix([entries[start : start + width] for start in range(0, len(entries), width)])
+
+    def __repr__(self) -> str:
+        return f"<{self._backend} function of {', '.join(self.arguments) or 'nothing'}>"
+
+
+def _mpmath_number(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return mpmath.mpf(value.numerator) / value.denominator
+    if isinstance(value, sp.Expr):
+        return mpmath.mpmathify(value.evalf(mpmath.mp.dps + 5))
+    # A float means the decimal that was typed, here as everywhere.
+    return mpmath.mpmathify(repr(float(value)) if isinstance(value, float) else value)

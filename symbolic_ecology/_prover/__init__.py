@@ -1,0 +1,1 @@
+"""Decides formulas over the reals, and shortens conditions. The only layer that knows z3."""

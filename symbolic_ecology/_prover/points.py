@@ -1,0 +1,157 @@
+"""Exact solutions of formulas that have no free parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import TypeAlias
+
+from flint import fmpq
+
+from .._algebra.algebraic import Algebraic, Exact, ascending, common_divisor, real_roots, trimmed
+from .._algebra.polynomial import Polynomial, product
+from .._algebra.rational import RationalFunction
+from .._algebra.reals import Point, Real, exact, sign, simplest_between, value_at
+from .._errors import UndecidedError
+from .formula import (
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    And,
+    Atom,
+    Exists,
+    Formula,
+    assign,
+    both,
+    has_sign,
+    is_quantified,
+    mask,
+    polynomials,
+)
+from .signs import Facts
+from .triangular import Branch, branches
+
+# Decides a quantified formula whose free variables all have values.
+Oracle: TypeAlias = Callable[[Exists, Mapping[str, Real]], bool]
+
+
+class NotIsolatedError(UndecidedError):
+    """The solutions could not be shown to be finitely many."""
+
+
+def holds(formula: Formula, point: Mapping[str, Real], oracle: Oracle | None = None) -> bool:
+    if isinstance(formula, Atom):
+        total = 1
+        for factor in formula.factors:
+            total *= sign(value_at(factor, point))
+        return bool(mask(total) & formula.signs)
+    if isinstance(formula, Exists):
+        return (oracle or _has_solution)(formula, point) != formula.negated
+    results = (holds(arg, point, oracle) for arg in formula.args)
+    return all(results) if isinstance(formula, And) else any(results)
+
+
+def _has_solution(formula: Exists, point: Mapping[str, Real]) -> bool:
+    known = {name: point[name] for name in formula.variables}
+    if len(formula.bound) == 1 and not is_quantified(formula.body):
+        return any(solutions_on_line(formula.body, formula.bound[0], known))
+    return bool(isolated_solutions(formula.body, formula.bound, known))
+
+
+def coefficients_at(polynomial: Polynomial, variable: str, point: Mapping[str, Real]) -> list[Exact]:
+    return [exact(value_at(coefficient, point)) for coefficient in polynomial.coefficients(variable)]
+
+
+def line_cells(cuts: Iterable[Polynomial], variable: str, point: Mapping[str, Real]) -> list[Exact]:
+    """One value in each cell of the line: the roots of `cuts` at odd places, and rationals around them."""
+    roots = ascending(
+        [root for cut in cuts if variable in cut.degrees for root in real_roots(coefficients_at(cut, variable, point))]
+    )
+    cells: list[Exact] = []
+    for low, high in pairwise([None, *roots, None]):
+        cells += [simplest_between(low, high)] if high is None else [simplest_between(low, high), high]
+    return cells
+
+
+def solutions_on_line(formula: Formula, variable: str, point: Mapping[str, Real]) -> Iterator[tuple[Exact, bool]]:
+    """A value from each cell on which the quantifier-free formula holds, and whether the cell is an interval."""
+    cells = line_cells(polynomials(formula), variable, point)
+    for index in [*range(0, len(cells), 2), *range(1, len(cells), 2)]:
+        if holds(formula, {**point, variable: cells[index]}):
+            yield cells[index], index % 2 == 0
+
+
+def pinned(formula: Formula, known: Mapping[str, Real]) -> Formula:
+    """The formula at `known`. An irrational value stays a variable, tied to it by a polynomial and an interval."""
+    pins = []
+    for name, value in known.items():
+        if name in formula.variables and isinstance(value := exact(value), Algebraic):
+            minimal = Polynomial.from_coefficients(value.canonical().coefficients, name)
+            place = 2 * value.canonical().index
+            low, _, high = line_cells([minimal], name, {})[place : place + 3]
+            assert isinstance(low, fmpq)
+            assert isinstance(high, fmpq)
+            variable = Polynomial.variable(name)
+            pins += [has_sign(minimal, ZERO), has_sign(variable - low, POSITIVE), has_sign(variable - high, NEGATIVE)]
+    return both(assign(formula, {name: value for name, value in known.items() if isinstance(value, fmpq)}), *pins)
+
+
+def back_substitute(point: Mapping[str, Real], solved: Sequence[tuple[str, RationalFunction]]) -> Point:
+    full = dict(point)
+    for variable, value in reversed(solved):
+        full[variable] = value_at(value, full)
+    return full
+
+
+def isolated_solutions(
+    formula: Formula, unknowns: Sequence[str], known: Mapping[str, Real] | None = None
+) -> list[Point]:
+    """Every real solution, once each. Raises `NotIsolatedError` unless they are shown to be finitely many."""
+    formula = pinned(formula, known or {})
+    start = Branch(formula, (*sorted(formula.variables - set(unknowns)), *unknowns))
+    found = []
+    for branch in branches(start, Facts(), triangular=False):
+        try:
+            found += _points(branch)
+        except NotIsolatedError:
+            # Resultants can bring in spurious curves. Remainders are slower, but exact.
+            found += [point for finer in branches(branch, Facts()) for point in _points(finer)]
+    return [{name: point[name] for name in unknowns} for point in found]
+
+
+def _points(branch: Branch) -> list[Point]:
+    formula, unknowns = branch.formula, branch.unknowns
+    if len(unknowns) == 1 and not branch.equations and not is_quantified(formula):
+        cells = list(solutions_on_line(formula, unknowns[0], {}))
+        if any(interval for _, interval in cells):
+            raise NotIsolatedError("the solutions fill an interval")
+        found: list[Point] = [{unknowns[0]: value} for value, _ in cells]
+    else:
+        candidates = _common_zeros(branch.equations, unknowns, formula, Facts(formula))
+        found = [point for point in candidates if holds(formula, point)]
+    return [back_substitute(point, branch.solved) for point in found]
+
+
+def _common_zeros(system: list[Polynomial], unknowns: tuple[str, ...], formula: Formula, facts: Facts) -> list[Point]:
+    """A finite set that holds every common zero at which `facts` hold: project by resultants, then lift."""
+    if any(not equation.degrees for equation in system):
+        return []
+    if not unknowns:
+        return [{}]
+    if len(system) < len(unknowns) or any(all(name not in e.degrees for e in system) for name in unknowns):
+        raise NotIsolatedError("there are fewer equations than unknowns")
+    variable = min(unknowns, key=lambda name: sorted(e.degree(name) for e in system if name in e.degrees))
+    first, *others = sorted((e for e in system if variable in e.degrees), key=lambda e: (e.degree(variable), e))
+    projected = [e for e in system if variable not in e.degrees]
+    for other in others:
+        if resultant := first.resultant(other, variable):
+            projected.append(product(factor for factor, _ in resultant.factors if facts.of_factor(factor) & ZERO))
+    lifted = []
+    for point in _common_zeros(projected, tuple(name for name in unknowns if name != variable), formula, facts):
+        if all(holds(Atom(*fact), point) for fact in facts.atoms.items() if Atom(*fact).variables <= point.keys()):
+            common = reduce(common_divisor, (coefficients_at(e, variable, point) for e in [first, *others]))
+            if not trimmed(common):
+                raise NotIsolatedError("the solutions fill a line")
+            lifted += [{**point, variable: root} for root in real_roots(common)]
+    return lifted

@@ -1,0 +1,101 @@
+"""Looking for solutions at exact sample points. This finds witnesses, and never proves anything."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from random import Random
+
+from flint import fmpq
+
+from .._algebra.reals import Point, Real
+from .._errors import UndecidedError
+from .formula import ANY, NEGATIVE, POSITIVE, ZERO, Formula, assign, clauses, conjunction, equations, is_quantified
+from .points import holds, isolated_solutions, solutions_on_line
+from .signs import Facts
+
+SMALL = [fmpq(text) for text in "1 2 1/2 3 4 1/3 1/4 5 3/2 2/3 3/4 6 8 10 1/5 1/10 9/10 20 100 1/100".split()]
+
+
+@dataclass(frozen=True)
+class Functions:
+    """The variables that stand for exp, log and the like, which are computed and never chosen."""
+
+    values: Mapping[str, Callable[[Point], Real]] = field(default_factory=dict)
+    arguments: frozenset[str] = frozenset()
+
+    def complete(self, point: Point) -> Point:
+        for name, function in self.values.items():
+            point[name] = function(point)
+        return point
+
+
+class Sampler:
+    def __init__(self, formula: Formula, functions: Functions, seed: int) -> None:
+        self.formula = formula
+        self.functions = functions
+        self.random = Random(seed)
+        self.signs = Facts(formula).variables
+        self.chosen = sorted((formula.variables | functions.arguments) - functions.values.keys())
+        self.equations = equations(formula)
+
+    def solutions(self, count: int, *, solving: bool) -> Iterator[Point]:
+        """Solutions among about `count` trials: at small rationals first, and then over many scales.
+
+        With `solving`, some failed trials are mended by solving for a few of the variables.
+        """
+        for trial in range(count):
+            spread = 3 + 24 * trial // count
+            with suppress(UndecidedError, ZeroDivisionError):
+                point = self.functions.complete({name: self._draw(name, spread) for name in self.chosen})
+                if holds(self.formula, point):
+                    yield point
+                elif self.functions.values or not solving:
+                    continue
+                elif self.equations:
+                    yield from self._on_equations(point) if trial % 16 == 0 else []
+                elif trial % 24 == 23:
+                    yield from self._repaired(point)
+
+    def _draw(self, name: str, spread: int) -> fmpq:
+        signs = self.signs.get(name, ANY)
+        if signs == ZERO or (signs & ZERO and self.random.random() < 0.1):
+            return fmpq(0)
+        if spread <= len(SMALL):
+            size = SMALL[self.random.randrange(spread)]
+        else:
+            reach = spread - len(SMALL)
+            size = self.random.randint(1, 9) * fmpq(10) ** self.random.randint(-reach, reach - 1)
+        return -size if not signs & POSITIVE or (signs & NEGATIVE and self.random.random() < 0.5) else size
+
+    def _on_equations(self, point: Point) -> Iterator[Point]:
+        """Keep one unknown for each equation, and solve for them."""
+        unknowns: list[str] = []
+        for equation in self.equations:
+            options = [name for name in equation.degrees if name not in unknowns]
+            if options:
+                unknowns.append(min(options, key=lambda name: equation.degree(name) + 2 * self.random.random()))
+        known = {name: value for name, value in point.items() if name not in unknowns}
+        for solution in isolated_solutions(self.formula, unknowns, known):
+            yield {**known, **solution}
+
+    def _repaired(self, point: Point) -> Iterator[Point]:
+        """Meet the clauses one by one, each by moving a single variable without breaking those before it."""
+        met: list[Formula] = []
+        for clause in clauses(self.formula):
+            met.append(clause)
+            if holds(clause, point):
+                continue
+            if is_quantified(conjunction(met)):
+                return
+            for name in self.random.sample(sorted(clause.variables), min(4, len(clause.variables))):
+                fixed = {other: value for other, value in point.items() if other != name and isinstance(value, fmpq)}
+                line = assign(conjunction(part for part in met if name in part.variables), fixed)
+                moved = next((value for value, _ in solutions_on_line(line, name, {}) if isinstance(value, fmpq)), None)
+                if moved is not None:
+                    point[name] = moved
+                    break
+            else:
+                return
+        yield point

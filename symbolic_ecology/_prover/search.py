@@ -1,0 +1,330 @@
+"""Deciding whether a formula has a solution: cheapest method first, then all again with more effort."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+
+from flint import fmpq
+
+from .._algebra.clock import OutOfTimeError, check_time, time_left
+from .._algebra.rational import RationalFunction
+from .._algebra.reals import Point, Real
+from .._errors import UndecidedError
+from .combination import find_combination
+from .counting import eliminate
+from .formula import (
+    ANY,
+    FALSE,
+    NEGATIVE,
+    NONZERO,
+    POSITIVE,
+    ZERO,
+    Atom,
+    Exists,
+    Formula,
+    Or,
+    assign,
+    both,
+    clauses,
+    conjunction,
+    equations,
+    has_sign,
+    is_quantified,
+    leaves,
+    rename,
+    substitute,
+)
+from .points import back_substitute, holds, isolated_solutions, solutions_on_line
+from .positivity import SignSearch
+from .proof import Proof
+from .sampling import SMALL, Functions, Sampler
+from .scaling import redundant_scales
+from .signs import Facts, simplify_fully
+from .smt import ask_z3
+from .triangular import best_pivot
+
+
+@dataclass
+class Decision:
+    """A solution in `point`, a `proof` that there is none, or neither."""
+
+    point: Point | None = None
+    proof: Proof | None = None
+    method: str = ""
+    tried: list[str] = field(default_factory=list)
+
+
+def decide(
+    formula: Formula,
+    *,
+    rounds: int | None = None,
+    functions: Functions | None = None,
+    accept: Callable[[Point], bool] = lambda _: True,
+    tidy: bool = False,
+) -> Decision:
+    """Find a solution that `accept` confirms, or prove that there is none. `tidy` asks for small numbers.
+
+    With `functions`, a proof treats their values as unknowns that obey only what the formula says of them,
+    and a second search, which leaves their arguments free, looks for solutions with their true values.
+    """
+    run = _Run(accept, tidy, functions or Functions())
+    roots = [_Case(formula, run, Functions())]
+    if run.functions.values:
+        roots.insert(0, _Case(formula, run, run.functions))
+    with suppress(OutOfTimeError):
+        for effort in count() if rounds is None else range(rounds):
+            for case in [*roots, *([_Case(formula, run, Functions(), whole=True)] if effort else [])]:
+                for point, method in case.advance(effort):
+                    return Decision(point=point, method=method)
+                if case.closed:
+                    return Decision(proof=case.proof, method=case.proof.method)
+            if all(root.exhausted for root in roots):
+                break
+            check_time()
+    return Decision(tried=list(run.tried))
+
+
+def is_impossible(formula: Formula, rounds: int = 2) -> bool:
+    """True only if a short search proves that the formula has no solution."""
+    return decide(formula, rounds=rounds).proof is not None
+
+
+@dataclass
+class _Run:
+    accept: Callable[[Point], bool]
+    tidy: bool
+    functions: Functions
+    tried: dict[str, None] = field(default_factory=dict)
+
+
+class _Case:
+    """A node of the proof. It is closed when it is shown to have no solution."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        run: _Run,
+        functions: Functions,
+        solved: tuple[tuple[str, RationalFunction], ...] = (),
+        *,
+        whole: bool = False,
+    ) -> None:
+        self.formula, self.run, self.functions, self.solved = formula, run, functions, solved
+        self.proof = Proof()
+        self.closed = False
+        # Every solution is known, and none was accepted.
+        self.exhausted = False
+        # A whole formula goes to z3 as it is: each way decides some formulas that the other misses.
+        self._whole = whole
+        self._reduced = False
+        self._cases: list[_Case] | None = None
+        self._signs: SignSearch | None = None
+
+    def advance(self, effort: int) -> Iterator[tuple[Point, str]]:
+        check_time()
+        if self._whole:
+            yield from self._by_z3(self.formula, effort)
+            return
+        if not self._reduced:
+            self._reduce()
+        if self.closed or self.exhausted:
+            return
+        if self._cases is None:
+            yield from self._exactly()
+            if self.closed or self.exhausted:
+                return
+        if effort == 0 and not equations(self.formula):
+            yield from self._sampled(48, effort, solving=False)
+        if self._cases is None:
+            self._cases = self._split()
+        if self._cases:
+            yield from self._advance_cases(effort)
+            return
+        if not self.functions.values:
+            self._by_signs(effort)
+        if not self.closed:
+            yield from self._sampled(72 * (1 + 2 * effort), effort + 1, solving=True)
+        if not self.closed and effort > 0 and not self.functions.values:
+            yield from self._by_solvers(effort)
+
+    def _sampled(self, trials: int, seed: int, *, solving: bool) -> Iterator[tuple[Point, str]]:
+        self.run.tried["exact sampling"] = None
+        trials = trials * 2000 // (2000 + self.formula.size) // (3 if is_quantified(self.formula) else 1)
+        for point in Sampler(self.formula, self.functions, seed).solutions(max(16, trials), solving=solving):
+            yield from self._offer(point, "exact sampling")
+
+    def _advance_cases(self, effort: int) -> Iterator[tuple[Point, str]]:
+        assert self._cases is not None
+        for case in self._cases:
+            yield from case.advance(effort)
+        self.closed = all(case.closed for case in self._cases)
+        self.exhausted = not self.closed and all(case.closed or case.exhausted for case in self._cases)
+        if self.closed:
+            self.proof.by_cases([case.proof for case in self._cases])
+
+    def _reduce(self) -> None:
+        """Simplify, remove quantifiers, and solve every equation that can be solved without a case distinction."""
+        self._reduced = True
+        eliminated = False
+        while True:
+            written, self.formula = self.formula, simplify_fully(self.formula, Facts())
+            if self.formula == FALSE:
+                self.closed = True
+                self.proof.by_signs(written)
+                return
+            facts = Facts(self.formula)
+            pivot = best_pivot(self.formula, self._solvable, facts)
+            if pivot and pivot.safe and (eliminated or not pivot.value.variables or not is_quantified(self.formula)):
+                self._solve(pivot.variable, pivot.value)
+            elif is_quantified(self.formula) and not eliminated:
+                eliminated = True
+                self._eliminate()
+            elif found := [c for c in clauses(self.formula) if isinstance(c, Exists) and not c.negated]:
+                self._name_a_solution(found[0])
+            else:
+                return
+
+    @property
+    def _solvable(self) -> frozenset[str]:
+        return self.formula.variables - self.functions.arguments - self.functions.values.keys()
+
+    def _solve(self, variable: str, value: RationalFunction) -> None:
+        self.run.tried["solving linear equations"] = None
+        before, self.formula = self.formula, substitute(self.formula, variable, value)
+        self.solved = (*self.solved, (variable, value))
+        self.proof.solving(variable, value, before if self.formula == FALSE else None)
+
+    def _eliminate(self) -> None:
+        self.run.tried["quantifier elimination"] = None
+        facts = Facts(self.formula)
+        for quantified in {leaf.key: leaf for leaf in leaves(self.formula) if isinstance(leaf, Exists)}.values():
+            if not quantified.stuck and not quantified.negated:
+                self.proof.eliminating(quantified, facts)
+        self.formula = eliminate(self.formula, facts)
+
+    def _name_a_solution(self, quantified: Exists) -> None:
+        taken = len(self.formula.variables) + len(self.solved)
+        names = {name: f"{name.rstrip(chr(39))}[{taken + i}]" for i, name in enumerate(quantified.bound)}
+        self.formula = both(self._without(quantified), rename(quantified.body, names))
+
+    def _without(self, clause: Formula) -> Formula:
+        return conjunction(other for other in clauses(self.formula) if other != clause)
+
+    def _exactly(self) -> Iterator[tuple[Point, str]]:
+        """List all solutions, where there is one variable or as many equations as variables."""
+        if self.functions.values:
+            return
+        tangled = [c for c in clauses(self.formula) if len(c.variables) > 1 or is_quantified(c) or equations(c)]
+        names = sorted(conjunction(tangled).variables)
+        core = conjunction(c for c in clauses(self.formula) if c.variables <= set(names))
+        try:
+            if len(names) == 1 and not is_quantified(core):
+                found: list[Point] = [{names[0]: value} for value, _ in solutions_on_line(core, names[0], {})]
+            elif len(equations(core)) >= len(names):
+                found = isolated_solutions(core, names)
+            else:
+                return
+        except UndecidedError:
+            return
+        for name in sorted(self.formula.variables - set(names)):
+            own = conjunction(c for c in clauses(self.formula) if name in c.variables)
+            values: list[Real] = [value for value in SMALL[:1] if holds(own, {name: value})]
+            values = values or [value for value, _ in solutions_on_line(own, name, {})][:1]
+            found, core = [{**point, name: value} for point in found for value in values], core if values else own
+        self.run.tried["root isolation"] = None
+        for point in found:
+            yield from self._offer(point, "root isolation" if names else "exact evaluation")
+        self.closed = not found
+        self.exhausted = bool(found) and len(equations(self.formula)) >= len(self.formula.variables)
+        if self.closed:
+            self.proof.by_roots(core)
+
+    def _split(self) -> list[_Case]:
+        def case(choice: Formula, rest: Formula) -> _Case:
+            child = _Case(both(rest, choice), self.run, self.functions, self.solved)
+            child.proof.assuming(choice)
+            return child
+
+        facts = Facts(self.formula)
+        alternatives = [clause for clause in clauses(self.formula) if isinstance(clause, Or)]
+        if alternatives:
+            clause = min(alternatives, key=lambda option: (not equations(option.args[0]), len(option.args)))
+            return [case(arg, self._without(clause)) for arg in clause.args]
+        if pivot := best_pivot(self.formula, self._solvable, facts):
+            flat = both(self._without(has_sign(pivot.equation, ZERO)), has_sign(pivot.rest, ZERO))
+            regular = case(has_sign(pivot.slope, NONZERO), self.formula)
+            regular._solve(pivot.variable, pivot.value)
+            return [regular, case(has_sign(pivot.slope, ZERO), flat)]
+        for atom in clauses(self.formula):
+            if isinstance(atom, Atom) and len(atom.factors) > 1:
+                factor = atom.factors[0]
+                signs = [signs for signs in (POSITIVE, NEGATIVE, ZERO) if facts.of_factor(factor) & signs]
+                if len(signs) > 1:
+                    return [case(has_sign(factor, one), self.formula) for one in signs]
+        return []
+
+    def _by_signs(self, effort: int) -> None:
+        self.run.tried["signs of coefficients"] = None
+        if self._signs is None:
+            plain = conjunction(clause for clause in clauses(self.formula) if isinstance(clause, Atom))
+            self._signs = SignSearch(plain)
+        if refutation := self._signs.run(1500 * 4**effort):
+            self.closed = True
+            self.proof.by_absorbing(refutation)
+
+    def _by_solvers(self, effort: int) -> Iterator[tuple[Point, str]]:
+        assert self._signs is not None
+        yield from self._by_z3(self.formula, effort)
+        if not self.closed and effort in (1, 4) and (found := find_combination(self.formula, self._slice(effort + 2))):
+            self.closed = True
+            self.proof.by_combination(found)
+        if not self.closed and self._signs.simplest != self.formula:
+            # Its variables have changed their meaning, so a solution of it is of no use.
+            for _ in self._by_z3(self._signs.simplest, effort, witnesses=False):
+                pass
+
+    def _slice(self, effort: int) -> float:
+        return min(0.06 * 2.2**effort, time_left())
+
+    def _by_z3(self, formula: Formula, effort: int, *, witnesses: bool = True) -> Iterator[tuple[Point, str]]:
+        self.run.tried["z3"] = None
+        formula = simplify_fully(formula, Facts())
+        if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
+            return
+        units = redundant_scales(formula)
+        answer = ask_z3(assign(formula, units), self._slice(effort), seed=0 if effort % 2 else effort)
+        if answer.impossible:
+            self.closed = True
+            self.proof.by_z3(formula, list(units))
+        elif answer.point is not None and witnesses:
+            yield from self._offer({**answer.point, **units}, "z3")
+
+    def _offer(self, point: Point, method: str) -> Iterator[tuple[Point, str]]:
+        with suppress(UndecidedError, ZeroDivisionError):
+            for _, value in self.solved:
+                for name in value.variables - point.keys() - dict(self.solved).keys():
+                    point[name] = fmpq(1)
+            for candidate in [self._tidied(point), point] if self.run.tidy else [point]:
+                if self.run.accept(full := back_substitute(candidate, self.solved)):
+                    yield full, method
+
+    def _tidied(self, point: Point) -> Point:
+        """Move one variable at a time to a small rational, while that shortens the whole solution."""
+
+        def height(candidate: Point) -> int:
+            values = back_substitute(candidate, self.solved).values()
+            return sum(v.p.bit_length() + v.q.bit_length() if isinstance(v, fmpq) else 400 for v in values)
+
+        if is_quantified(self.formula) or equations(self.formula) or self.functions.values:
+            return point
+        least, signs = height(point), Facts(self.formula).variables
+        for name in sorted(point) * 2:
+            options = [*SMALL[:12], *(-value for value in SMALL[:3] if signs.get(name, ANY) & NEGATIVE)]
+            for value in options if point[name] != 1 else []:
+                candidate = {**point, name: value}
+                if holds(self.formula, candidate) and (lower := height(candidate)) < least:
+                    point, least = candidate, lower
+        return point

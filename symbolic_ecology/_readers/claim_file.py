@@ -1,0 +1,317 @@
+"""Claim files, format 1."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._claims.checking import Checker, check_claim_part, check_plain
+from .._claims.claim import VERDICTS, Claim, ClaimFile
+from .._errors import InputError, suggestion
+from .._model.system import Control, System
+from .expressions import RESERVED, parse
+from .text_file import read_text
+
+FORMAT = 1
+_MODEL_KEYS = (
+    "format title source rates parameters nonnegative real assume let equilibria values charts control claim".split()
+)
+_CLAIM_KEYS = "id says note values chart at given that iff start expect".split()
+_CONTROL_KEYS = ["controls", "profit", "discount"]
+_KINDS: dict[type, str] = {str: "text in quotes", list: "a list in square brackets", dict: "a table"}
+
+
+def read_claim_file(path: Path) -> ClaimFile:
+    return _Reader(read_text(path), str(path)).read()
+
+
+def read_number(value: object) -> Fraction:
+    """A number exactly as it was typed: 0.1 is 1/10, and "1/3" is allowed."""
+    if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
+        raise InputError(f"{value!r} is not a number")
+    if isinstance(value, Decimal) and not value.is_finite():
+        raise InputError(f"{value} is not a finite number")
+    found = tree.rational_value(parse(str(value)))
+    if found is None:
+        raise InputError(f"'{value}' is not a number such as 2, 0.5 or 1/3")
+    return found
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"this must be {_KINDS[kind]}")
+    return value
+
+
+def _expression(value: Any) -> Expr:
+    return parse(str(value) if isinstance(value, int | Decimal) and not isinstance(value, bool) else _typed(value, str))
+
+
+def _check_name(name: Any) -> str:
+    if not re.fullmatch(r"[^\W\d]\w*", _typed(name, str)) or name in RESERVED:
+        reason = "is reserved" if name in RESERVED else "is not a name: use letters, digits and _, with a letter first"
+        raise InputError(f"'{name}' {reason}")
+    return str(name)
+
+
+class _Reader:
+    def __init__(self, text: str, path: str) -> None:
+        self.path = path
+        self.lines = text.split("\n")
+        try:
+            self.document = tomllib.loads(text, parse_float=Decimal)
+        except (ValueError, RecursionError) as error:
+            raise InputError(self._syntax_error(str(error))) from None
+
+    def _syntax_error(self, message: str) -> str:
+        place = re.search(r" \(at line (\d+), column \d+\)", message)
+        if place is None:
+            return f"{self.path}: this is not valid TOML: {message}"
+        line = self.lines[int(place[1]) - 1].strip()
+        hint = ""
+        if re.search("[\u2018\u2019\u201c\u201d]", line):
+            hint = " Use straight quotes, not curly ones."
+        elif re.search(r"=\s*-?\d+,\d", line):
+            hint = " Decimals take a point, not a comma."
+        elif message.startswith("Cannot overwrite"):
+            hint = " A key is given twice."
+        elif "=" in line and '"' not in line:
+            hint = " An expression goes in quotes, and a decimal needs a digit on each side of its point."
+        return (
+            f"{self.path}, line {place[1]}: this is not valid TOML: {message[: place.start()]}.{hint}\n    {line[:100]}"
+        )
+
+    def _line(self, table: str, key: str, occurrence: int) -> int | None:
+        """The line of `key` in that table, or failing that of the table. The TOML reader keeps no positions."""
+        current, seen, header = "", 0, None
+        for number, line in enumerate(self.lines, 1):
+            if opening := re.match(r"\s*\[\[?([^\]=,]+)\]\]?\s*(#.*)?$", line):
+                current = re.sub(r"[\s\"']", "", opening[1])
+                seen += current == table
+                if (current == table and seen == occurrence + 1) or (current.split(".")[0] == key and not table):
+                    header = header or number
+            elif (
+                current == table
+                and seen == occurrence + bool(table)
+                and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*=", line)
+            ):
+                return number
+        return header
+
+    @contextmanager
+    def _at(self, table: str, key: str = "", occurrence: int = 0, label: str = "") -> Iterator[None]:
+        try:
+            yield
+        except (InputError, RecursionError) as error:
+            cause = "the abbreviations are nested too deeply" if isinstance(error, RecursionError) else error
+            line = self._line(table, key, occurrence)
+            place = [self.path, line and f"line {line}", label or (table and f"[{table}]"), key and f"`{key}`"]
+            raise InputError(f"{', '.join(str(part) for part in place if part)}: {cause}") from None
+
+    def _check_keys(
+        self, table: Mapping[str, Any], known: Collection[str], name: str, occurrence: int = 0, label: str = ""
+    ) -> None:
+        for key in table:
+            if key not in known:
+                with self._at(name, key, occurrence, label):
+                    misplaced = (
+                        " It belongs at the top of the file, before any table." if name and key in _MODEL_KEYS else ""
+                    )
+                    raise InputError(f"this key is not known.{misplaced or suggestion(key, known)}")
+
+    def _get(self, key: str, kind: type) -> Any:
+        with self._at("", key):
+            return _typed(self.document.get(key, kind()), kind)
+
+    def _expressions(self, table: str, entries: Any) -> dict[str, Expr]:
+        found = {}
+        with self._at(table):
+            _typed(entries, dict)
+        for key, value in entries.items():
+            with self._at(table, key):
+                if key in _MODEL_KEYS and isinstance(value, list):
+                    raise InputError("this key belongs at the top of the file, before any table")
+                found[_check_name(key)] = _expression(value)
+        return found
+
+    def _names(self, key: str, known: Collection[str] | None = None) -> list[str]:
+        names = self._get(key, list)
+        with self._at("", key):
+            for name in map(_check_name, names):
+                if known is not None and name not in known:
+                    raise InputError(f"'{name}' is not a state or a parameter.{suggestion(name, known)}")
+        return list(names)
+
+    def read(self) -> ClaimFile:
+        with self._at("", "format"):
+            if self.document.get("format", FORMAT) != FORMAT:
+                raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
+        self._check_keys(self.document, _MODEL_KEYS, "")
+        system = self._system()
+        claims: dict[str, Claim] = {}
+        with self._at("", "claim"):
+            if not isinstance(entries := self.document.get("claim", []), list):
+                raise InputError("each claim starts with [[claim]], in double brackets")
+        for index, entry in enumerate(entries):
+            claim = self._claim(system, entry, index)
+            with self._at("claim", "id", index, f"claim '{claim.id}'"):
+                if claims.setdefault(claim.id, claim) is not claim:
+                    raise InputError("another claim has this id")
+        return ClaimFile(system, tuple(claims.values()), self.path)
+
+    def _system(self) -> System:
+        rates = self._expressions("rates", self._get("rates", dict))
+        if not rates:
+            raise InputError(f'{self.path}: there is no model. Give [rates], with a line such as x = "r*x*(1 - x/K)"')
+        lets = self._expressions("let", self._get("let", dict))
+        charts = {name: self._expressions(f"charts.{name}", chart) for name, chart in self._get("charts", dict).items()}
+        control, listed = self._control(), self._names("parameters")
+        for name in lets:
+            with self._at("let", name):
+                if name in rates or name in listed:
+                    raise InputError(f"'{name}' is already a {'state' if name in rates else 'parameter'}")
+        defining = [*rates.values(), *([control.profit, control.discount] if control else [])]
+        parameters = tuple(name for name in dict.fromkeys([*_names_in(defining, lets), *listed]) if name not in rates)
+        known = [*rates, *parameters, *(state for chart in charts.values() for state in chart)]
+        assumptions = self._get("assume", list)
+        with self._at("", "assume"):
+            assumptions = tuple(map(_expression, assumptions))
+        system = System(
+            rates,
+            parameters,
+            lets,
+            frozenset(self._names("nonnegative", known)),
+            frozenset(self._names("real", known)),
+            assumptions,
+            equilibria=self._expressions("equilibria", self._get("equilibria", dict)),
+            charts=charts,
+            control=control,
+            title=self._get("title", str),
+            source=self._get("source", str),
+        )
+        self._check(system, known)
+        sets = {name: self._values(table, known, f"values.{name}") for name, table in self._get("values", dict).items()}
+        return replace(system, value_sets=sets)
+
+    def _control(self) -> Control | None:
+        if "control" not in self.document:
+            return None
+        table = self._get("control", dict)
+        self._check_keys(table, _CONTROL_KEYS, "control")
+        for key in _CONTROL_KEYS:
+            with self._at("control"):
+                if key not in table:
+                    raise InputError(f"`{key}` is missing")
+        with self._at("control", "controls"):
+            controls = tuple(map(_check_name, _typed(table["controls"], list)))
+        parts = self._expressions("control", {key: table[key] for key in ("profit", "discount")})
+        return Control(controls, parts["profit"], parts["discount"])
+
+    def _check(self, system: System, known: Collection[str]) -> None:
+        # Abbreviations and named equilibria may be meant for any chart.
+        anywhere = Checker(system, [name for name in known if name not in system.parameters])
+        for name in system.lets:
+            with self._at("let", name):
+                anywhere.kind(tree.name(name))
+        for name, condition in system.equilibria.items():
+            with self._at("equilibria", name):
+                anywhere.equilibria(tree.name(name))
+                anywhere.expect(condition, "condition")
+        checker = Checker(system)
+        tables = {"rates": system.rates, **{f"charts.{name}": chart for name, chart in system.charts.items()}}
+        if system.control:
+            tables["control"] = {"profit": system.control.profit, "discount": system.control.discount}
+            with self._at("control", "controls"):
+                system.check_controls()
+        for table, entries in tables.items():
+            for key, expression in entries.items():
+                with self._at(table, key):
+                    checker.expect(expression, "number")
+                    check_plain(system, expression)
+                    if table.startswith("charts.") and key in system.parameters:
+                        raise InputError(f"'{key}' is already a parameter")
+        for name, chart in system.charts.items():
+            with self._at(f"charts.{name}"):
+                if len(chart) != len(system.rates):
+                    raise InputError(f"a chart needs {len(system.rates)} new states, and this has {len(chart)}")
+        with self._at("", "assume"):
+            for assumption in system.assumptions:
+                checker.expect(assumption, "condition")
+                check_plain(system, assumption, ("algebra", "local analysis"))
+
+    def _values(self, table: Any, known: Collection[str], name: str) -> dict[str, Fraction]:
+        with self._at(name):
+            _typed(table, dict)
+        found: dict[str, Fraction] = {}
+        for key, value in table.items():
+            with self._at(name, key):
+                found |= _numbers({key: value}, known)
+        return found
+
+    def _claim(self, system: System, entry: Any, index: int) -> Claim:
+        with self._at("claim", "", index, f"claim {index + 1}"):
+            name = str(_typed(entry, dict).get("id", index + 1))
+        label = f"claim '{name}'"
+        self._check_keys(entry, _CLAIM_KEYS, "claim", index, label)
+        with self._at("claim", "", index, label):
+            if "that" not in entry:
+                raise InputError("`that`, the statement, is missing")
+        fields: dict[str, Any] = {}
+        for key in (key for key in _CLAIM_KEYS[1:] if key in entry):
+            with self._at("claim", key, index, label):
+                fields |= _claim_field(system, entry, key)
+        claim = Claim(name, **fields)
+        for key in ("at", "given", "that", "iff"):
+            with self._at("claim", key, index, label):
+                check_claim_part(system, claim, key)
+        return claim
+
+
+def _names_in(expressions: list[Expr], lets: Mapping[str, Expr]) -> list[str]:
+    """The names that are not abbreviations, in the order in which a reader meets them."""
+    found: dict[str, None] = {}
+    waiting = [node for expression in reversed(expressions) for node in reversed(list(expression.walk()))]
+    while waiting:
+        node = waiting.pop()
+        if node.head == "name" and node.text not in found:
+            found[node.text] = None
+            waiting += reversed(list(lets[node.text].walk())) if node.text in lets else []
+    return [name for name in found if name not in lets]
+
+
+def _numbers(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Fraction]:
+    for key in table:
+        if key not in known:
+            raise InputError(f"'{key}' is not a parameter or state of the model.{suggestion(key, known)}")
+    return {key: read_number(value) for key, value in table.items()}
+
+
+def _claim_field(system: System, entry: Mapping[str, Any], key: str) -> dict[str, Any]:
+    value = entry[key]
+    chart = entry.get("chart")
+    states = system.charts.get(chart, system.rates) if isinstance(chart, str) else system.rates
+    if key in ("at", "given", "that", "iff"):
+        return {key: parse(_typed(value, str))}
+    if key == "values" and isinstance(value, str):
+        return {"values": system.value_set(value), "values_name": value}
+    if key == "values":
+        return {key: _numbers(_typed(value, dict), [*states, *system.parameters])}
+    if key == "start":
+        if missing := [state for state in states if state not in _numbers(_typed(value, dict), states)]:
+            raise InputError(f"it gives no value for {', '.join(missing)}")
+        return {key: _numbers(value, states)}
+    choices = {"chart": list(system.charts), "expect": list(VERDICTS)}.get(key)
+    if choices is not None and _typed(value, str) not in choices:
+        raise InputError(
+            f"'{value}' is not one of: {', '.join(choices) or '(there are none)'}.{suggestion(value, choices)}"
+        )
+    return {key: _typed(value, str)}

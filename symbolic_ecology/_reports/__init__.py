@@ -1,0 +1,1 @@
+"""Results as documents, and a writer for each format."""

@@ -1,0 +1,211 @@
+"""The report of `analyze`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
+from typing import Any
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.notation import as_text
+from .._algebra.shaping import abbreviate
+from .._analysis.findings import EquilibriumFindings, Survey
+from .._model.system import System
+from .document import Block, Line, Marked, Paragraph, Section, Table, listed
+
+
+def unused_names(system: System, stem: str = "A") -> Iterator[str]:
+    taken = {*system.states, *system.parameters, *system.lets, *system.equilibria}
+    return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+
+
+def is_exact_root(node: Expr) -> bool:
+    return any(part.text == "root_of" for part in node.walk() if part.head == "call")
+
+
+def model_section(system: System) -> Section:
+    rows: list[tuple[Line, Line]] = [
+        ([f"d{state}/dt"], ["= ", system.expand(rate)]) for state, rate in system.rates.items()
+    ]
+    free = [name for name in system.rate_parameters if name not in system.values]
+    groups = {
+        "positive": [name for name in free if name not in system.real | system.nonnegative],
+        "non-negative": [
+            name
+            for name in (*system.states, *free)
+            if name not in system.real and (name in system.rates or name in system.nonnegative)
+        ],
+        "real": [name for name in (*system.states, *free) if name in system.real],
+    }
+    facts: list[tuple[Line, Line]] = [
+        ([label], listed([*map(tree.name, names)])) for label, names in groups.items() if names
+    ]
+    if system.assumptions:
+        facts.append((["assumed"], listed([*map(system.expand, system.assumptions)])))
+    if system.values:
+        facts.append(
+            (["values"], listed([tree.compare(tree.name(n), "==", tree.decimal(v)) for n, v in system.values.items()]))
+        )
+    return Section(system.title or "Model", [Table(rows), Table(facts)])
+
+
+def analysis_document(survey: Survey) -> list[Block]:
+    system = survey.system
+    blocks: list[Block] = [model_section(system)]
+    blocks += [_equilibrium_section(system, found) for found in survey.equilibria]
+    if survey.singular:
+        lines: list[Block] = [
+            Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
+        ]
+        blocks.append(Section("Singular points, which are not equilibria", lines))
+    blocks += [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
+    return [*blocks, Paragraph(_summary(survey))]
+
+
+def _summary(survey: Survey) -> Line:
+    if not survey.complete:
+        return ["The equilibria were not found."]
+    found = survey.equilibria
+    if not found:
+        return ["There is no equilibrium."]
+    single = all(each.most == 1 for each in found)
+    noun = (
+        ("equilibrium" if single else "family of equilibria")
+        if len(found) == 1
+        else "equilibria"
+        if single
+        else "families of equilibria"
+    )
+    verdicts = {"stable": tree.TRUE, "not stable": tree.FALSE}
+    parts = [f"{n} {label}" for label, truth in verdicts.items() if (n := sum(each.stable == truth for each in found))]
+    if n := sum(each.stable not in (None, tree.TRUE, tree.FALSE) for each in found):
+        parts.append(f"{n} stable under a condition")
+    if n := sum(each.stable is None for each in found):
+        parts.append(f"{n} whose stability was not derived")
+    return [Marked(f"{len(found)} {noun}", "strong"), f": {', '.join(parts)}."]
+
+
+def _condition(condition: Expr) -> Line:
+    return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
+
+
+def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:
+    rows = [*_position_rows(found), *_existence_rows(found), *_stability_rows(found)]
+    # Long blocks that recur are named once, under the equilibrium that they belong to.
+    expressions = [part for _, line in rows for part in line if isinstance(part, Expr)]
+    shortened, meanings = abbreviate(expressions, unused_names(system), least=8)
+    short = dict(zip(expressions, shortened, strict=True))
+    rows = [(label, [short[part] if isinstance(part, Expr) else part for part in line]) for label, line in rows]
+    rows += _labelled("where", ([tree.compare(tree.name(name), "==", meaning)] for name, meaning in meanings.items()))
+    rows += _labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
+    return Section(f"Equilibrium {found.name}", [Table([([label], line) for label, line in rows])])
+
+
+def _labelled(label: str, lines: Iterable[Line]) -> list[tuple[str, Line]]:
+    return [("" if index else label, line) for index, line in enumerate(lines)]
+
+
+def _position_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+    if found.decimals is not None:
+        return _labelled(
+            "position", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
+        )
+    solved = [tree.compare(tree.name(s), "==", value) for s, value in found.recipe.items() if value != tree.name(s)]
+    lines: list[Line] = [[tree.compare(polynomial, "==")] for polynomial in found.polynomials]
+    lines += [listed(solved)] if solved and sum(map(tree.operator_count, solved)) < 10 else [[part] for part in solved]
+    return [("those with", [found.definition]), *_labelled("position", lines)]
+
+
+def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
+    if tree.rational_value(exact) == tree.rational_value(decimal):
+        return tree.compare(tree.name(state), "==", decimal)
+    rounded = tree.compare(tree.name(state), "~=", decimal)
+    if is_exact_root(exact) or len(as_text(exact)) > 40:
+        return rounded
+    return tree.compare(tree.compare(tree.name(state), "==", exact), "~=", decimal)
+
+
+def _existence_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+    if found.decimals is not None:
+        return []
+    if found.exists is not None:
+        rows = [("exists", _condition(found.exists))]
+    else:
+        enough: Line = [] if found.exists_if is None else ["; it suffices that ", found.exists_if]
+        rows = [("exists", ["no closed form was found", *enough])]
+    lines: list[Line] = [["infinitely many: a continuum"]] if found.is_continuum else []
+    if found.most is not None and (found.most > 1 or found.polynomials):
+        lines.append([f"at most {found.most}"])
+    lines += [[f"at least {k} ", *_condition(condition)] for k, condition in found.at_least.items()]
+    return [*rows, *_labelled("how many", lines)]
+
+
+def _stability_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+    rows: list[tuple[str, Line]] = []
+    if found.stable is not None:
+        numeric = found.decimals is not None and found.stable in (tree.TRUE, tree.FALSE)
+        rows.append(("stable", ["yes" if found.stable == tree.TRUE else "no"] if numeric else _condition(found.stable)))
+    if 0 < len(found.kinds) <= 3:
+        rows.append(("type", [" or ".join(found.kinds)]))
+    if found.eigenvalue_decimals:
+        return [*rows, ("eigenvalues", listed(found.eigenvalue_decimals))]
+    if found.jacobian is None:
+        return rows
+    size = len(found.jacobian)
+    rows += _labelled("Jacobian", (["[", *listed(row), "]"] for row in found.jacobian))
+    simple = [value for value in found.eigenvalues if all(part.text != "sqrt" for part in value.walk())]
+    rows += _labelled("eigenvalues" if len(simple) > 1 else "eigenvalue", ([value] for value in simple))
+    if len(simple) < size == 2:
+        rows += [("trace", [-found.coefficients[0]]), ("determinant", [found.coefficients[1]])]
+    elif len(simple) < size:
+        terms = [f"z^{size}", *(f"a{k} z^{size - k}" for k in range(1, size - 1)), f"a{size - 1} z", f"a{size}"]
+        lines: list[Line] = [[f"a{k} = ", value] for k, value in enumerate(found.coefficients, 1)]
+        rows += _labelled("det(zI - J)", [[" + ".join(terms)], *lines])
+    return rows
+
+
+def analysis_json(survey: Survey) -> dict[str, Any]:
+    system = survey.system
+    return {
+        "format": 1,
+        "title": system.title,
+        "rates": {state: as_text(system.expand(rate)) for state, rate in system.rates.items()},
+        "values": {name: str(value) for name, value in system.values.items()},
+        "complete": survey.complete,
+        "equilibria": [_equilibrium_json(found) for found in survey.equilibria],
+        "singular": _texts(survey.singular),
+        "left_out": list(survey.left_out),
+    }
+
+
+def _texts(value: Any) -> Any:
+    if isinstance(value, Expr):
+        return value == tree.TRUE if value in (tree.TRUE, tree.FALSE) else as_text(value)
+    if isinstance(value, dict):
+        return {str(key): _texts(entry) for key, entry in value.items()}
+    return [_texts(entry) for entry in value] if isinstance(value, Sequence) and not isinstance(value, str) else value
+
+
+def _equilibrium_json(found: EquilibriumFindings) -> Any:
+    return _texts(
+        {
+            "name": found.name,
+            "definition": found.definition,
+            "point": found.coordinates,
+            "decimals": found.decimals,
+            "polynomials": found.polynomials,
+            "continuum": found.is_continuum,
+            "exists": found.exists,
+            "exists_if": found.exists_if,
+            "at_most": found.most,
+            "at_least": found.at_least,
+            "stable": found.stable,
+            "types": found.kinds,
+            "jacobian": found.jacobian,
+            "charpoly": found.coefficients,
+            "eigenvalues": found.eigenvalues,
+            "eigenvalue_decimals": found.eigenvalue_decimals,
+            "left_out": found.left_out,
+        }
+    )

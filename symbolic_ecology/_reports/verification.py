@@ -1,0 +1,106 @@
+"""The report of `verify`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from .._algebra import expression as tree
+from .._algebra.notation import as_text
+from .._claims.claim import VERDICTS, ClaimFile, Evaluation, Outcome, Value
+from .._prover.steps import Step
+from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
+
+Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]
+
+
+def verification_document(files: Verified, *, proofs: bool = False) -> list[Block]:
+    blocks: list[Block] = []
+    for file, outcomes in files:
+        title = " - ".join(filter(None, [file.path, file.system.title])) or "Claims"
+        entries = [outcome_entry(outcome, proofs=proofs) for outcome in outcomes]
+        blocks.append(Section(title, [Entries(entries) if entries else Paragraph(["It has no claims."])]))
+    return [*blocks, *_summary([outcome for _, outcomes in files for outcome in outcomes])]
+
+
+def _summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
+    counts = Counter(outcome.verdict for outcome in outcomes)
+    parts = [part for v in VERDICTS if counts[v] for part in (", ", Marked(f"{counts[v]} {v}", v))][1:]
+    yield Paragraph(
+        [Marked(f"{len(outcomes)} claim{'s' * (len(outcomes) != 1)}", "strong"), ": " if parts else "", *parts, "."]
+    )
+    unexpected = [outcome for outcome in outcomes if not outcome.as_expected]
+    if differing := [outcome.claim.id for outcome in unexpected if outcome.verdict != "undecided"]:
+        yield Paragraph([Marked("Not as expected: ", "alarm"), ", ".join(differing), "."])
+    elif outcomes:
+        yield Paragraph([f"Every {'other ' * bool(unexpected)}verdict is the expected one."])
+
+
+def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
+    claim = outcome.claim
+    surprise = not outcome.as_expected and outcome.verdict != "undecided"
+    remark: Line = [Marked(f"(expected {claim.expected}) ", "alarm")] if surprise and claim.id else []
+    cells: list[Line] = [
+        [Marked(outcome.verdict, outcome.verdict)],
+        [Marked(claim.id, "strong")],
+        [*remark, claim.says or claim.that],
+    ]
+    rows: list[tuple[str, Line]] = []
+    if proofs or outcome.verdict in ("refuted", "contradicted"):
+        parts = {"at": claim.at, "given": claim.given, "claim": claim.that, "just when": claim.iff}
+        rows += [(label, [part]) for label, part in parts.items() if part not in (None, tree.TRUE)]
+    if outcome.witness:
+        rows.append(
+            ("witness", listed([tree.compare(tree.name(n), "==", _shown(v)) for n, v in outcome.witness.items()]))
+        )
+    rows += [("" if index else "there", _evaluated(part)) for index, part in enumerate(outcome.evaluations)]
+    if outcome.correction is not None:
+        exact = outcome.difference.count("holds exactly when") == 1 and outcome.correction.head == "or"
+        rows.append(("correction", prose(outcome.difference) if exact else [outcome.correction]))
+        rows += [("change", prose(outcome.difference))] if outcome.difference and not exact else []
+    if outcome.verdict not in ("proved", "refuted") and not outcome.steps:
+        rows.append(("why", prose(outcome.method)))
+    if proofs or outcome.verdict == "vacuous":
+        lines = [line for step in outcome.steps for line in _step_lines(step)]
+        rows += [("" if index else "proof", line) for index, line in enumerate(lines)]
+    return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
+
+
+def _step_lines(step: Step, depth: int = 0) -> Iterator[Line]:
+    yield ["  " * depth, *prose(step.text)]
+    for inner in step.cases:
+        yield from _step_lines(inner, depth + 1)
+
+
+def _shown(value: Value) -> tree.Expr:
+    long = len(as_text(value.exact)) > 24 and "." in value.text
+    return tree.Expr("number", text=f"{float(value.text):.10g}...") if long else value.exact
+
+
+def _evaluated(part: Evaluation) -> Line:
+    sides = f" (left {part.sides[0]}, right {part.sides[1]})" if part.sides else ""
+    return [part.part, f" is {str(part.holds).lower()}", sides]
+
+
+def verification_json(files: Verified) -> dict[str, Any]:
+    return {"format": 1, "claims": [_outcome_json(file, outcome) for file, outcomes in files for outcome in outcomes]}
+
+
+def _outcome_json(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
+    found: dict[str, Any] = {
+        "id": outcome.claim.id,
+        "verdict": outcome.verdict,
+        "seconds": round(outcome.seconds, 3),
+        "method": outcome.method,
+        "expected": outcome.claim.expected,
+    }
+    if file.path:
+        found["file"] = file.path
+    if outcome.witness is not None:
+        found["witness"] = {name: value.text for name, value in outcome.witness.items()}
+    if outcome.correction is not None:
+        found |= {"correction": as_text(outcome.correction), "difference": outcome.difference}
+    if outcome.steps:
+        found["steps"] = [line for step in outcome.steps for line in step.lines()]
+    return found
