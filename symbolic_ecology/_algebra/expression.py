@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+
+from .lazy import lazy
 
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!=", "~="})
 CONNECTIVES = frozenset({"and", "or", "not"})
@@ -28,7 +29,7 @@ class Expr:
     args: tuple[Expr, ...] = ()
     text: str = ""
 
-    @cached_property
+    @lazy
     def _hash(self) -> int:
         return hash((self.head, self.args, self.text))
 
@@ -46,12 +47,29 @@ class Expr:
         # String hashes differ between processes, so the cached one must not travel.
         return Expr, (self.head, self.args, self.text)
 
-    @cached_property
+    @lazy
     def names(self) -> frozenset[str]:
         """Every name below this node."""
         if self.head == "name":
             return frozenset({self.text})
         return frozenset().union(*(arg.names for arg in self.args))
+
+    @lazy
+    def operators(self) -> int:
+        """The operators that a reader sees: + - * / ^, comparisons, connectives and functions."""
+        inside = sum([arg.operators for arg in self.args])
+        if self.head in ("sum", "product"):
+            # Subtracting or dividing takes the place of the + or * before it.
+            folded = "minus" if self.head == "sum" else "inverse"
+            return inside + len(self.args) - 1 - sum([arg.head == folded for arg in self.args[1:]])
+        if self.head in ("and", "or"):
+            return inside + max(len(self.args) - 1, 0)
+        return inside + (self.head not in ("number", "name"))
+
+    @lazy
+    def mentions(self) -> int:
+        """How often a name is written."""
+        return int(self.head == "name") + sum([arg.mentions for arg in self.args])
 
     def walk(self) -> Iterator[Expr]:
         """Each distinct node once, parents first and from left to right."""
@@ -180,6 +198,13 @@ def multiply(*factors: Expr) -> Expr:
     return -product if negative else product
 
 
+def negated(node: Expr) -> Expr:
+    """-node, with the sign taken into a sum and its positive terms first."""
+    if node.head != "sum":
+        return -node
+    return add(*sorted((-term for term in node.args), key=lambda term: term.head == "minus"))
+
+
 def regrouped(node: Expr) -> Expr:
     """The same expression with nested sums, products and minus signs merged, and divisors last."""
     args = [regrouped(arg) for arg in node.args]
@@ -207,18 +232,6 @@ def negation(condition: Expr) -> Expr:
     if condition in (TRUE, FALSE):
         return FALSE if condition == TRUE else TRUE
     return condition.args[0] if condition.head == "not" else Expr("not", (condition,))
-
-
-def operator_count(node: Expr) -> int:
-    """The operators that a reader sees: + - * / ^, comparisons, connectives and functions."""
-    inside = sum(map(operator_count, node.args))
-    if node.head in ("sum", "product"):
-        # Subtracting or dividing takes the place of the + or * before it.
-        folded = "minus" if node.head == "sum" else "inverse"
-        return inside + len(node.args) - 1 - sum(arg.head == folded for arg in node.args[1:])
-    if node.head in ("and", "or"):
-        return inside + max(len(node.args) - 1, 0)
-    return inside + (node.head not in ("number", "name"))
 
 
 def printed_interval(literal: Expr) -> tuple[Fraction, Fraction] | None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from .clock import check_time
+from .lazy import lazy
 
 Scalar: TypeAlias = int | fmpq
 Names: TypeAlias = tuple[str, ...]
@@ -30,8 +31,10 @@ class Polynomial:
     def __init__(self, raw: fmpq_mpoly, names: Names) -> None:
         self._raw = raw
         self._names = names
+        self._coefficients: dict[str, list[Polynomial]] = {}
 
     @staticmethod
+    @lru_cache(maxsize=4096)
     def variable(name: str) -> Polynomial:
         return Polynomial(_ring((name,)).gen(0), (name,))
 
@@ -56,6 +59,8 @@ class Polynomial:
     def _align(self, other: Polynomial | Scalar) -> tuple[fmpq_mpoly, Any, Names]:
         if not isinstance(other, Polynomial):
             return self._raw, other, self._names
+        if not other._names:
+            return self._raw, self._raw.context().constant(other.leading), self._names
         if self._names == other._names:
             return self._raw, other._raw, self._names
         names = _union(self._names, other._names)
@@ -98,7 +103,7 @@ class Polynomial:
     def __len__(self) -> int:
         return len(self._raw)
 
-    @cached_property
+    @lazy
     def _text(self) -> str:
         return str(self._raw)
 
@@ -115,30 +120,30 @@ class Polynomial:
         """Shorter polynomials first: a fixed order that keeps searches repeatable."""
         return (len(self), self._text) < (len(other), other._text)
 
-    @cached_property
+    @lazy
     def degrees(self) -> dict[str, int]:
         """The degree in each variable that occurs, in the order of their names."""
         return {name: int(d) for name, d in zip(self._names, self._raw.degrees(), strict=True) if d > 0}
 
-    @cached_property
+    @lazy
     def variables(self) -> frozenset[str]:
         return frozenset(self.degrees)
 
     def degree(self, variable: str) -> int:
         return self.degrees.get(variable, 0)
 
-    @property
+    @lazy
     def total_degree(self) -> int:
         return int(self._raw.total_degree())
 
-    @cached_property
+    @lazy
     def leading(self) -> fmpq:
         """The first rational coefficient, which for a constant is its value."""
         return self._raw.leading_coefficient()
 
-    @cached_property
+    @lazy
     def positive_terms(self) -> int:
-        return sum(coefficient > 0 for coefficient in self._raw.coeffs())
+        return sum([coefficient > 0 for coefficient in self._raw.coeffs()])
 
     def monic(self) -> Polynomial:
         return self if not self or self.leading == 1 else self / self.leading
@@ -149,9 +154,6 @@ class Polynomial:
         for coefficient in self._raw.coeffs():
             common = common.gcd(coefficient)
         return common
-
-    def common_monomial(self) -> Polynomial:
-        return self._like(self._raw.term_content())
 
     def terms(self) -> Iterator[tuple[dict[str, int], fmpq]]:
         for exponents, coefficient in self._raw.terms():
@@ -166,15 +168,16 @@ class Polynomial:
         """The coefficients of the powers of `variable`, the constant term first."""
         if variable not in self.degrees:
             return [self]
+        if variable not in self._coefficients:
+            self._coefficients[variable] = self._split(variable)
+        return list(self._coefficients[variable])
+
+    def _split(self, variable: str) -> list[Polynomial]:
         generator, rest, found = _ring(self._names).gen(self._names.index(variable)), self._raw, []
         for _ in range(self.degrees[variable]):
             rest, coefficient = divmod(rest, generator)
             found.append(self._like(coefficient))
         return [*found, self._like(rest)]
-
-    def univariate(self) -> fmpq_poly:
-        """The same polynomial in FLINT's type for one variable. It must have at most one."""
-        return fmpq_poly([part.leading for part in self.coefficients(next(iter(self.degrees), ""))])
 
     def derivative(self, variable: str) -> Polynomial:
         return self._like(self._raw.derivative(self._names.index(variable))) if variable in self.degrees else self * 0
@@ -224,7 +227,7 @@ class Polynomial:
             power += 1
         return rest, power
 
-    @property
+    @lazy
     def factors(self) -> tuple[tuple[Polynomial, int], ...]:
         """The monic irreducible factors with their multiplicities. Their product times `leading` is self."""
         return _factors(self)
@@ -232,6 +235,8 @@ class Polynomial:
 
 @lru_cache(maxsize=50_000)
 def _factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
+    if len(polynomial) == 1:
+        return tuple((Polynomial.variable(name), power) for name, power in polynomial.degrees.items())
     if polynomial.total_degree == 1:
         return ((polynomial.monic(), 1),)
     check_time()

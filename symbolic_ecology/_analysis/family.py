@@ -10,6 +10,7 @@ from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point
+from .._algebra.shaping import quadratic_roots
 from .._errors import UndecidedError
 from .._prover.counting import solvable, tally
 from .._prover.formula import (
@@ -94,9 +95,15 @@ class Family:
         if self.branch is None:
             return self.coordinates
         chain = {state: self.written(value) for state, value in reversed(self.branch.solved)}
-        order = [state for state in (*self.branch.unknowns, *chain) if state in self.flow.states]
         plain = self.coordinates
-        return {s: min(plain[s], chain.get(s, plain[s]), key=tree.operator_count) for s in order if s in plain}
+        best = {
+            state: min(plain[state], chain.get(state, plain[state]), key=lambda form: form.operators) for state in plain
+        }
+        ordered: dict[str, Expr] = {}
+        while len(ordered) < len(best):
+            state = next(s for s in best if s not in ordered and best[s].names & best.keys() <= {s, *ordered})
+            ordered[state] = best[state]
+        return ordered
 
     @cached_property
     def _quadratic_root(self) -> tuple[str, Expr] | None:
@@ -114,9 +121,7 @@ class Family:
         upper = has_sign(slope, NONNEGATIVE) in branch.choices
         if lead not in (POSITIVE, NEGATIVE) or not (upper or has_sign(slope, NEGATIVE) in branch.choices):
             return None
-        c, b, a = equation.coefficients(variable)
-        radical = tree.call("sqrt", self.written(b * b - a * c * 4))
-        return variable, (self.written(-b) + (radical if upper else -radical)) / self.written(a * 2)
+        return variable, quadratic_roots(equation.coefficients(variable), self.written)[upper]
 
     @cached_property
     def polynomials(self) -> list[Expr]:

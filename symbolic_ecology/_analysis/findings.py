@@ -32,6 +32,8 @@ class EquilibriumFindings:
     jacobian: Sequence[Sequence[Expr]] | None = None
     coefficients: Sequence[Expr] = ()
     eigenvalues: Sequence[Expr] = ()
+    # a_1, ..., a_k of each polynomial whose roots are the other eigenvalues.
+    factors: Sequence[Sequence[Expr]] = ()
     left_out: tuple[str, ...] = ()
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from .._algebra.abbreviation import reading_cost, shared_count
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
 from .._algebra.rational import RationalFunction, solve_linear
 from .._algebra.reals import value_at
-from .._algebra.shaping import reading_cost, shared_count
 from .._errors import UndecidedError
 from .._prover.counting import eliminate
 from .._prover.formula import (

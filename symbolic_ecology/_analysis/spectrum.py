@@ -125,7 +125,7 @@ def _has_complex_root(polynomial: Vector) -> Formula:
     degree = len(polynomial) - 1
     sums = power_sums(_generic(degree), 2 * degree - 2)
     signed = characteristic([[sums[i + j] for j in range(degree)] for i in range(degree)])
-    orders = range(2, degree + 1) if degree > 3 else [degree]
+    orders = range(1, degree + 1) if degree > 3 else [degree]
     return disjunction(has_sign(_specialised(signed[k], polynomial) * (-1) ** k, NEGATIVE) for k in orders)
 
 
@@ -138,7 +138,7 @@ def _all_on_left(polynomial: Vector) -> Formula:
 
 
 def _factors(polynomial: Vector) -> list[Vector]:
-    if len(polynomial) <= 3 or sum(map(len, polynomial)) > _FACTOR_LIMIT:
+    if len(polynomial) <= 2 or sum(map(len, polynomial)) > _FACTOR_LIMIT:
         return [polynomial]
     z = RationalFunction.variable("eigenvalue z")
     whole: Polynomial = sum((c * z**k for k, c in enumerate(reversed(polynomial))), _ZERO).numerator

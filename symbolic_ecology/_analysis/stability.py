@@ -5,12 +5,13 @@ from __future__ import annotations
 from functools import cached_property
 
 from .._algebra import expression as tree
+from .._algebra.abbreviation import shared_count
 from .._algebra.exact_text import complex_roots
 from .._algebra.expression import Expr
 from .._algebra.matrix import Matrix, Vector, characteristic
-from .._algebra.rational import RationalFunction, solve_linear
+from .._algebra.rational import RationalFunction
 from .._algebra.reals import exact, value_at
-from .._algebra.shaping import shared_count, short_form
+from .._algebra.shaping import short_form
 from .._errors import UndecidedError
 from .._prover.formula import (
     NEGATIVE,
@@ -75,17 +76,27 @@ class Linearisation(Reduction):
         return found
 
     @cached_property
-    def eigenvalues(self) -> tuple[list[Expr], list[list[Expr]]]:
-        """The eigenvalues that have a closed form, and a_1, ..., a_k of each factor that holds the others."""
-        known, left = [], []
-        for factor in self.spectrum.factors:
-            if len(factor) == 2:
-                known.append(self.written(-factor[1]))
-            elif len(factor) == 3:
-                known += self._quadratic_roots(factor)
-            else:
-                left.append([self.written(coefficient) for coefficient in factor[1:]])
-        return known, left
+    def linear_eigenvalues(self) -> list[Expr]:
+        """The eigenvalues that are rational in the entries, such as the diagonal of a triangular matrix."""
+        return [self.written(-factor[1]) for factor in self.spectrum.factors if len(factor) == 2]
+
+    @cached_property
+    def other_factors(self) -> list[list[Expr]]:
+        """a_1, ..., a_k for each factor of the characteristic polynomial that holds other eigenvalues."""
+        whole = {tuple(characteristic(block)): block for block in self.spectrum.blocks if len(block) > 1}
+        return [
+            self._coefficients(whole[tuple(factor)]) if tuple(factor) in whole else [*map(self.written, factor[1:])]
+            for factor in self.spectrum.factors
+            if len(factor) > 2
+        ]
+
+    @cached_property
+    def eigenvalues(self) -> list[Expr] | None:
+        """All of them in closed form, if no factor has a degree over two."""
+        if any(len(factor) > 3 for factor in self.spectrum.factors):
+            return None
+        pairs = [self._quadratic_roots(factor) for factor in self.spectrum.factors if len(factor) == 3]
+        return [*self.linear_eigenvalues, *(root for pair in pairs for root in pair)]
 
     def numeric_eigenvalues(self, digits: int) -> list[tuple[str, str]]:
         """Real and imaginary parts, the rightmost eigenvalue first, where every parameter has a value."""
@@ -96,15 +107,6 @@ class Linearisation(Reduction):
 
     def _quadratic_roots(self, factor: Vector) -> list[Expr]:
         discriminant = factor[1] ** 2 - factor[2] * 4
-        if discriminant and all(
-            p % 2 == 0 for part in (discriminant.numerator, discriminant.denominator) for _, p in part.factors
-        ):
-            z = RationalFunction.variable("eigenvalue z")
-            linear = [
-                f for f, _ in (z * z + factor[1] * z + factor[2]).numerator.factors if f.degree("eigenvalue z") == 1
-            ]
-            if len(linear) == 2:
-                return [self.written(solve_linear(part, "eigenvalue z")) for part in linear]
         trace = self.written(-factor[1])
         options = [trace**2 - tree.number(4) * self.written(factor[2])]
         options += [self.written(discriminant)] if len(discriminant) <= PRINTABLE_TERMS else []

@@ -28,7 +28,7 @@ def survey(flow: Flow, seconds: float) -> Iterator[Survey]:
         found: dict[str, Any] = {"jacobian": linear.jacobian, "coefficients": linear.coefficients}
         if family.point is not None:
             found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(_DIGITS)]
-        return {**found, "eigenvalues": linear.eigenvalues[0]}
+        return {**found, "eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
 
     stages: dict[str, Callable[[Family], dict[str, Any]]] = {
         "existence": lambda family: {"exists": family.exists, "exists_if": family.exists_if},

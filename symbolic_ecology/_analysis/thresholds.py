@@ -9,6 +9,7 @@ from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import solve_linear
+from .._algebra.shaping import quadratic_roots
 from .._errors import UndecidedError
 from .._prover.counting import eliminate
 from .._prover.formula import (
@@ -130,8 +131,7 @@ def _threshold(polynomial: Polynomial, signs: int, parameter: str, facts: Facts)
         return tree.compare(position, RELATIONS[signs], phrase_function(solve_linear(polynomial, parameter), facts))
     c, b, a = polynomial.coefficients(parameter)
     discriminant = b * b - a * c * 4
-    radical = tree.call("sqrt", phrase_function(discriminant, facts))
-    low, high = ((phrase_function(-b, facts) + r) / phrase_function(a * 2, facts) for r in (-radical, radical))
+    low, high = quadratic_roots((c, b, a), lambda part: phrase_function(part, facts))
     weak = "=" if signs & ZERO else ""
     options = []
     if signs & POSITIVE:

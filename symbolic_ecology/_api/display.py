@@ -8,8 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from .._algebra import shaping
-from .._algebra.expression import operator_count
+from .._algebra import abbreviation
 from .._errors import InputError
 from .._reports.latex_notation import Latex, latex_text
 from .conversion import Symbols
@@ -25,7 +24,7 @@ def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
     """
     symbols = Symbols()
     read = symbols.read(expression, introducing=True)
-    (short,), meanings = shaping.abbreviate([read], _free_names(symbols))
+    (short,), meanings = abbreviation.abbreviate([read], _free_names(symbols))
     return symbols.write(short), {symbols.symbol(name): symbols.write(meaning) for name, meaning in meanings.items()}
 
 
@@ -37,7 +36,9 @@ def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
     except InputError:
         # A matrix or an algebraic number has no blocks to name.
         return str(sp.latex(expression, symbol_names=dict(names or {})))
-    (short,), meanings = shaping.abbreviate([read], _free_names(symbols) if operator_count(read) > _SHORT else [])
+    (short,), meanings = (
+        abbreviation.abbreviate([read], _free_names(symbols)) if read.operators > _SHORT else ([read], {})
+    )
     notation = Latex({name: (names or {}).get(symbol) or sp.latex(symbol) for name, symbol in symbols.by_name.items()})
     where = r",\quad ".join(f"{notation.name(name)} = {notation(meaning)}" for name, meaning in meanings.items())
     return notation(short) + (rf",\quad\text{{where}}\quad {where}" if where else "")

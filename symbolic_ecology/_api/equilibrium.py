@@ -137,9 +137,8 @@ class Equilibrium:
 
         Otherwise they are given to 30 digits if every parameter has a value, and are None if not.
         """
-        known, left = self._linear.eigenvalues
-        if not left:
-            return tuple(map(self._write, known))
+        if self._linear.eigenvalues is not None:
+            return tuple(map(self._write, self._linear.eigenvalues))
         if self._family.point is None:
             return None
         parts = self._linear.numeric_eigenvalues(_EIGENVALUE_DIGITS)

@@ -86,7 +86,7 @@ class _Corrector:
 
     def _is_proved(self, statement: Expr) -> bool:
         question, sides = self.question, self._sides(statement)
-        if tree.operator_count(statement) > _LONGEST + sum(map(tree.operator_count, self.claim.parts)):
+        if statement.operators > _LONGEST + sum(part.operators for part in self.claim.parts):
             return False
         broken = question.search(
             question.counterexamples(*sides), lambda point: question.outcome_at(point, *sides) is False, 3
@@ -208,7 +208,7 @@ class _Corrector:
                 forms = [family.written(reduction.reduced(true)), *self._solved_for(left, family, reduction)]
             whole = min(
                 (form for form in forms if not self._is_trivial(tree.compare(left, "==", form))),
-                key=tree.operator_count,
+                key=lambda form: form.operators,
                 default=None,
             )
             yield from self._near(part, true, printed, reduction, whole)
@@ -216,7 +216,7 @@ class _Corrector:
                 yield Correction(
                     tree.compare(left, "==", whole),
                     f"`{as_text(left)}` is `{as_text(whole)}`"
-                    if tree.operator_count(whole) < 8
+                    if whole.operators < 8
                     else "the right side is different",
                 )
 
@@ -231,19 +231,19 @@ class _Corrector:
     ) -> Iterator[Correction]:
         """The printed side with a factor or a term more, where that is much shorter than the true side."""
         left, right = part.args
-        budget = 0 if whole is None else tree.operator_count(whole) // 2
+        budget = 0 if whole is None else whole.operators // 2
         if printed and budget:
             factor = reduction.family.written(reduction.reduced(true / printed))
-            if tree.operator_count(factor) <= budget and left.text not in factor.names:
+            if factor.operators <= budget and left.text not in factor.names:
                 yield Correction(tree.compare(left, "==", right * factor), f"a factor `{as_text(factor)}` is missing")
         term = reduction.family.written(reduction.reduced(true - printed))
-        if printed and tree.operator_count(term) <= budget and left.text not in term.names:
+        if printed and term.operators <= budget and left.text not in term.names:
             yield Correction(tree.compare(left, "==", right + term), f"the term `{as_text(term)}` is missing")
 
     def _true_eigenvalue(self, printed: Expr) -> Iterator[Correction]:
         names = self.system.expand(printed).names
         for _, family in self._families:
-            known = Linearisation(family).eigenvalues[0]
+            known = Linearisation(family).linear_eigenvalues
             for value in sorted(known, key=lambda value: -len(value.names & names) / (1 + len(value.names | names))):
                 yield Correction(
                     tree.call("eigenvalue", value), f"the eigenvalue `{as_text(printed)}` should be `{as_text(value)}`"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import TypeAlias
 
 from flint import fmpq
 
+from .._algebra.lazy import lazy
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 
@@ -49,15 +49,15 @@ class Atom(_Node):
     factors: tuple[Polynomial, ...]
     signs: int
 
-    @cached_property
+    @lazy
     def key(self) -> str:  # type: ignore[override]
         return f"{self.factors} {RELATIONS[self.signs]} 0"
 
-    @cached_property
+    @lazy
     def size(self) -> int:  # type: ignore[override]
         return sum(map(len, self.factors))
 
-    @cached_property
+    @lazy
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(factor.variables for factor in self.factors))
 
@@ -69,15 +69,15 @@ class Atom(_Node):
 class _Junction(_Node):
     args: tuple[Formula, ...]
 
-    @cached_property
+    @lazy
     def key(self) -> str:  # type: ignore[override]
         return f"{type(self).__name__}{self.args}"
 
-    @cached_property
+    @lazy
     def size(self) -> int:  # type: ignore[override]
         return sum(arg.size for arg in self.args)
 
-    @cached_property
+    @lazy
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(arg.variables for arg in self.args))
 
@@ -106,15 +106,15 @@ class Exists(_Node):
     stuck: bool = False
     loose: bool = False
 
-    @cached_property
+    @lazy
     def key(self) -> str:  # type: ignore[override]
         return f"Exists{self.bound, self.body, self.negated, self.stuck, self.loose}"
 
-    @cached_property
+    @lazy
     def size(self) -> int:  # type: ignore[override]
         return self.body.size
 
-    @cached_property
+    @lazy
     def variables(self) -> frozenset[str]:
         return self.body.variables - set(self.bound)
 

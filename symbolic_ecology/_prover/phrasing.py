@@ -9,12 +9,12 @@ from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
 from .._algebra.shaping import short_form, sides
-from .formula import NEGATIVE, NONZERO, RELATIONS, ZERO, And, Atom, Exists, Formula, mirror
+from .formula import NONZERO, RELATIONS, ZERO, And, Atom, Exists, Formula, mirror
 from .signs import Facts
 
 
 def phrase_function(function: RationalFunction | Polynomial, facts: Facts) -> Expr:
-    return short_form(function, lambda factor: facts.signs(factor) == NEGATIVE)
+    return short_form(function, facts.known_sign)
 
 
 def phrase_atom(atom: Atom, facts: Facts) -> Expr:
@@ -23,7 +23,7 @@ def phrase_atom(atom: Atom, facts: Facts) -> Expr:
         whole = phrase_function(product(factor / factor.content() for factor in atom.factors), facts)
         signs = mirror(atom.signs) if whole.head == "minus" else atom.signs
         return tree.compare(-whole if whole.head == "minus" else whole, RELATIONS[signs])
-    left, right = sides(atom.factors[0], lambda factor: facts.signs(factor) == NEGATIVE)
+    left, right = sides(atom.factors[0], facts.known_sign)
     relation = RELATIONS[atom.signs]
     if not left.names or (right.names and atom.signs not in (ZERO, NONZERO) and relation[0] == ">"):
         left, right, relation = right, left, tree.MIRRORED[relation]

@@ -232,7 +232,7 @@ class _Case:
         for name in sorted(self.formula.variables - set(names)):
             own = conjunction(c for c in clauses(self.formula) if name in c.variables)
             values: list[Real] = [value for value in SMALL[:1] if holds(own, {name: value})]
-            values = values or [value for value, _ in solutions_on_line(own, name, {})][:1]
+            values += [] if values else [value for value, _ in solutions_on_line(own, name, {})][:1]
             found, core = [{**point, name: value} for point in found for value in values], core if values else own
         self.run.tried["root isolation"] = None
         for point in found:

@@ -168,5 +168,5 @@ def settled_signs(parts: Sequence[Polynomial], context: Formula) -> Formula:
         for part in parts
         if facts.of_factor(part) not in (POSITIVE, NEGATIVE, ZERO)
         for signs in (POSITIVE, NEGATIVE)
-        if is_impossible(both(context, ~has_sign(part, signs)), rounds=1)
+        if is_impossible(both(context, ~has_sign(part, signs)), rounds=1 + (len(part) < 12))
     )

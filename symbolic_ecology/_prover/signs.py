@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from flint import fmpq
+
 from .._algebra.clock import check_time
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
@@ -94,6 +96,10 @@ class Facts:
             total = sign_product(total, sign_power(self.of_factor(factor), power))
         return found & total
 
+    def known_sign(self, polynomial: Polynomial) -> int:
+        """1 or -1, or 0 if the sign is not known."""
+        return {POSITIVE: 1, NEGATIVE: -1}.get(self.signs(polynomial), 0)
+
     def of_factor(self, factor: Polynomial) -> int:
         """The possible signs of a monic irreducible polynomial."""
         found = self.atoms.get((factor,), ANY) & self.by_coefficients(factor)
@@ -106,10 +112,13 @@ class Facts:
             return ZERO
         signs = [self.variables.get(name, ANY) for name in polynomial.degrees]
         mixed = 0 < polynomial.positive_terms < len(polynomial)
-        if all(sign == POSITIVE for sign in signs):
+        if signs.count(POSITIVE) == len(signs):
             return ANY if mixed else POSITIVE if polynomial.leading > 0 else NEGATIVE
-        if mixed and not any(sign & NEGATIVE for sign in signs):
-            return ANY
+        if not any(sign & NEGATIVE for sign in signs):
+            if mixed:
+                return ANY
+            zeros = {name: fmpq(0) for name, sign in zip(polynomial.degrees, signs, strict=True) if sign & ZERO}
+            return (POSITIVE if polynomial.leading > 0 else NEGATIVE) | (0 if polynomial.assign(zeros) else ZERO)
         total = ZERO
         for powers, coefficient in polynomial.terms():
             term = POSITIVE if coefficient > 0 else NEGATIVE

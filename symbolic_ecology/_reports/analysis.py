@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 from .._algebra import expression as tree
+from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
-from .._algebra.shaping import abbreviate
 from .._analysis.findings import EquilibriumFindings, Survey
 from .._model.system import System
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
 
 
+def _names(system: System) -> set[str]:
+    return {*system.states, *system.parameters, *system.lets, *system.equilibria}
+
+
 def unused_names(system: System, stem: str = "A") -> Iterator[str]:
-    taken = {*system.states, *system.parameters, *system.lets, *system.equilibria}
+    taken = _names(system)
     return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
 
 
@@ -91,7 +95,7 @@ def _condition(condition: Expr) -> Line:
 
 
 def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:
-    rows = [*_position_rows(found), *_existence_rows(found), *_stability_rows(found)]
+    rows = [*_position_rows(found), *_existence_rows(found), *_stability_rows(system, found)]
     # Long blocks that recur are named once, under the equilibrium that they belong to.
     expressions = [part for _, line in rows for part in line if isinstance(part, Expr)]
     shortened, meanings = abbreviate(expressions, unused_names(system), least=8)
@@ -113,8 +117,13 @@ def _position_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
         )
     solved = [tree.compare(tree.name(s), "==", value) for s, value in found.recipe.items() if value != tree.name(s)]
     lines: list[Line] = [[tree.compare(polynomial, "==")] for polynomial in found.polynomials]
-    lines += [listed(solved)] if solved and sum(map(tree.operator_count, solved)) < 10 else [[part] for part in solved]
-    return [("those with", [found.definition]), *_labelled("position", lines)]
+    lines += [listed(solved)] if solved and sum(part.operators for part in solved) < 10 else [[part] for part in solved]
+    chosen = (
+        [("those with", [found.definition])]
+        if found.definition != tree.TRUE and any(c != tree.ZERO for c in found.coordinates.values())
+        else []
+    )
+    return [*chosen, *_labelled("position", lines)]
 
 
 def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
@@ -141,7 +150,7 @@ def _existence_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
     return [*rows, *_labelled("how many", lines)]
 
 
-def _stability_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+def _stability_rows(system: System, found: EquilibriumFindings) -> list[tuple[str, Line]]:
     rows: list[tuple[str, Line]] = []
     if found.stable is not None:
         numeric = found.decimals is not None and found.stable in (tree.TRUE, tree.FALSE)
@@ -152,17 +161,19 @@ def _stability_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
         return [*rows, ("eigenvalues", listed(found.eigenvalue_decimals))]
     if found.jacobian is None:
         return rows
-    size = len(found.jacobian)
     rows += _labelled("Jacobian", (["[", *listed(row), "]"] for row in found.jacobian))
-    simple = [value for value in found.eigenvalues if all(part.text != "sqrt" for part in value.walk())]
-    rows += _labelled("eigenvalues" if len(simple) > 1 else "eigenvalue", ([value] for value in simple))
-    if len(simple) < size == 2:
-        rows += [("trace", [-found.coefficients[0]]), ("determinant", [found.coefficients[1]])]
-    elif len(simple) < size:
-        terms = [f"z^{size}", *(f"a{k} z^{size - k}" for k in range(1, size - 1)), f"a{size - 1} z", f"a{size}"]
-        lines: list[Line] = [[f"a{k} = ", value] for k, value in enumerate(found.coefficients, 1)]
-        rows += _labelled("det(zI - J)", [[" + ".join(terms)], *lines])
-    return rows
+    if len(found.jacobian) == 2 and found.factors:
+        return [*rows, ("trace", [tree.negated(found.coefficients[0])]), ("determinant", [found.coefficients[1]])]
+    lines: list[Line] = [[value] for value in found.eigenvalues]
+    z = tree.name(
+        next(name for name in ("z", "s", *islice(unused_names(system, "z"), 1)) if name not in _names(system))
+    )
+    for factor in found.factors:
+        terms = [
+            a * z**power if power else a for power, a in enumerate(reversed([tree.ONE, *factor])) if a != tree.ZERO
+        ]
+        lines.append(["the roots ", z, " of ", tree.add(*reversed(terms))])
+    return [*rows, *_labelled("eigenvalues", lines)]
 
 
 def analysis_json(survey: Survey) -> dict[str, Any]:
@@ -205,6 +216,7 @@ def _equilibrium_json(found: EquilibriumFindings) -> Any:
             "jacobian": found.jacobian,
             "charpoly": found.coefficients,
             "eigenvalues": found.eigenvalues,
+            "other_factors": found.factors,
             "eigenvalue_decimals": found.eigenvalue_decimals,
             "left_out": found.left_out,
         }

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from .._algebra import expression as tree
+from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
-from .._algebra.shaping import abbreviate
 from .._analysis.findings import EquilibriumFindings, Survey
 from .._claims.claim import Claim, ClaimFile
 from .._model.system import System
@@ -27,7 +28,7 @@ def derived_claims(survey: Survey) -> ClaimFile:
     values_name = next((name for name, table in system.value_sets.items() if table == system.values), "")
     named = []
     for claim in claims:
-        if claim.iff is not None and tree.operator_count(claim.iff) > _SHORT:
+        if claim.iff is not None and claim.iff.operators > _SHORT:
             (iff,), meanings = abbreviate([claim.iff], names)
             claim, lets = replace(claim, iff=iff), lets | meanings
         named.append(replace(claim, values=system.values, values_name=values_name))
@@ -90,7 +91,7 @@ def _claims_about(system: System, found: EquilibriumFindings) -> Iterator[Claim]
         yield _exactly_when(several, condition)
     if found.stable is not None:
         yield _exactly_when(claim("stable", "When it is stable.", tree.call("stable")), found.stable)
-    if found.jacobian is None or any(is_exact_root(entry) for row in found.jacobian for entry in row):
+    if found.jacobian is None or any(map(is_exact_root, chain(*found.jacobian, found.coefficients, found.eigenvalues))):
         return
     entries = [
         tree.compare(tree.call("jacobian", tree.name(row), tree.name(column)), "==", entry)
@@ -98,13 +99,11 @@ def _claims_about(system: System, found: EquilibriumFindings) -> Iterator[Claim]
         for column, entry in zip(system.states, line, strict=True)
     ]
     yield claim("jacobian", "The Jacobian, reduced by the equilibrium equations.", tree.all_of(*entries))
-    simple = [
-        value for value in found.eigenvalues if all(part.text not in ("sqrt", "root_of") for part in value.walk())
-    ]
+    simple = found.eigenvalues
     if simple:
         yield claim(
             "eigenvalues",
-            "Its real eigenvalues in closed form.",
+            "Its eigenvalues in closed form.",
             tree.all_of(*(tree.call("eigenvalue", v) for v in dict.fromkeys(simple))),
         )
     if len(simple) < len(system.states):

@@ -1,0 +1,80 @@
+import random
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from flint import fmpq
+
+from symbolic_ecology._algebra import reals
+from symbolic_ecology._algebra.algebraic import order, real_roots
+from symbolic_ecology._algebra.matrix import characteristic, determinant
+from symbolic_ecology._algebra.polynomial import Polynomial
+from symbolic_ecology._algebra.rational import RationalFunction, quotient
+from symbolic_ecology._algebra.shaping import short_form
+from symbolic_ecology._errors import UndecidedError
+from symbolic_ecology._prover.terms import Translator
+
+
+def sqrt(value):
+    return reals.root(fmpq(value) if isinstance(value, int) else value, 2)
+
+
+def test_nested_radicals_are_compared_exactly():
+    assert reals.sign(sqrt(2) + sqrt(3) - sqrt(5 + 2 * sqrt(6))) == 0
+    assert reals.sign(sqrt(2) * sqrt(3) - sqrt(6)) == 0
+    assert order(sqrt(2) + sqrt(3), sqrt(5 + 2 * sqrt(6))) == 0
+    assert reals.sign(sqrt(10**40 + 1) - 10**20 - fmpq(1, 2 * 10**20)) == -1
+
+
+def test_roots_over_a_number_field_count_a_double_root_once():
+    s = sqrt(2)
+    # (z - s)^2 (z + 1)
+    low, high = real_roots([s * s, s * s - 2 * s, 1 - 2 * s, fmpq(1)])
+    assert low == -1
+    assert reals.sign(high - s) == 0
+
+
+def test_digits_agree_with_mpmath():
+    value = reals.exp(sqrt(2)) / reals.pi() + reals.log(fmpq(3))
+    with mpmath.workdps(60):
+        expected = mpmath.nstr(mpmath.exp(mpmath.sqrt(2)) / mpmath.pi + mpmath.log(3), 45)
+    assert reals.decimal_text(value, 45) == expected
+
+
+def test_a_zero_that_algebra_cannot_see_is_never_given_a_sign():
+    with pytest.raises(UndecidedError):
+        reals.sign(reals.log(fmpq(6)) - reals.log(fmpq(2)) - reals.log(fmpq(3)) + reals.exp(fmpq(1)) * 0)
+
+
+@pytest.mark.parametrize(("low", "high", "simplest"), [("1/3", "1/2", "2/5"), ("-1", "5", "0"), ("-3", "-2", "-5/2")])
+def test_simplest_rational_between(low, high, simplest):
+    assert reals.simplest_between(fmpq(low), fmpq(high)) == fmpq(simplest)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_characteristic_polynomial_and_determinant_agree_with_numpy(seed):
+    entries = np.random.default_rng(seed).integers(-3, 4, (size := seed % 5 + 1, size))
+    matrix = [[RationalFunction.of(int(entry)) for entry in row] for row in entries]
+    assert [float(c.constant) for c in characteristic(matrix)] == pytest.approx(np.poly(entries), abs=1e-6)
+    assert float(determinant(matrix).constant) == pytest.approx(np.linalg.det(entries), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_short_form_keeps_the_value(seed):
+    generator = random.Random(seed)
+
+    def polynomial():
+        total = Polynomial.constant(fmpq(generator.randint(1, 5), generator.randint(1, 3)))
+        for _ in range(generator.randint(1, 5)):
+            variable = Polynomial.variable(generator.choice("abcx"))
+            total = total * (variable - generator.randint(0, 1)) + Polynomial.variable(generator.choice("abcx")) * -2
+        return total
+
+    function = quotient(polynomial() * polynomial(), polynomial())
+    for known in (lambda _: 0, lambda _: -1):
+        assert Translator().term(short_form(function, known)).value == function
+
+
+def test_approximation_is_relative():
+    assert abs(reals.approximation(sqrt(2) / 10**50, 80) ** 2 * 10**100 - 2) < Fraction(1, 10**20)

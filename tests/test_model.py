@@ -1,0 +1,118 @@
+import pickle
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy as sp
+
+import symbolic_ecology as se
+
+x, y, u, r, K, t = sp.symbols("x y u r K t")
+
+
+def test_the_users_own_symbols_come_back():
+    prey, growth, capacity = sp.Symbol("N_{1}", positive=True), sp.Symbol(r"\rho", positive=True), sp.Dummy("K")
+    extinct, full = se.Model({prey: growth * prey * (1 - prey / capacity)}).equilibria()
+    assert extinct.point == {prey: 0}
+    assert full.point == {prey: capacity}
+    assert full.eigenvalues == (-growth,)
+
+
+def test_states_may_be_functions_of_time():
+    stock = sp.Function("x")(t)
+    assert se.Model({stock.diff(t): r * stock * (K - stock)}).equilibria()[1].point == {stock: K}
+    with pytest.raises(se.InputError, match="Explicit time"):
+        se.Model({stock: t - stock})
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [(0.1, "1/10"), (0.1 * 3, "3/10"), (1 / 0.3, "10/3"), (6.74e-6, "337/50000000"), (np.float32(0.1), "1/10")],
+)
+def test_a_float_is_the_decimal_that_was_typed(written, meant):
+    assert se.Model({x: r - x}).with_values(r=written).values == {r: sp.Rational(meant)}
+
+
+def test_a_float_in_a_rate_is_exact():
+    (rest,) = se.Model({x: 0.3 - 0.1 * x}).equilibria()
+    assert rest.point == {x: 3}
+
+
+def test_a_model_never_changes(rosenzweig):
+    with pytest.raises(AttributeError):
+        rosenzweig.rates = {}
+    with pytest.raises(TypeError):
+        rosenzweig.rates[x] = 0
+    fixed = rosenzweig.with_values(r=2)
+    assert r in rosenzweig.parameters
+    assert r not in fixed.parameters
+    assert pickle.loads(pickle.dumps(fixed)) == fixed != rosenzweig
+
+
+def test_signs_follow_the_arguments_and_sympys_assumptions():
+    assert len(se.Model({x: r - x**2}).equilibria()) == 1
+    assert len(se.Model({x: r - x**2}, real=[x]).equilibria()) == 2
+    drift = sp.Symbol("c", real=True)
+    assert se.Model({x: drift - x}).verify("exists(x >= 0)", iff=drift >= 0)
+
+
+def test_a_change_of_variables_cancels_the_singular_point():
+    model = se.Model({x: x * (1 - x) - r * x * y / (x + y), y: y * (x / (x + y) - K)})
+    assert model.singular_points() == (sp.And(sp.Eq(x, 0), sp.Eq(y, 0)),)
+    chart = model.change_variables({u: x / y, y: y})
+    # By the quotient rule, u'/u = x'/x - y'/y.
+    assert sp.simplify(chart.rates[u] - u * (1 - u * y - r / (1 + u) - u / (1 + u) + K)) == 0
+    assert chart.equilibria()[0].point == {u: 0, y: 0}
+
+
+def test_numpy_functions_broadcast_constant_entries():
+    model = se.Model({x: r - x, y: x * y})
+    assert model.lambdify(model.jacobian)(np.array([1.0, 2.0]), 3, r=1).tolist() == [
+        [[-1, -1], [0, 0]],
+        [[3, 3], [1, 2]],
+    ]
+    assert model.lambdify((x < r) & (r < 3))(x=np.arange(3), r=2).tolist() == [True, True, False]
+    assert model.lambdify("rate(x*y)")(1, 2, 3) == 6
+
+
+def test_mpmath_functions_follow_the_working_precision():
+    model = se.Model({x: 1 + x - x**3 / 10})
+    position, rate = model.lambdify(model.equilibria()[0].point[x], backend="mpmath"), model.lambdify(backend="mpmath")
+    with mpmath.workdps(80):
+        assert abs(rate(position())[0]) < mpmath.mpf(10) ** -75
+        assert abs(rate(Fraction(1, 3))[0] - mpmath.mpf(359) / 270) < mpmath.mpf(10) ** -75
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (lambda: se.Model({}), "needs a mapping"),
+        (lambda: se.Model({x + 1: x}), "not a symbol"),
+        (lambda: se.Model({x: sp.I * x}), "imaginary unit"),
+        (lambda: se.Model({x: sp.floor(x)}), "floor"),
+        (lambda: se.Model({x: sp.Symbol("x", positive=True)}), "two different symbols"),
+        (lambda: se.Model({x: r - x}, assume=[K < 1]), "'K' is never introduced"),
+        (lambda: se.Model({x: r - x}).with_values(R=1), "Did you mean 'r'"),
+        (lambda: se.Model({x: r - x}).with_values(r=0), "nonnegative"),
+        (lambda: se.Model({x: r - x}).with_values(x=1), "is a state"),
+        (lambda: se.Model({x: r - x}, assume=r < 1).with_values(r=2), "break the assumption r < 1"),
+        (lambda: se.Model({x: r - x}).verify(x == r), "sympy.Eq"),
+        (lambda: se.Model({x: r - x}).lambdify()(1), "no value for r"),
+        (lambda: se.Model({x: r - x}).equilibria()[0].evalf(), "with_values"),
+        (lambda: se.Model({x: r - x}).change_variables({u: x**3 + x}), "cannot be solved"),
+    ],
+)
+def test_bad_input_names_its_cause(attempt, message):
+    with pytest.raises(se.InputError, match=message):
+        attempt()
+
+
+def test_latex_keeps_a_natural_order_and_names_long_blocks():
+    assert se.latex((1 - r) * x / (K - u) > 0) == r"\frac{x \left(1 - r\right)}{K - u} > 0"
+    block = 1 + r * K * x + u * y
+    long = sum(block**k * symbol for k, symbol in enumerate((x, y, u, r, K, t), 1))
+    short, where = se.abbreviate(long)
+    assert list(where.values()) == [block]
+    assert short.subs(where) == long
+    assert r"\text{where}" in se.latex(long)

@@ -1,0 +1,76 @@
+"""Released names keep working. Add to these lists, and never take away."""
+
+import doctest
+import inspect
+
+import pytest
+from conftest import ROOT
+
+import symbolic_ecology as se
+from symbolic_ecology._cli.main import main
+
+SURFACE = {
+    "EcologyError": None,
+    "InputError": None,
+    "UndecidedError": None,
+    "Model": "analyze(timeout) assuming(conditions) assumptions change_variables(chart) equilibria() equilibrium(name) "
+    "expression(text) jacobian lambdify(expression,backend) parameters rates singular_points() "
+    "solve(condition,parameter) states symbols(names) title value_sets values "
+    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) with_values(values,by_name)",
+    "Equilibrium": "at_least(count) characteristic_polynomial(variable) coefficients definition determinant "
+    "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
+    "routh_hurwitz solve(condition,parameter) stable trace unstable",
+    "Verdict": "correction correction_text difference expected id method seconds status steps witness",
+    "Report": "save(path) verdicts",
+    "abbreviate": "expression",
+    "approx": "expression,printed",
+    "latex": "expression,names",
+    "load": "path",
+    "word": "name,args",
+}
+FLAGS = {
+    "new": "file",
+    "analyze": "file --values --set --timeout --json -o --output",
+    "verify": "files --claim --proofs --timeout --jobs --json -o --output",
+}
+
+
+def arguments(function):
+    return ",".join(name for name in inspect.signature(function).parameters if name != "self")
+
+
+def describe(value):
+    if inspect.isfunction(value):
+        return arguments(value)
+    if issubclass(value, Exception):
+        return None
+    members = {name: getattr(value, name) for name in dir(value) if not name.startswith("_")}
+    return " ".join(f"{name}({arguments(m)})" if inspect.isfunction(m) else name for name, m in members.items())
+
+
+def test_public_names():
+    assert {name: describe(getattr(se, name)) for name in se.__all__} == SURFACE
+    assert arguments(se.Model) == "rates,assume,nonnegative,real,parameters,equilibria,control,title"
+
+
+def test_every_module_is_plainly_private():
+    assert [path.name for path in (ROOT / "symbolic_ecology").iterdir() if path.name[0] != "_"] == ["py.typed"]
+
+
+def test_commands_and_flags():
+    assert {
+        name: " ".join(o for p in command.params for o in p.opts) for name, command in main.commands.items()
+    } == FLAGS
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_the_examples_in_the_manual_run(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+
+
+def test_ci_runs_the_readmes_test_command():
+    (command,) = (line for line in (ROOT / "README.md").read_text(encoding="utf-8").splitlines() if "pytest" in line)
+    assert command in (ROOT / ".ci/run").read_text().splitlines()
