@@ -43,7 +43,7 @@ def test_competition_keeps_the_line_of_equilibria_at_special_values():
 def test_a_constant_harvest_has_two_stocks_up_to_the_maximum_yield():
     model = se.Model({x: r * x * (1 - x / K) - H})
     low, high = model.equilibria()
-    assert model.solve(low.exists, H) == (K * r / 4 > H)
+    assert model.solve(low.exists, H) == (H < K * r / 4)
     assert sp.simplify(low.point[x] * high.point[x] - H * K / r) == 0
     (merged,) = model.with_values(r=1, K=4, H=1).equilibria()
     assert (merged.point, merged.kind) == ({x: 2}, "non-hyperbolic")

@@ -67,7 +67,8 @@ class _Product:
         return self.text(_unknown)
 
     def text(self, known: KnownSign) -> Expr:
-        scale, written, free = self.scale, [], None
+        written: list[tuple[Expr, int]] = []
+        scale, free = self.scale, None
         for factor, power in self.powers:
             form = tree.name(next(iter(factor.degrees))) if len(factor) == 1 else _sum_text(_terms(factor), known)
             sign = 1 if len(factor) == 1 else known(factor)
@@ -110,7 +111,7 @@ def _factored(numerator: Polynomial, denominator: Polynomial | None = None) -> _
 def _fractions(function: RationalFunction) -> tuple[_Product, ...]:
     """One fraction, or a sum of simpler ones such as a*y/(h + x) - r*x/K."""
     top, bottom = function.numerator, function.denominator
-    options = [(_factored(top, bottom),)]
+    options: list[tuple[_Product, ...]] = [(_factored(top, bottom),)]
     if bottom.degrees and 1 < len(top) <= _CAREFUL_LIMIT:
         splits = [[quotient(part, bottom) for part in _by_powers(top, name)] for name in top.degrees]
         costs = [sum(_rough_cost(part.numerator) + _rough_cost(part.denominator) for part in parts) for parts in splits]

@@ -71,9 +71,7 @@ def _on_face(flow: Flow, face: Face) -> list[Family]:
         empty = is_impossible(flow.kernels.with_facts(both(flow.parameter_region, face.formula)))
         return [] if empty else [Family(flow, face, TRUE, None)]
     whole = Branch(both(face.formula, flow.kernels.facts(moving)), (*flow.states, *moving))
-    if all(
-        rate.value.variables <= set(whole.unknowns) for rate in flow.rates.values()
-    ) and whole.formula.variables <= set(whole.unknowns):
+    if flow.system.is_numeric and whole.formula.variables <= set(whole.unknowns):
         try:
             return list(_one_by_one(flow, face, whole))
         except NotIsolatedError:

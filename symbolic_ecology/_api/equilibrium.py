@@ -65,7 +65,7 @@ class Equilibrium:
         """The coordinates to any number of digits. Every parameter of the rates must have a value."""
         point, system = self._family.point, self._family.flow.system
         if point is None:
-            free = [name for name in system.rate_parameters if name not in system.values]
+            free = system.free_parameters
             raise InputError(
                 f"{', '.join(free)} have no values. Use with_values first"
                 if free

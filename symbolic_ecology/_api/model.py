@@ -112,7 +112,7 @@ class Model:
     @property
     def parameters(self) -> tuple[Any, ...]:
         """The parameters of the rates that have no value yet."""
-        return tuple(self._symbols.symbol(n) for n in self._system.rate_parameters if n not in self._system.values)
+        return tuple(map(self._symbols.symbol, self._system.free_parameters))
 
     @property
     def values(self) -> Mapping[Any, Any]:

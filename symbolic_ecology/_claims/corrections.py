@@ -168,7 +168,7 @@ class _Corrector:
 
     def _constant(self, part: Expr) -> Iterator[Correction]:
         left, right = part.args
-        if tree.rational_value(right) is not None and set(self.system.rate_parameters) <= self.system.values.keys():
+        if tree.rational_value(right) is not None and self.system.is_numeric:
             with suppress(NotRealError):
                 value = plain(self.points[0].value(left))
                 exact = isinstance(value, fmpq)

@@ -51,6 +51,15 @@ class System:
         used = frozenset().union(*(self.expand(rate).names for rate in self.rates.values()))
         return tuple(name for name in self.parameters if name in used)
 
+    @property
+    def free_parameters(self) -> tuple[str, ...]:
+        """The parameters of the rates that have no value."""
+        return tuple(name for name in self.rate_parameters if name not in self.values)
+
+    @property
+    def is_numeric(self) -> bool:
+        return not self.free_parameters
+
     def expand(self, expression: Expr) -> Expr:
         """The expression with every abbreviation written out."""
         meanings: dict[str, Expr] = {}

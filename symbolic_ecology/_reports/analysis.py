@@ -32,7 +32,7 @@ def model_section(system: System) -> Section:
     rows: list[tuple[Line, Line]] = [
         ([f"d{state}/dt"], ["= ", system.expand(rate)]) for state, rate in system.rates.items()
     ]
-    free = [name for name in system.rate_parameters if name not in system.values]
+    free = system.free_parameters
     groups = {
         "positive": [name for name in free if name not in system.real | system.nonnegative],
         "non-negative": [
