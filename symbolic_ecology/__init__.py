@@ -11,9 +11,25 @@ from typing import TYPE_CHECKING, Any
 from ._errors import EcologyError, InputError, UndecidedError
 
 if TYPE_CHECKING:
-    from ._api import Equilibrium, Model, Report, Verdict, abbreviate, approx, latex, load, word
+    from ._api import (
+        Bifurcation,
+        BifurcationMap,
+        Diagram,
+        Equilibrium,
+        Model,
+        Report,
+        Verdict,
+        abbreviate,
+        approx,
+        latex,
+        load,
+        word,
+    )
 
 __all__ = [
+    "Bifurcation",
+    "BifurcationMap",
+    "Diagram",
     "EcologyError",
     "Equilibrium",
     "InputError",

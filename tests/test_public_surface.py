@@ -13,13 +13,20 @@ SURFACE = {
     "EcologyError": None,
     "InputError": None,
     "UndecidedError": None,
-    "Model": "analyze(timeout) assuming(conditions) assumptions change_variables(chart) equilibria() equilibrium(name) "
+    "Model": "analyze(timeout,vary) assuming(conditions) assumptions bifurcation_diagram(parameter,within) "
+    "bifurcation_map(first,second,within) change_variables(chart) equilibria() equilibrium(name) "
     "expression(text) jacobian lambdify(expression,backend) parameters rates singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
     "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) with_values(values,by_name)",
-    "Equilibrium": "at_least(count) characteristic_polynomial(variable) coefficients definition determinant "
+    "Equilibrium": "at_least(count) bifurcations(parameter) "
+    "characteristic_polynomial(variable) coefficients definition determinant "
     "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
-    "routh_hurwitz solve(condition,parameter) stable trace unstable",
+    "routh_hurwitz solve(condition,parameter) stable taylor_coefficients(order) trace unstable",
+    "Bifurcation": "condition cycle_amplitude(offset) cycle_period(offset) eigenvectors enclosure(quantity,digits) "
+    "equilibrium frequency kind lyapunov_coefficient lyapunov_number nondegenerate parameter point polynomial reason "
+    "reduced_equation(u,offset) sotomayor supercritical threshold transversality",
+    "Diagram": "branches complete notes plot(state,ax) points table()",
+    "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
     "Verdict": "correction correction_text difference expected id method seconds status steps witness",
     "Report": "save(path) verdicts",
     "abbreviate": "expression",
@@ -30,7 +37,7 @@ SURFACE = {
 }
 FLAGS = {
     "new": "file",
-    "analyze": "file --values --set --timeout --json -o --output",
+    "analyze": "file --values --set --vary --timeout --json -o --output",
     "verify": "files --claim --proofs --timeout --jobs --json -o --output",
 }
 

@@ -108,3 +108,32 @@ def test_a_proof_names_its_steps(rosenzweig):
     assert verdict.steps[0].startswith("Suppose")
     assert verdict.steps[-1].startswith("The premises can be met")
     assert "<script>" not in se.Model({"x": "-x"}, title="<script>").analyze()._repr_html_()
+
+
+def test_values_for_states_do_not_limit_which_equilibria_exist():
+    assert LOGISTIC.verify("exists(x > 0) and count(x >= 0) == 2 and x == 7", values={"K": 3, "x": 7})
+
+
+def test_a_count_is_not_taken_from_bounds_on_exp():
+    assert LOGISTIC.verify("count(x > 0 and not exists(x > 0, exp(x) > 3)) == 1", timeout=2).status != "proved"
+
+
+def test_two_infinite_counts_are_not_compared():
+    assert se.Model({"x": "0*x"}).verify("count(x > 1) > count(x > 0)").status == "undecided"
+
+
+def test_conditions_that_sympy_decided_for_positive_states_are_refused():
+    x, K = sp.symbols("x K", positive=True)
+    model = se.Model({x: x * (K - x)})
+    with pytest.raises(se.InputError, match="as text"):
+        model.verify(x > 0, at="origin")
+    with pytest.raises(se.InputError, match="as text"):
+        model.verify("unstable()", at=sp.Eq(x, 0))
+    assert model.verify("stable()", at=(x > 0) & (x < 5))
+
+
+def test_abbreviations_and_assumptions_keep_their_meaning_in_a_chart(tmp_path):
+    (path := tmp_path / "model.toml").write_text(
+        'assume = ["diff(G, x) < 0"]\n[rates]\nx = "x*G"\n[let]\nG = "1 - x/K"\n[charts.scaled]\nx = "x/K"\n'
+    )
+    assert se.load(path).verify("G == 0 and x == 1", at="x > 0", chart="scaled")

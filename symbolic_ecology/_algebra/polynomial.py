@@ -188,7 +188,11 @@ class Polynomial:
 
     def at(self, values: Mapping[str, fmpq]) -> fmpq:
         """The value at a rational point that gives every variable."""
-        return self._raw(*[values.get(name, 0) for name in self._names]) if self.degrees else self.leading
+        return (
+            self._raw(*[values[name] if name in self.degrees else 0 for name in self._names])
+            if self.degrees
+            else self.leading
+        )
 
     def substitute(self, variable: str, numerator: Polynomial, denominator: Polynomial | None = None) -> Polynomial:
         """denominator^k * self(numerator/denominator), where k is the degree in `variable`."""

@@ -205,6 +205,16 @@ def value_at(function: Polynomial | RationalFunction, point: Mapping[str, Real])
     return result
 
 
+def sign_at(polynomial: Polynomial, point: Mapping[str, Real]) -> int:
+    """A ball usually settles it, and spares the arithmetic in a number field."""
+    if all(isinstance(point[name], fmpq) for name in polynomial.degrees):
+        return exact_sign(polynomial.at(point))  # type: ignore[arg-type]
+    balls = {name: ball(point[name], 256) for name in polynomial.degrees}
+    with ctx.workprec(256):
+        rough = horner(polynomial, balls)
+    return 1 if rough > 0 else -1 if rough < 0 else sign(value_at(polynomial, point))
+
+
 def exact(value: Real) -> Exact:
     if isinstance(value, Transcendental):
         raise UndecidedError("an equation has coefficients that are not algebraic")
@@ -220,6 +230,15 @@ def approximation(value: Real, bits: int = 64) -> Fraction:
     enclosure = next(b for b in (ball(value, p) for p in precisions() if p > bits) if b.rel_accuracy_bits() > bits)
     mantissa, exponent = enclosure.mid().man_exp()
     return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def enclosure(value: Real, digits: int) -> tuple[Fraction, Fraction]:
+    """Decimals of about this many digits, with `value` between them. A rational is its own enclosure."""
+    close = approximation(value, 4 * digits + 16)
+    if isinstance(value, fmpq) or not close:
+        return close, close
+    unit = Fraction(10) ** (Decimal(decimal_text(value, 3)).adjusted() - digits + 1)
+    return (close / unit - Fraction(1, 100)) // 1 * unit, -((-close / unit - Fraction(1, 100)) // 1) * unit
 
 
 def decimal_text(value: Real, digits: int) -> str:

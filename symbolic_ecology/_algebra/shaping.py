@@ -30,13 +30,23 @@ def _unknown(_: Polynomial) -> int:
 
 def short_form(function: RationalFunction | Polynomial, known: KnownSign = _unknown) -> Expr:
     """A short expression, found by factoring and by collecting terms in variables and in recurring sums."""
-    return _sum_text(_fractions(RationalFunction.of(function)), known)
+    terms = _fractions(RationalFunction.of(function))
+    return _ordered([terms[0].text(known, alone=True)]) if len(terms) == 1 else _sum_text(terms, known)
 
 
 def sides(polynomial: Polynomial, known: KnownSign = _unknown) -> tuple[Expr, Expr]:
     """(left, right), each a sum without minus signs, whose difference is a positive multiple of the polynomial."""
     terms = tree.operands(_sum_text(_terms(polynomial / polynomial.content()), known), "sum")
     return tree.add(*(t for t in terms if t.head != "minus")), tree.add(*(-t for t in terms if t.head == "minus"))
+
+
+def by_powers(polynomial: Polynomial, written: Expr, variable: str, write: Callable[[Polynomial], Expr]) -> Expr:
+    """In descending powers of `variable`, which is spelt `written`, and with a positive leading term."""
+    parts = polynomial.coefficients(variable)
+    unit = -1 if write(parts[-1]).head == "minus" else 1
+    return tree.add(
+        *(write(c * unit) * written**k if k else write(c * unit) for k, c in reversed([*enumerate(parts)]) if c)
+    )
 
 
 def quadratic_roots(coefficients: Sequence[Polynomial], write: Callable[[RationalFunction], Expr]) -> tuple[Expr, Expr]:
@@ -66,20 +76,26 @@ class _Product:
     def plain(self) -> Expr:
         return self.text(_unknown)
 
-    def text(self, known: KnownSign) -> Expr:
-        written: list[tuple[Expr, int]] = []
-        scale, free = self.scale, None
+    def text(self, known: KnownSign, *, alone: bool = False) -> Expr:
+        """A product that stands `alone` takes a leading minus into one of its sums, where it can."""
+        scale, units, free = self.scale, {}, None
         for factor, power in self.powers:
-            form = tree.name(next(iter(factor.degrees))) if len(factor) == 1 else _sum_text(_terms(factor), known)
             sign = 1 if len(factor) == 1 else known(factor)
-            # Of unknown sign, the simplest term leads, as in 1 - p and r - q*E.
-            if sign < 0 or (not sign and min(form.args, key=lambda t: (len(t.names), t.operators)).head == "minus"):
-                form, scale = _ordered([-term for term in form.args]), scale * (-1) ** (power % 2)
-            if not sign and power % 2 and any(term.head == "minus" for term in form.args):
-                free = len(written)
-            written.append((form, power))
-        if scale < 0 and free is not None:
-            scale, written[free] = -scale, (_ordered([-term for term in written[free][0].args]), written[free][1])
+            if not sign:
+                # Of unknown sign, the simplest term leads, as in 1 - p and r - q*E.
+                terms = _terms(factor)
+                sign = 1 if min(terms, key=lambda term: (len(term.plain.names), term.plain.operators)).scale > 0 else -1
+                free = factor if power % 2 and len({term.scale > 0 for term in terms}) == 2 else free
+            units[factor] = sign
+            scale *= sign ** (power % 2)
+        if alone and scale < 0 and free is not None:
+            scale, units[free] = -scale, -units[free]
+        written = [
+            (tree.name(next(iter(factor.degrees))), power)
+            if len(factor) == 1
+            else (_sum_text([term if units[factor] > 0 else -term for term in _terms(factor)], known), power)
+            for factor, power in self.powers
+        ]
         written.sort(key=lambda pair: (pair[0].head == "sum", len(pair[0].names)))
         above = tree.multiply(tree.number(int(scale.p)), *(form**power for form, power in written if power > 0))
         return above / tree.multiply(tree.number(int(scale.q)), *(form**-power for form, power in written if power < 0))
@@ -163,7 +179,8 @@ def _splits(polynomial: Polynomial) -> set[tuple[Polynomial, ...]]:
         for multiple in (divmod(polynomial, block)[0], turned):
             rest = polynomial - multiple * block
             # A split that brings in terms of its own is shorter only by a trick that no reader would follow.
-            if len(rest) + len(multiple * block) <= len(polynomial) + len(polynomial) // 4:
+            whole = bool(rest) and (rest.content() / polynomial.content()).q == 1
+            if whole and len(rest) + len(multiple * block) <= len(polynomial) + len(polynomial) // 4:
                 found.append((multiple * block, rest))
     return {tuple(sorted(parts)) for parts in found if len(parts) > 1 and all(parts)}
 

@@ -47,22 +47,12 @@ def equilibria(flow: Flow) -> list[Family]:
     flow.check_assumptions()
     faces = sorted(flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states]))
     found = [family for face in faces for family in _on_face(flow, face)]
-    names = [_name(flow, family.face) for family in found]
+    names = [flow.name_of(family.face) for family in found]
     taken = Counter[str]()
     for family, name in zip(found, names, strict=True):
         taken[name] += 1
         family.name = f"{name}_{taken[name]}" if names.count(name) > 1 else name
     return found
-
-
-def _name(flow: Flow, face: Face) -> str:
-    for name, condition in flow.system.equilibria.items():
-        plain = condition.names <= set(flow.states) and all(node.head != "call" for node in condition.walk())
-        if plain and flow.formula(condition) == face.signs:
-            return name
-    if not face.absent:
-        return "coexistence" if len(face.present) > 1 else "interior" if face.present else "rest"
-    return "_".join([*face.present, "only"]) if face.present else "origin"
 
 
 def _on_face(flow: Flow, face: Face) -> list[Family]:
@@ -129,7 +119,7 @@ def _one_by_one(flow: Flow, face: Face, whole: Branch) -> Iterator[Family]:
             for above in [level for level in levels if order(level, here) > 0][:1]:
                 bounds.append(has_sign(position - simplest_between(here, above), NEGATIVE))
             rivals = [other for other in rivals if order(exact(other[state]), here) == 0]
-        yield Family(flow, face, conjunction(bounds), None, point)
+        yield Family(flow, face, conjunction(bounds), None, flow.kernels.completed(point))
 
 
 def singular_sets(flow: Flow) -> list[Expr]:

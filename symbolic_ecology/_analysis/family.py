@@ -10,7 +10,7 @@ from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point
-from .._algebra.shaping import quadratic_roots
+from .._algebra.shaping import by_powers, quadratic_roots
 from .._errors import UndecidedError
 from .._prover.counting import solvable, tally
 from .._prover.formula import (
@@ -134,11 +134,9 @@ class Family:
         return [self._by_powers(e, last_unknown(e, self.branch.unknowns)) for e in self.branch.equations]
 
     def _by_powers(self, equation: Polynomial, variable: str) -> Expr:
-        if self.facts.signs(equation.coefficients(variable)[-1]) == NEGATIVE:
-            equation = -equation
-        power = self.flow.kernels.restore(tree.name(variable))
-        parts = list(enumerate((equation / equation.content()).coefficients(variable)))
-        return tree.add(*(self.written(c) * power**k if k else self.written(c) for k, c in reversed(parts) if c))
+        return by_powers(
+            equation / equation.content(), self.flow.kernels.restore(tree.name(variable)), variable, self.written
+        )
 
     @property
     def is_continuum(self) -> bool:

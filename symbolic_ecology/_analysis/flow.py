@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -32,6 +32,7 @@ from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 from .._prover.signs import Facts, simplify_fully
 from .._prover.terms import Domain, Term, Translator, domain_of
+from .spectrum import Spectrum
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Flow(Translator):
         self._symbolic = {*symbolic, *system.states}
         numbers = {name: tree.number(value) for name, value in system.values.items() if name not in self._symbolic}
         super().__init__({**system.lets, **numbers})
+        self._spectra: dict[Formula | None, Spectrum] = {}
 
     @cached_property
     def rates(self) -> dict[str, Term]:
@@ -69,12 +71,17 @@ class Flow(Translator):
     def _constraints(self) -> tuple[Formula, ...]:
         system = self.system
         signs = [self.formula(system.sign_condition(name)) for name in (*system.parameters, *system.states)]
-        values = [
-            has_sign(RationalFunction.variable(name) - to_fmpq(value), ZERO)
-            for name, value in system.values.items()
-            if name in self._symbolic
-        ]
-        return clauses(both(*signs, *values, *map(self.formula, system.assumptions)))
+        values = self._values_of(self._symbolic - set(self.states))
+        return clauses(both(*signs, values, *map(self.formula, system.assumptions)))
+
+    def _values_of(self, names: Collection[str]) -> Formula:
+        given = {name: value for name, value in self.system.values.items() if name in names}
+        return conjunction(has_sign(RationalFunction.variable(name) - to_fmpq(v), ZERO) for name, v in given.items())
+
+    @property
+    def state_values(self) -> Formula:
+        """Values for states pick the state that a claim is about. They do not limit which equilibria exist."""
+        return self._values_of(self.states)
 
     def moves(self, variables: Iterable[str]) -> bool:
         """Whether any of these variables depends on the state."""
@@ -148,6 +155,29 @@ class Flow(Translator):
                 per_head = restricted(self.rates[state].value / RationalFunction.variable(state))
                 matrix[i][i] = min(matrix[i][i] - per_head, matrix[i][i], key=len)
         return matrix
+
+    def spectrum_on(self, face: Face | None) -> Spectrum:
+        """At an equilibrium on the face, or without one at any state."""
+        key = face.formula if face else None
+        if key not in self._spectra:
+            self._spectra[key] = Spectrum(self.jacobian_on(face) if face else self.jacobian)
+        return self._spectra[key]
+
+    def name_of(self, face: Face) -> str:
+        """The model's own name for the face's equilibria, or one that says which states are present."""
+        for name, condition in self.system.equilibria.items():
+            plain = condition.names <= set(self.states) and all(node.head != "call" for node in condition.walk())
+            if plain and self.formula(condition) == face.signs:
+                return name
+        if not face.absent:
+            return "coexistence" if len(face.present) > 1 else "interior" if face.present else "rest"
+        return "_".join([*face.present, "only"]) if face.present else "origin"
+
+    def region_of(self, parameters: Iterable[str]) -> Formula:
+        """The constraints that name these parameters alone."""
+        return conjunction(
+            c for c in clauses(self.parameter_region) if self.kernels.closure(c.variables) <= {*parameters}
+        )
 
     def faces(self, condition: Formula = TRUE) -> Iterator[Face]:
         """The faces on which an equilibrium might meet `condition`. One that signs rule out is never entered."""

@@ -9,7 +9,7 @@ from functools import cached_property
 from .._algebra.abbreviation import reading_cost, shared_count
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
-from .._algebra.rational import RationalFunction, solve_linear
+from .._algebra.rational import RationalFunction, quotient, solve_linear
 from .._algebra.reals import value_at
 from .._errors import UndecidedError
 from .._prover.counting import eliminate
@@ -95,6 +95,14 @@ class Reduction:
                 continue
             if len(option) <= 4 * PRINTABLE_TERMS:
                 yield option
+        for equation in equations(self.family.branch.formula) if self.family.branch else ():
+            for name in equation.degrees:
+                lead = equation.coefficients(name)[-1]
+                if equation.degree(name) == 2 and name in value.variables and not self.family.facts.signs(lead) & ZERO:
+                    (top, k), (bottom, j) = (
+                        p.pseudo_remainder(equation, name) for p in (value.numerator, value.denominator)
+                    )
+                    yield from [quotient(top * lead**j, bottom * lead**k)] if bottom else []
 
     def written(self, value: RationalFunction) -> Expr:
         point = self.family.point

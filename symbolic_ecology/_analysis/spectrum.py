@@ -5,7 +5,7 @@ Throughout, det(zI - J) = z^n + a_1 z^(n-1) + ... + a_n, and a polynomial is the
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from math import comb
 
@@ -18,11 +18,13 @@ from .._prover.formula import (
     NEGATIVE,
     NONZERO,
     POSITIVE,
+    TRUE,
     ZERO,
     Formula,
     both,
     conjunction,
     disjunction,
+    either,
     exists,
     has_sign,
 )
@@ -120,6 +122,44 @@ def _has_imaginary_pair(polynomial: Vector) -> Formula:
     return both(balanced, exists(["w^2"], both(has_sign("w^2", POSITIVE), *(has_sign(part, ZERO) for part in parts))))
 
 
+def frequency_squared(polynomial: Vector) -> tuple[RationalFunction, RationalFunction]:
+    """w^2 for a simple pair of roots +-iw, and a quantity that must not be zero for the formula to hold.
+
+    From the Routh array, w^2 = a_n D_(n-3)/D_(n-2). D_(n-2) is zero only if two other roots sum to zero too.
+    """
+    degree = len(polynomial) - 1
+    if degree <= 3:
+        return polynomial[2] if degree > 1 else _ZERO, _ONE
+    below = hurwitz(polynomial, degree - 2)
+    return polynomial[-1] * hurwitz(polynomial, degree - 3) / below if below else _ZERO, below
+
+
+def _has_one_simple_pair(polynomial: Vector) -> Formula:
+    """The only roots on the imaginary axis are one simple pair. This extends Liu's criterion to unstable cases."""
+    degree = len(polynomial) - 1
+    nonsingular = has_sign(polynomial[-1], NONZERO)
+    if degree <= 3:
+        return both(_has_imaginary_pair(polynomial), nonsingular)
+    square, regular = frequency_squared(polynomial)
+    first, second = (even_and_odd(polynomial, RationalFunction.variable(name)) for name in ("w^2", "v^2"))
+    root = both(has_sign("w^2", POSITIVE), *(has_sign(part, ZERO) for part in first))
+    double = both(root, *(has_sign(part.derivative("w^2"), ZERO) for part in first))
+    larger = has_sign(RationalFunction.variable("v^2") - RationalFunction.variable("w^2"), POSITIVE)
+    another = both(root, larger, *(has_sign(part, ZERO) for part in second))
+    special = both(exists(["w^2"], root), ~exists(["w^2"], double), ~exists(["w^2", "v^2"], another))
+    cases = both(has_sign(regular, NONZERO), has_sign(square, POSITIVE)), both(has_sign(regular, ZERO), special)
+    return both(nonsingular, has_sign(hurwitz(polynomial, degree - 1), ZERO), either(*cases))
+
+
+def _has_one_simple_zero(polynomial: Vector) -> Formula:
+    rest = polynomial[:-1]
+    return both(has_sign(polynomial[-1], ZERO), _is_hyperbolic(rest) if len(rest) > 1 else TRUE)
+
+
+def _is_hyperbolic(polynomial: Vector) -> Formula:
+    return both(has_sign(polynomial[-1], NONZERO), ~_has_imaginary_pair(polynomial))
+
+
 def _has_complex_root(polynomial: Vector) -> Formula:
     """Hermite's test: all roots are real just when the Hankel matrix of power sums is positive semidefinite."""
     degree = len(polynomial) - 1
@@ -157,6 +197,10 @@ class Spectrum:
         self.blocks = [submatrix(matrix, block) for block in diagonal_blocks(matrix)]
 
     @cached_property
+    def polynomial(self) -> Vector:
+        return characteristic(self.matrix)
+
+    @cached_property
     def factors(self) -> Sequence[Vector]:
         """Monic polynomials whose product is the characteristic polynomial."""
         return [factor for block in self.blocks for factor in _factors(characteristic(block))]
@@ -179,7 +223,23 @@ class Spectrum:
     @cached_property
     def hyperbolic(self) -> Formula:
         """No eigenvalue lies on the imaginary axis."""
-        return conjunction(both(has_sign(f[-1], NONZERO), ~_has_imaginary_pair(f)) for f in self.factors)
+        return conjunction(map(_is_hyperbolic, self.factors))
+
+    def _in_one_factor(self, condition: Callable[[Vector], Formula]) -> Formula:
+        return disjunction(
+            both(condition(factor), *(_is_hyperbolic(other) for j, other in enumerate(self.factors) if j != i))
+            for i, factor in enumerate(self.factors)
+        )
+
+    @cached_property
+    def hopf(self) -> Formula:
+        """The only eigenvalues on the imaginary axis are one simple pair."""
+        return self._in_one_factor(_has_one_simple_pair)
+
+    @cached_property
+    def simple_zero(self) -> Formula:
+        """The only eigenvalue on the imaginary axis is a simple zero."""
+        return self._in_one_factor(_has_one_simple_zero)
 
     @cached_property
     def saddle(self) -> Formula:

@@ -1,9 +1,24 @@
 """The Python surface: sympy expressions go in and come out."""
 
+from .bifurcation import Bifurcation
+from .diagrams import BifurcationMap, Diagram
 from .display import abbreviate, latex
 from .equilibrium import Equilibrium
 from .model import Model, load
 from .results import Report, Verdict
 from .words import approx, word
 
-__all__ = ["Equilibrium", "Model", "Report", "Verdict", "abbreviate", "approx", "latex", "load", "word"]
+__all__ = [
+    "Bifurcation",
+    "BifurcationMap",
+    "Diagram",
+    "Equilibrium",
+    "Model",
+    "Report",
+    "Verdict",
+    "abbreviate",
+    "approx",
+    "latex",
+    "load",
+    "word",
+]

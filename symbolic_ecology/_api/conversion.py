@@ -18,14 +18,13 @@ from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError
+from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.claim_file import read_number
 from .._readers.expressions import RESERVED, parse
 from .words import Approx, Predicate, word
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
-_FUNCTIONS = {"exp": sp.exp, "log": sp.log, "abs": sp.Abs, "min": sp.Min, "max": sp.Max}
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
-_ROOT_VARIABLE = sp.Symbol("z")
 
 
 def typed_decimal(value: float) -> Fraction:
@@ -132,11 +131,27 @@ class Symbols:
             return self.read(value.to_nnf(simplify=False), introducing=introducing)
         return _combine(value, lambda: [self.read(arg, introducing=introducing) for arg in _in_order(value)])
 
+    def read_selection(self, value: Any, states: Iterable[str]) -> Expr:
+        """A condition on equilibria. Sympy has already dropped x > 0 for a state made positive, so that is put back."""
+        positive = [state for state in states if self.symbol(state).is_positive]
+        if not positive or isinstance(value, str):
+            return self.read(value)
+        self.refuse_if_decided(value, positive)
+        return tree.all_of(*(tree.compare(tree.name(state), ">") for state in positive), self.read(value))
+
+    def refuse_if_decided(self, value: Any, states: Iterable[str]) -> None:
+        positive = [state for state in states if self.symbol(state).is_positive]
+        if positive and (value is sp.true or value is sp.false):
+            raise InputError(
+                f"sympy made this {value} by itself, because {' and '.join(positive)} came with positive=True, "
+                "but a state may be zero at an equilibrium. Give the condition as text, such as 'x > 0 and y == 0'"
+            )
+
     def write(self, node: Expr) -> Any:
         """The sympy object for a tree."""
-        if node.head == "number":
-            value = Fraction(node.text)
-            return sp.Rational(value.numerator, value.denominator)
+        return to_sympy(node, self._write_other)
+
+    def _write_other(self, node: Expr) -> Any:
         if node.head == "name":
             return self.symbol(node.text)
         if node.head == "~=":
@@ -149,7 +164,9 @@ class Symbols:
             )
         if node.head in _CONNECTIVES:
             return _CONNECTIVES[node.head](*args)
-        return _call(node.text, args) if node.head == "call" else _arithmetic(node.head, args)
+        if node.text == "diff" and not args[0].atoms(AppliedUndef) - set(args[1:]):
+            return sp.diff(*args)
+        return word(node.text, *args)
 
 
 def _in_order(value: Any) -> Iterable[Any]:
@@ -177,7 +194,7 @@ def _combine(value: Any, operands: Any) -> Expr:
     for head, kind in _CONNECTIVES.items():
         if isinstance(value, kind):
             return Expr(head, tuple(operands()))
-    for name, kind in _FUNCTIONS.items():
+    for name, kind in FUNCTIONS.items():
         if isinstance(value, kind):
             return tree.call(name, *operands())
     if isinstance(value, Predicate | AppliedUndef):
@@ -192,31 +209,3 @@ def _combine(value: Any, operands: Any) -> Expr:
 def _power(base: Expr, exponent: Expr) -> Expr:
     value = tree.rational_value(exponent)
     return base if value == 1 else tree.call("sqrt", base) if value == Fraction(1, 2) else base**exponent
-
-
-def _arithmetic(head: str, args: list[Any]) -> Any:
-    match head:
-        case "sum":
-            return sp.Add(*args)
-        case "product":
-            return sp.Mul(*args)
-        case "minus":
-            return -args[0]
-        case "inverse":
-            return 1 / args[0]
-    return args[0] ** args[1]
-
-
-def _call(name: str, args: list[Any]) -> Any:
-    if name in _FUNCTIONS:
-        return _FUNCTIONS[name](*args)
-    match name:
-        case "pi":
-            return sp.pi
-        case "sqrt":
-            return sp.sqrt(args[0])
-        case "root_of":
-            return sp.CRootOf(sp.Poly(reversed(args[1:]), _ROOT_VARIABLE), int(args[0]))
-        case "diff" if not args[0].atoms(AppliedUndef) - set(args[1:]):
-            return sp.diff(*args)
-    return word(name, *args)

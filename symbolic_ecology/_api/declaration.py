@@ -65,7 +65,10 @@ def declare(
     )
     system = _with_signs(system, symbols, nonnegative, real)
     with reading("equilibria"):
-        system = replace(system, equilibria={name: symbols.read(condition) for name, condition in equilibria.items()})
+        system = replace(
+            system,
+            equilibria={name: symbols.read_selection(condition, states) for name, condition in equilibria.items()},
+        )
         for name, condition in system.equilibria.items():
             Checker(system).equilibria(tree.name(name))
             Checker(system).expect(condition, "condition")

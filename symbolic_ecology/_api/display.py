@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from html import escape
 from itertools import count
 from typing import Any
 
@@ -30,6 +31,11 @@ def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
 
 def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
     """LaTeX for a result, with the recurring blocks of a long one named. `names` sets the LaTeX of symbols."""
+    if isinstance(expression, Mapping):
+        entries = [
+            (latex_text(k) if isinstance(k, str) else latex(k, names), latex(v, names)) for k, v in expression.items()
+        ]
+        return r",\quad ".join(f"{key}: {value}" for key, value in entries)
     symbols = Symbols()
     try:
         read = symbols.read(expression, introducing=True)
@@ -52,3 +58,7 @@ def latex_table(rows: list[tuple[str, str]]) -> str:
     """Labelled lines of mathematics, for a notebook."""
     lines = r" \\ ".join(f"{latex_text(label)} & {body}" for label, body in rows)
     return rf"$\displaystyle \begin{{array}}{{ll}} {lines} \end{{array}}$"
+
+
+def preformatted(text: str) -> str:
+    return f'<pre style="white-space: pre-wrap">{escape(text)}</pre>'

@@ -11,6 +11,7 @@ import sympy as sp
 
 from .._algebra.expression import Expr
 from .._algebra.reals import decimal_text
+from .._analysis.bifurcations import bifurcations_of, taylor_coefficients
 from .._analysis.family import Family
 from .._analysis.spectrum import generic_routh_hurwitz
 from .._analysis.stability import Linearisation
@@ -19,6 +20,7 @@ from .._claims.checking import Checker
 from .._claims.scope import Scope
 from .._errors import InputError, UndecidedError
 from .._reports.latex_notation import latex_text
+from .bifurcation import Bifurcation
 from .conversion import Symbols
 from .display import latex, latex_table
 
@@ -185,6 +187,22 @@ class Equilibrium:
         Checker(scope.system).expect(read, "condition")
         scope.system.check_free(name)
         return self._write(threshold_at(self._family, scope.on(self._family.face).formula(read), name))
+
+    def bifurcations(self, parameter: Any) -> tuple[Bifurcation, ...]:
+        """Each way in which it can lose hyperbolicity by one zero eigenvalue or one pair, as `parameter` moves."""
+        name = self._symbols.name_of(parameter)
+        self._family.flow.system.check_free(name)
+        return tuple(Bifurcation(found, self._symbols) for found in bifurcations_of(self._family, name))
+
+    def taylor_coefficients(self, order: int = 3) -> dict[Any, dict[tuple[int, ...], Any]]:
+        """For each state's rate, the coefficient of (x - x*)^i (y - y*)^j ... under the key (i, j, ...).
+
+        For two states these are the a_ij and b_ij of the planar Lyapunov number.
+        """
+        found: dict[Any, dict[tuple[int, ...], Any]] = {state: {} for state in self.point}
+        for (state, powers), value in taylor_coefficients(self._family, order).items():
+            found[self._symbols.symbol(state)][powers] = self._write(value)
+        return found
 
     def __repr__(self) -> str:
         point = ", ".join(f"{state} = {value}" for state, value in self.point.items() if value != state)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -31,8 +31,10 @@ from .._readers.claim_file import read_claim_file
 from .._reports.analysis import analysis_document
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
 from .._reports.verification import verification_document
+from .._study.varying import Varied, freed, study_diagram, study_map
 from .conversion import Symbols, exact_number
 from .declaration import declare, reading
+from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
 from .results import Report, Verdict
@@ -254,6 +256,39 @@ class Model:
             raise InputError("the condition names a state. Use the `solve` of the equilibrium that it is about")
         return self._symbols.write(solve_for(scope, formula, name, scope.parameter_region))
 
+    def _varied(self, vary: Any) -> Varied:
+        """From a parameter, several, or a mapping from each to its range or None."""
+        several = vary if isinstance(vary, Mapping | list | tuple) else [vary]
+        found: dict[str, tuple[Fraction, Fraction] | None] = {}
+        for parameter in several:
+            limits = several[parameter] if isinstance(several, Mapping) else None
+            with reading(f"the range of {parameter}"):
+                if limits is not None and (not isinstance(limits, list | tuple) or len(limits) != 2):
+                    raise InputError(f"a range is a pair (low, high), not {limits!r}")
+                found[self._symbols.name_of(parameter)] = (
+                    None if limits is None else (exact_number(limits[0]), exact_number(limits[1]))
+                )
+        return found
+
+    def _freed(self, varied: Varied) -> Scope:
+        scope = Scope(freed(self._system, varied), WORDS)
+        scope.check_assumptions()
+        return scope
+
+    def bifurcation_diagram(self, parameter: Any, within: tuple[Any, Any] | None = None) -> Diagram:
+        """Every branch of equilibria and every bifurcation on it, as `parameter` varies and the others have values."""
+        varied = self._varied({parameter: within})
+        return Diagram(*study_diagram(self._freed(varied), varied), self._symbols, self._system.states)
+
+    def bifurcation_map(
+        self, first: Any, second: Any, within: Sequence[tuple[Any, Any] | None] = (None, None)
+    ) -> BifurcationMap:
+        """The bifurcation curves, their special points and the regions between, as two parameters vary."""
+        varied = self._varied(dict(zip((first, second), within, strict=False)))
+        if len(varied) != 2:
+            raise InputError("a map needs two different parameters, and `within` a range or None for each")
+        return BifurcationMap(*study_map(self._freed(varied), varied), self._symbols)
+
     def lambdify(self, expression: Any = None, *, backend: str = "numpy") -> NumericFunction:
         """A function for numpy (vectorised) or mpmath. By default it gives the rates.
 
@@ -311,17 +346,13 @@ class Model:
         if chart is not None:
             system = replace(system, charts={"chart": self._chart(chart, symbols)})
         parts: dict[str, Any] = {}
-        for key, part in {"that": that, "at": at, "given": given, "iff": iff}.items():
+        for key, part in {"that": that, "given": given, "iff": iff}.items():
             with reading(f"`{key}`"):
-                parts[key] = (
-                    part._family.definition
-                    if isinstance(part, Equilibrium)
-                    else None
-                    if part is None
-                    else symbols.read(part)
-                )
-        if isinstance(at, str) and at.isidentifier() and at not in {*system.equilibria, *system.lets} and chart is None:
-            parts["at"] = self.equilibrium(at)._family.definition
+                parts[key] = None if part is None else self._with_names(symbols.read(part))
+        with reading("`that`"):
+            symbols.refuse_if_decided(that, system.states if at is not None else ())
+        with reading("`at`"):
+            parts["at"] = None if at is None else self._selection(at, symbols)
         numbers = system.value_set(values) if isinstance(values, str) else self._numbers(values or {})
         claim = Claim(
             "", **parts, values=numbers, chart="" if chart is None else "chart", start=start and self._numbers(start)
@@ -335,6 +366,30 @@ class Model:
         ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, 1)
         return Verdict(outcome, symbols, system)
 
+    def _selection(self, at: Any, symbols: Symbols) -> Expr:
+        if isinstance(at, Equilibrium):
+            return at._family.definition
+        read = symbols.read_selection(at, self._system.states)
+        derived = read.head == "name" and read.text not in {*self._system.equilibria, *self._system.lets}
+        return self.equilibrium(read.text)._family.definition if derived else read
+
+    def _with_names(self, node: Expr) -> Expr:
+        """exists() and count() also take the name of an equilibrium that was derived."""
+
+        def rule(part: Expr) -> Expr | None:
+            if (
+                part.head != "call"
+                or part.text not in ("exists", "count")
+                or not part.args
+                or part.args[0].head != "name"
+            ):
+                return None
+            return part.with_args(
+                [self._selection(part.args[0].text, self._symbols), *map(self._with_names, part.args[1:])]
+            )
+
+        return node.rewrite(rule)
+
     def verify_claims(self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None) -> Report:
         """Give each claim of the loaded file a verdict. `timeout` is for each claim."""
         verified = verify_files([self._file], timeout, jobs)
@@ -342,9 +397,12 @@ class Model:
         verdicts = [Verdict(outcome, self._symbols, self._system) for outcome in verified[0][1]]
         return Report(verification_document(verified), formats, self._file.path, verdicts)
 
-    def analyze(self, *, timeout: float = ANALYSIS_SECONDS) -> Report:
-        """Everything that the `analyze` command derives. What does not fit in the time is named and left out."""
-        survey = survey_within(self._system, timeout)
+    def analyze(self, *, timeout: float = ANALYSIS_SECONDS, vary: Any = ()) -> Report:
+        """Everything that the `analyze` command derives. What does not fit in the time is named and left out.
+
+        `vary` is one parameter or two, or a mapping from each to its range, for a diagram or a map.
+        """
+        survey = survey_within(self._system, self._varied(vary), timeout)
         formats = {suffix: partial(write, survey) for suffix, write in ANALYSIS_FORMATS.items()}
         return Report(analysis_document(survey), formats, self._file.path)
 

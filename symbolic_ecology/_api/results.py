@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from html import escape
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -18,6 +17,7 @@ from .._reports.files import check_output, write_whole
 from .._reports.terminal import plain_text
 from .._reports.verification import outcome_entry
 from .conversion import Symbols
+from .display import preformatted
 
 
 class Verdict:
@@ -86,7 +86,7 @@ class Verdict:
         return plain_text([Entries([outcome_entry(self._outcome, proofs=True)])])
 
     def _repr_html_(self) -> str:
-        return _preformatted(repr(self))
+        return preformatted(repr(self))
 
 
 class Report:
@@ -124,8 +124,4 @@ class Report:
         return plain_text(self._document)
 
     def _repr_html_(self) -> str:
-        return _preformatted(repr(self))
-
-
-def _preformatted(text: str) -> str:
-    return f'<pre style="white-space: pre-wrap">{escape(text)}</pre>'
+        return preformatted(repr(self))

@@ -56,7 +56,12 @@ def word(name: str, *args: Any) -> Any:
     """
     if name not in SIGNATURES:
         raise InputError(f"there is no word '{name}'.{suggestion(name, SIGNATURES)}")
-    operands = [sp.Symbol(arg) if isinstance(arg, str) else sp.sympify(arg, strict=True) for arg in args]
+    try:
+        operands = [sp.Symbol(arg) if isinstance(arg, str) else sp.sympify(arg, strict=True) for arg in args]
+    except sp.SympifyError as error:
+        raise InputError(
+            f"{error.expr!r} is not a sympy object or a name. For an equilibrium, give its `name`"
+        ) from None
     return (_predicate(name) if SIGNATURES[name].gives == "condition" else sp.Function(name))(*operands)
 
 

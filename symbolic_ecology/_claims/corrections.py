@@ -140,6 +140,8 @@ class _Corrector:
         elif part.head == "==":
             yield from self._constant(part)
             yield from self._slips(part)
+            if self.system.values and not isinstance(self._left(part), fmpq):
+                yield from self._digits(tree.compare(part.args[0], "~=", tree.literal("1.0000")), part.args[1])
             yield from self._true_side(part)
         elif part.head == "call" and part.text == "eigenvalue":
             yield from self._slips(part)
@@ -155,16 +157,24 @@ class _Corrector:
             yield Correction(tree.negation(part), f"`{as_text(part)}` never holds")
             yield from self._holds_just_when(part)
 
-    def _digits(self, part: Expr) -> Iterator[Correction]:
+    def _left(self, part: Expr) -> Real | None:
+        try:
+            return plain(self.points[0].value(part.args[0]))
+        except NotRealError:
+            return None
+
+    def _digits(self, part: Expr, claimed: Expr | None = None) -> Iterator[Correction]:
         """The value at the witness to as many decimals, with those at further counterexamples as alternatives."""
         left, literal = part.args
         printed: dict[Expr, None] = {}
-        for _ in range(3):
+        for _ in range(1 if claimed else 3):
             with suppress(NotRealError):
                 printed |= dict.fromkeys(_rounded_like(plain(here.value(left)), literal) for here in self.points)
             values = " or ".join(f"`{as_text(value)}`" for value in printed)
             statement = tree.any_of(*(tree.compare(left, "~=", value) for value in printed))
-            yield Correction(statement, f"`{as_text(left)}` is {values}, not `{as_text(literal)}`")
+            yield Correction(
+                statement, f"`{as_text(left)}` is {values}" + ("" if claimed else f", not `{as_text(literal)}`")
+            )
 
     def _constant(self, part: Expr) -> Iterator[Correction]:
         left, right = part.args
@@ -257,7 +267,7 @@ class _Corrector:
             if family.branch and not site.scope.face:
                 formula = family.branch.restrict(formula)
             reduction = Linearisation(family) if site.scope.face else Reduction(family)
-            single = parameter and family.multiplicity[0] == 1
+            single = parameter and (family.multiplicity[0] == 1 or len(self.system.free_parameters) == 1)
             found = threshold_at(family, formula, parameter) if single else reduction.condition(formula)
             cases.append(tree.all_of(family.definition, found) if len(self._families) > 1 else found)
         return tree.any_of(*cases)
@@ -268,7 +278,8 @@ class _Corrector:
         if self.claim.at is None and free & scope.kernels.closure(scope.condition(part).formula.variables):
             # Moving terms about would only restate an inequality between free states.
             return
-        condition = self._when(part)
+        only = self.system.free_parameters
+        condition = self._when(part, only[0] if len(only) == 1 and self.claim.at is not None else "")
         if condition != part:
             both_or_neither = tree.any_of(
                 tree.all_of(part, condition), tree.all_of(tree.negation(part), tree.negation(condition))

@@ -234,11 +234,10 @@ class Evaluator:
         return sign(left - right - to_fmpq(printed[1])) < 0 < sign(left - right + to_fmpq(printed[1]))
 
     def is_allowed(self) -> bool:
-        """The point has the right signs and values, and meets the assumptions."""
+        """The point has the right signs, and meets the assumptions."""
         system = self.system
         signs = [system.sign_condition(name) for name in (*system.parameters, *system.states)]
-        values = [tree.compare(tree.name(name), "==", tree.number(value)) for name, value in system.values.items()]
-        return self.truth(tree.all_of(*signs, *values, *system.assumptions))
+        return self.truth(tree.all_of(*signs, *system.assumptions))
 
     def is_selected(self, selection: Expr) -> bool:
         """The point is an equilibrium, and one of those that `selection` names or describes."""

@@ -80,11 +80,19 @@ class Inertia:
     right: int
 
 
-def inertia(polynomial: Sequence[Number]) -> Inertia:
-    """By Routh and Hurwitz, left - right is the Cauchy index of (a_1 w^(n-1) - ...)/(w^n - a_2 w^(n-2) + ...)."""
+def imaginary_part(polynomial: Sequence[Number]) -> tuple[int, list[Number]]:
+    """The Cauchy index of (a_1 w^(n-1) - ...)/(w^n - a_2 w^(n-2) + ...), and the common factor of the two.
+
+    By Routh and Hurwitz, the index is the excess of roots on the left. The real roots of the factor are the w
+    for which iw is a root.
+    """
     turned = [c * (-1) ** (k // 2) for k, c in enumerate(polynomial)]
     even, odd = ([c * int(k % 2 == parity) for k, c in enumerate(turned)] for parity in (0, 1))
-    excess, common = _sturm(even, odd)
+    return _sturm(even, odd)
+
+
+def inertia(polynomial: Sequence[Number]) -> Inertia:
+    excess, common = imaginary_part(polynomial)
     axis = real_root_count(common)
     off_axis = len(polynomial) - 1 - axis
     return Inertia((off_axis + excess) // 2, axis, (off_axis - excess) // 2)

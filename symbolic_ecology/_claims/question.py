@@ -62,6 +62,10 @@ class Question:
             topic = SIGNATURES[word.text].topic
             if topic != "algebra" and word.text not in WORDS:
                 raise UndecidedError(f"{word.text}() belongs to {topic}, which this release does not cover")
+            if word.text in ("diff", "along", "rate"):
+                for inner in words_in(self.system, word.args):
+                    if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
+                        raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
         if claim.start is not None:
             raise UndecidedError("a claim with `start` belongs to orbits, which this release does not cover")
         symbolic = differentiated(self.system, claim.parts)
@@ -97,7 +101,9 @@ class Question:
             cases.append(
                 both(site.place, *domain.defined, outcome(site.given.formula, conjunction(domain.smooth), *formulas))
             )
-        return self.scope.kernels.with_facts(both(self.scope.parameter_region, disjunction(cases)))
+        return self.scope.kernels.with_facts(
+            both(self.scope.parameter_region, self.scope.state_values, disjunction(cases))
+        )
 
     def premises(self, that: Expr, iff: Expr) -> Formula:
         return self._where([that, iff], lambda given, smooth, *_: both(given, smooth))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
 
-from .._analysis.findings import Survey
-from .._analysis.survey import survey
 from .._errors import InputError
 from .._model.system import System
+from .._study.findings import Survey
+from .._study.survey import survey
+from .._study.varying import Varied, freed
 from .claim import ClaimFile, Outcome
 from .scope import Scope
 from .verdicts import judge
@@ -18,8 +19,12 @@ from .words import WORDS
 from .workers import Task, available_cores, run_tasks
 
 
+def plain_scope(system: System) -> Scope:
+    return Scope(system, WORDS)
+
+
 def _check_limits(seconds: float, jobs: int = 1) -> None:
-    if not seconds > 0:
+    if not isinstance(seconds, int | float) or not seconds > 0:
         raise InputError(f"timeout must be a positive number of seconds, not {seconds}")
     if jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
@@ -42,16 +47,15 @@ def verify_files(
     return [(file, [outcomes[next(places)] for _ in file.claims]) for file in files]
 
 
-def _survey(system: System, seconds: float) -> Iterator[Survey]:
-    return survey(Scope(system, WORDS), seconds)
-
-
-def survey_within(system: System, seconds: float, progress: Callable[[Survey], None] = lambda _: None) -> Survey:
+def survey_within(
+    system: System, varied: Varied, seconds: float, progress: Callable[[Survey], None] = lambda _: None
+) -> Survey:
     """As much of the analysis as the time allows, with a note of what is missing."""
     _check_limits(seconds)
-    Scope(system, WORDS).check_assumptions()
+    for each in [system, *([freed(system, varied)] if varied else [])]:
+        plain_scope(each).check_assumptions()
     latest = Survey(system)
-    with closing(run_tasks([Task(_survey, (system, seconds), seconds)])) as runs:
+    with closing(run_tasks([Task(survey, (system, plain_scope, varied, seconds), seconds)])) as runs:
         for run in runs:
             latest = run.results.pop() if run.results else latest
             progress(latest)

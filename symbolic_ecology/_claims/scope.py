@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 from .._algebra import expression as tree
@@ -28,6 +29,7 @@ from .._prover.formula import (
     map_leaves,
     sign_of,
 )
+from .._prover.search import is_impossible
 from .._prover.terms import Statement, Term
 from .vocabulary import SIGNATURES
 
@@ -49,7 +51,6 @@ class Scope(Flow):
         self.face: Face | None = None
         # Each count(P) is a variable until its comparison is known.
         self.tallies: dict[str, Tally] = {}
-        self._spectra: dict[Formula | None, Spectrum] = {}
 
     def _translate(self, node: Expr) -> Term | Statement:
         if node.text not in self.words:
@@ -74,18 +75,20 @@ class Scope(Flow):
 
     @property
     def spectrum(self) -> Spectrum:
-        key = self.face.formula if self.face else None
-        if key not in self._spectra:
-            self._spectra[key] = Spectrum(self.jacobian_on(self.face) if self.face else self.jacobian)
-        return self._spectra[key]
+        return self.spectrum_on(self.face)
 
     def selection(self, node: Expr) -> Expr:
         """The condition that `at`, exists() or count() was given, by name or in full."""
         return self.system.equilibria.get(node.text, node) if node.head == "name" else node
 
+    @property
+    def _plain_terms(self) -> dict[Expr, Term]:
+        return {rate: self.term(rate) for rate in self.system.rates.values()}
+
     def on(self, face: Face) -> Scope:
         inner = copy(self)
-        inner.face = face
+        # What a word such as frequency() is worked out to depends on the face.
+        inner.face, inner._terms = face, dict(self._plain_terms)
         return inner
 
     def sites(self, selection: Expr) -> Iterator[tuple[Scope, Face, Statement]]:
@@ -99,7 +102,12 @@ class Scope(Flow):
     def comparison(self, node: Expr) -> Statement:
         statement = super().comparison(node)
         formula = statement.formula
-        for name in sorted(self.kernels.closure(formula.variables) & self.tallies.keys()):
+        counts = sorted(self.kernels.closure(formula.variables) & self.tallies.keys())
+        for first, second in combinations(counts, 2):
+            endless = both(self.parameter_region, self.tallies[first].infinite, self.tallies[second].infinite)
+            if not is_impossible(self.kernels.with_facts(endless)):
+                raise UndecidedError("two counts that may both be infinite cannot be compared")
+        for name in counts:
             if name not in formula.variables or any(name in guard.variables for guard in statement.domain.defined):
                 raise UndecidedError("count() can be added, multiplied and compared, but no more")
             formula = _by_count(formula, name, self.tallies[name])
@@ -110,7 +118,8 @@ def _by_count(formula: Formula, name: str, counted: Tally) -> Formula:
     """The formula by cases on the count, where neighbouring counts with the same outcome share a case."""
 
     def at_infinity(leaf: Atom | Exists) -> Formula:
-        assert isinstance(leaf, Atom)
+        if not isinstance(leaf, Atom):
+            return leaf
         return sign_of([factor.coefficients(name)[-1] for factor in leaf.factors], leaf.signs)
 
     outcomes = [

@@ -17,6 +17,7 @@ from .._reports.files import check_output, write_whole
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
 from .._reports.terminal import show
 from .._reports.verification import verification_document
+from .._study.varying import Varied
 
 
 def _progress() -> Progress:
@@ -25,13 +26,15 @@ def _progress() -> Progress:
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
-def run_analysis(system: System, source: Path, seconds: float, *, as_json: bool, output: Path | None) -> None:
+def run_analysis(
+    system: System, source: Path, varied: Varied, seconds: float, *, as_json: bool, output: Path | None
+) -> None:
     if output:
         check_output(output, ANALYSIS_FORMATS, [source])
     with _progress() as progress:
         bar = progress.add_task("Analysing", total=None)
         survey = survey_within(
-            system, seconds, lambda part: progress.update(bar, completed=part.steps_done, total=part.steps)
+            system, varied, seconds, lambda part: progress.update(bar, completed=part.steps_done, total=part.steps)
         )
     if as_json:
         click.echo(ANALYSIS_FORMATS[".json"](survey), nl=False)

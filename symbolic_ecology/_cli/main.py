@@ -55,6 +55,12 @@ def new(file: Path) -> None:
     "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
 )
 @click.option(
+    "--vary",
+    metavar="P[=LOW:HIGH][,Q...]",
+    default="",
+    help="Find the bifurcations in one parameter, or map them in two.",
+)
+@click.option(
     "--timeout",
     type=_SECONDS,
     default=ANALYSIS_SECONDS,
@@ -65,7 +71,13 @@ def new(file: Path) -> None:
 @_json_option
 @click.option("-o", "--output", type=_FILE, help="Also write the results: .toml as claims to verify, or .json.")
 def analyze(
-    file: Path, values_name: str | None, settings: Sequence[str], timeout: float, as_json: bool, output: Path | None
+    file: Path,
+    values_name: str | None,
+    settings: Sequence[str],
+    vary: str,
+    timeout: float,
+    as_json: bool,
+    output: Path | None,
 ) -> None:
     """Derive the equilibria of the model in FILE, and their stability."""
     from .._readers.claim_file import read_claim_file
@@ -77,7 +89,23 @@ def analyze(
         raise InputError(f"{file}: {error}") from None
     from .commands import run_analysis
 
-    run_analysis(system, file, timeout, as_json=as_json, output=output)
+    run_analysis(system, file, _ranges(vary), timeout, as_json=as_json, output=output)
+
+
+def _ranges(vary: str) -> dict[str, tuple[Fraction, Fraction] | None]:
+    from .._readers.claim_file import read_number
+
+    found: dict[str, tuple[Fraction, Fraction] | None] = {}
+    for part in vary.split(",") if vary else ():
+        name, equals, limits = part.partition("=")
+        low, colon, high = limits.replace("..", ":").partition(":")
+        if equals and not colon:
+            raise InputError(f"--vary takes a range as NAME=LOW:HIGH, as in m=0:0.1, not '{part}'")
+        try:
+            found[name.strip()] = (read_number(low), read_number(high)) if equals else None
+        except InputError as error:
+            raise InputError(f"--vary {part}: {error}") from None
+    return found
 
 
 def _settings(settings: Sequence[str]) -> dict[str, Fraction]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
+from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.matrix import dot
 from .._algebra.rational import RationalFunction
@@ -12,7 +13,7 @@ from .._errors import InputError
 from .._prover.formula import POSITIVE, ZERO, both, has_sign
 from .._prover.phrasing import phrase_function
 from .._prover.signs import Facts
-from .._prover.terms import Translator
+from .._prover.terms import FUNCTIONS, Translator
 from .._prover.triangular import Branch, branches
 from .system import System
 
@@ -36,9 +37,27 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
         value = new.term(old.kernels.written(function).substitute(inverse)).value
         return new.kernels.restore(phrase_function(value, facts))
 
-    def moved(expression: Expr) -> Expr:
-        return system.expand(expression).substitute(inverse)
+    changed = {state: meaning for state, meaning in inverse.items() if meaning != tree.name(state)}
 
+    def in_old_states(node: Expr) -> bool:
+        expanded = system.expand(node)
+        calls = {part.text for part in expanded.walk() if part.head == "call"}
+        return calls <= FUNCTIONS and expanded.names <= {*system.states, *system.parameters}
+
+    def moved(expression: Expr) -> Expr:
+        """It keeps its meaning, so a derivative is taken before the states change. A word speaks of the new system."""
+
+        def rule(node: Expr) -> Expr | None:
+            if node.head == "call" and node.text == "diff" and in_old_states(node):
+                return old.kernels.written(old.term(node).value).substitute(changed)
+            if node.head == "call" and node.text not in FUNCTIONS - {"diff"}:
+                return node
+            return changed.get(node.text) if node.head == "name" else None
+
+        return expression.rewrite(rule)
+
+    if not all(map(in_old_states, system.assumptions)):
+        raise InputError("an assumption that uses a word such as trace() has no meaning in a chart")
     control = system.control
     return replace(
         system,
@@ -47,11 +66,12 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
             for state, value in forward.items()
         },
         lets={
-            **{name: meaning for name, meaning in system.lets.items() if name not in chart},
+            **{name: moved(meaning) for name, meaning in system.lets.items() if name not in chart},
             **{name: meaning for name, meaning in inverse.items() if name not in chart},
         },
-        assumptions=tuple(map(moved, system.assumptions)),
-        control=None if control is None else replace(control, profit=moved(control.profit)),
+        assumptions=tuple(moved(system.expand(assumption)) for assumption in system.assumptions),
+        real=system.real - (changed.keys() & chart.keys()),
+        control=None if control is None else replace(control, profit=moved(system.expand(control.profit))),
         charts={},
     )
 

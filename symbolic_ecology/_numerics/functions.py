@@ -32,6 +32,9 @@ class NumericFunction:
         self._shape, self._backend = shape, backend
         self._used = [name for name, symbol in variables.items() if any(entry.has(symbol) for entry in entries)]
         self._roots = sorted({root for entry in entries for root in entry.atoms(sp.CRootOf)}, key=sp.default_sort_key)
+        self._has_roots = all(isinstance(e, sp.Expr) for e in entries) and any(
+            power.exp == sp.S.Half for entry in entries for power in entry.atoms(sp.Pow)
+        )
         # Generated code sees only names of ours, and never the user's.
         ours = {old: sp.Dummy() for old in [*(variables[name] for name in self._used), *self._roots]}
         self._function: Callable[..., Any] = sp.lambdify(
@@ -59,7 +62,12 @@ class NumericFunction:
         arrays = [np.asarray(value, dtype=complex if np.iscomplexobj(value) else float) for value in given.values()]
         broadcast = dict(zip(given, np.broadcast_arrays(*arrays), strict=True))
         grid = np.broadcast_shapes(*(array.shape for array in arrays))
-        entries = self._function(*(broadcast[name] for name in self._used), *map(float, self._roots))
+        arguments = [*(broadcast[name] for name in self._used), *map(float, self._roots)]
+        with np.errstate(invalid="ignore"):
+            entries = self._function(*arguments)
+        if self._has_roots and any(np.asarray(entry).dtype.kind == "f" and np.isnan(entry).any() for entry in entries):
+            # The root of a negative number, as in the eigenvalues at a focus, is complex.
+            entries = self._function(*(np.asarray(argument, dtype=complex) for argument in arguments))
         stacked = np.stack([np.broadcast_to(entry, grid) for entry in entries])
         return (stacked.astype(float) if stacked.dtype.kind == "i" else stacked).reshape(self._shape + grid)[()]
 

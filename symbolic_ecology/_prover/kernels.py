@@ -6,7 +6,8 @@ For roots and abs those facts pin the value. For the others they only bound it, 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
 
@@ -231,6 +232,20 @@ class Kernels:
         free = [name for name in self.among(variables) if not self.table[name].pinned]
         names = self.among(free)
         return Functions({name: self._evaluator(name) for name in names}, self.closure(names) - set(names))
+
+    def completed(self, point: Point) -> Point:
+        """The point with the value of every kernel whose arguments it gives."""
+        full = dict(point)
+        for name, kernel in self.table.items():
+            if name not in full and all(argument.variables <= full.keys() for argument in kernel.arguments):
+                with suppress(ZeroDivisionError):
+                    full[name] = self._evaluator(name)(full)
+        return full
+
+    def respell(self, variable: RationalFunction, written: Expr) -> None:
+        """Give a kernel a shorter spelling with the same value."""
+        for name in variable.variables:
+            self.table[name] = replace(self.table[name], written=written)
 
     def _evaluator(self, name: str) -> Callable[[Point], Real]:
         kernel = self.table[name]

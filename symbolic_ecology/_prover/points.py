@@ -10,9 +10,10 @@ from typing import TypeAlias
 from flint import fmpq
 
 from .._algebra.algebraic import Algebraic, Exact, ascending, common_divisor, real_roots, trimmed
+from .._algebra.groebner import real_solutions
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
-from .._algebra.reals import Point, Real, exact, sign, simplest_between, value_at
+from .._algebra.reals import Point, Real, exact, sign_at, simplest_between, value_at
 from .._errors import UndecidedError
 from .formula import (
     NEGATIVE,
@@ -24,6 +25,7 @@ from .formula import (
     Formula,
     assign,
     both,
+    equations,
     has_sign,
     is_quantified,
     mask,
@@ -44,7 +46,7 @@ def holds(formula: Formula, point: Mapping[str, Real], oracle: Oracle | None = N
     if isinstance(formula, Atom):
         total = 1
         for factor in formula.factors:
-            total *= sign(value_at(factor, point))
+            total *= sign_at(factor, point)
         return bool(mask(total) & formula.signs)
     if isinstance(formula, Exists):
         return (oracle or _has_solution)(formula, point) != formula.negated
@@ -63,11 +65,12 @@ def coefficients_at(polynomial: Polynomial, variable: str, point: Mapping[str, R
     return [exact(value_at(coefficient, point)) for coefficient in polynomial.coefficients(variable)]
 
 
-def line_cells(cuts: Iterable[Polynomial], variable: str, point: Mapping[str, Real]) -> list[Exact]:
-    """One value in each cell of the line: the roots of `cuts` at odd places, and rationals around them."""
-    roots = ascending(
-        [root for cut in cuts if variable in cut.degrees for root in real_roots(coefficients_at(cut, variable, point))]
-    )
+def line_cells(
+    cuts: Iterable[Polynomial], variable: str, point: Mapping[str, Real], also: Iterable[Exact] = ()
+) -> list[Exact]:
+    """One value in each cell of the line: the roots of `cuts` and `also` at odd places, and rationals around them."""
+    moving = [cut for cut in cuts if variable in cut.degrees]
+    roots = ascending([*also, *(root for cut in moving for root in real_roots(coefficients_at(cut, variable, point)))])
     cells: list[Exact] = []
     for low, high in pairwise([None, *roots, None]):
         cells += [simplest_between(low, high)] if high is None else [simplest_between(low, high), high]
@@ -76,6 +79,13 @@ def line_cells(cuts: Iterable[Polynomial], variable: str, point: Mapping[str, Re
 
 def solutions_on_line(formula: Formula, variable: str, point: Mapping[str, Real]) -> Iterator[tuple[Exact, bool]]:
     """A value from each cell on which the quantifier-free formula holds, and whether the cell is an interval."""
+    for equation in equations(formula):
+        if (
+            len(coefficients := trimmed(coefficients_at(equation, variable, point))) > 0
+            and variable in equation.degrees
+        ):
+            yield from ((root, False) for root in real_roots(coefficients) if holds(formula, {**point, variable: root}))
+            return
     cells = line_cells(polynomials(formula), variable, point)
     for index in [*range(0, len(cells), 2), *range(1, len(cells), 2)]:
         if holds(formula, {**point, variable: cells[index]}):
@@ -128,12 +138,20 @@ def _points(branch: Branch) -> list[Point]:
             raise NotIsolatedError("the solutions fill an interval")
         found: list[Point] = [{unknowns[0]: value} for value, _ in cells]
     else:
-        candidates = _common_zeros(branch.equations, unknowns, formula, Facts(formula))
+        candidates = _candidates(branch.equations, unknowns, Facts(formula))
         found = [point for point in candidates if holds(formula, point)]
     return [back_substitute(point, branch.solved) for point in found]
 
 
-def _common_zeros(system: list[Polynomial], unknowns: tuple[str, ...], formula: Formula, facts: Facts) -> list[Point]:
+def _candidates(system: list[Polynomial], unknowns: tuple[str, ...], facts: Facts) -> list[Point]:
+    # Repeated resultants multiply their spurious factors, so they serve best for two unknowns.
+    tangled = {name for equation in system if len(equation.degrees) > 1 for name in equation.degrees}
+    if len(system) >= len(unknowns) and len(tangled) > 2 and (found := real_solutions(system, unknowns)) is not None:
+        return [dict(point) for point in found]
+    return _common_zeros(system, unknowns, facts)
+
+
+def _common_zeros(system: list[Polynomial], unknowns: tuple[str, ...], facts: Facts) -> list[Point]:
     """A finite set that holds every common zero at which `facts` hold: project by resultants, then lift."""
     if any(not equation.degrees for equation in system):
         return []
@@ -148,7 +166,7 @@ def _common_zeros(system: list[Polynomial], unknowns: tuple[str, ...], formula: 
         if resultant := first.resultant(other, variable):
             projected.append(product(factor for factor, _ in resultant.factors if facts.of_factor(factor) & ZERO))
     lifted = []
-    for point in _common_zeros(projected, tuple(name for name in unknowns if name != variable), formula, facts):
+    for point in _common_zeros(projected, tuple(name for name in unknowns if name != variable), facts):
         if all(holds(Atom(*fact), point) for fact in facts.atoms.items() if Atom(*fact).variables <= point.keys()):
             common = reduce(common_divisor, (coefficients_at(e, variable, point) for e in [first, *others]))
             if not trimmed(common):

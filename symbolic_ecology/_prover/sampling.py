@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import prod
 from random import Random
 
 from flint import fmpq
@@ -16,6 +17,8 @@ from .points import holds, isolated_solutions, solutions_on_line
 from .signs import Facts
 
 SMALL = [fmpq(text) for text in "1 2 1/2 3 4 1/3 1/4 5 3/2 2/3 3/4 6 8 10 1/5 1/10 9/10 20 100 1/100".split()]
+# A sample is not worth solving a system that may have more solutions than this.
+_MOST_SOLUTIONS = 150
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Sampler:
             options = [name for name in equation.degrees if name not in unknowns]
             if options:
                 unknowns.append(min(options, key=lambda name: equation.degree(name) + 2 * self.random.random()))
+        if prod(max(1, sum(map(equation.degree, unknowns))) for equation in self.equations) > _MOST_SOLUTIONS:
+            return
         known = {name: value for name, value in point.items() if name not in unknowns}
         for solution in isolated_solutions(self.formula, unknowns, known):
             yield {**known, **solution}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from .._algebra.polynomial import Polynomial
-from .._algebra.reals import Point, sign, value_at
+from .._algebra.reals import Point, sign_at
 from .formula import (
     ANY,
     FALSE,
@@ -85,7 +85,7 @@ def _from_sign_patterns(formula: Formula, context: Formula) -> Formula | None:
     def note(point: Point) -> bool:
         if not formula.variables <= point.keys():
             return False
-        (inside if holds(formula, point) else outside).add(tuple(mask(sign(value_at(p, point))) for p in parts))
+        (inside if holds(formula, point) else outside).add(tuple(mask(sign_at(p, point)) for p in parts))
         return True
 
     for side in (formula, ~formula):

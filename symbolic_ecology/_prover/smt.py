@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 from flint import fmpq
@@ -14,6 +15,7 @@ from .._algebra.reals import Point
 from .formula import RELATIONS, And, Atom, Exists, Formula, all_variables, is_quantified
 
 _TERM_LIMIT = 20_000
+_DEGREE_LIMIT = 64
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,9 @@ def ask_z3(formula: Formula, seconds: float, seed: int = 0) -> Answer:
         return Answer(impossible=result == z3.unsat)
     model = solver.model()
     values = {name: model.eval(z3.Real(names[name], context), model_completion=True) for name in free}
+    # Each irrational value comes in a field of its own, and arithmetic with many of those is too slow to be of use.
+    if prod(len(value.poly()) - 1 for value in values.values() if z3.is_algebraic_value(value)) > _DEGREE_LIMIT:
+        return Answer()
     return Answer(point={name: _value(value, z3.is_rational_value(value)) for name, value in values.items()})
 
 

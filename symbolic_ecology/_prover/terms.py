@@ -28,6 +28,7 @@ from .formula import (
 )
 from .kernels import Kernels
 
+FUNCTIONS = frozenset({"sqrt", "exp", "log", "abs", "min", "max", "pi", "diff"})
 _ONE = RationalFunction.of(1)
 _LARGEST_ROOT = 12
 

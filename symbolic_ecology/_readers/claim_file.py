@@ -153,7 +153,7 @@ class _Reader:
 
     def read(self) -> ClaimFile:
         with self._at("", "format"):
-            if self.document.get("format", FORMAT) != FORMAT:
+            if str(self.document.get("format", FORMAT)) != str(FORMAT):
                 raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
         self._check_keys(self.document, _MODEL_KEYS, "")
         system = self._system()

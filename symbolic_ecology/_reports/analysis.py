@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
 from itertools import count, islice
 from typing import Any
 
@@ -10,8 +12,9 @@ from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
-from .._analysis.findings import EquilibriumFindings, Survey
 from .._model.system import System
+from .._study.findings import EquilibriumFindings, Survey
+from .bifurcations import diagram_section, map_section
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
 
 
@@ -63,6 +66,8 @@ def analysis_document(survey: Survey) -> list[Block]:
             Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
         ]
         blocks.append(Section("Singular points, which are not equilibria", lines))
+    blocks += [diagram_section(survey.diagram)] if survey.diagram else []
+    blocks += [map_section(survey.map)] if survey.map else []
     blocks += [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
     return [*blocks, Paragraph(_summary(survey))]
 
@@ -186,16 +191,23 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
         "complete": survey.complete,
         "equilibria": [_equilibrium_json(found) for found in survey.equilibria],
         "singular": _texts(survey.singular),
+        "diagram": _texts(survey.diagram),
+        "map": _texts(survey.map),
         "left_out": list(survey.left_out),
     }
 
 
 def _texts(value: Any) -> Any:
+    """Findings as JSON data, with formulas as text in the claim language."""
     if isinstance(value, Expr):
         return value == tree.TRUE if value in (tree.TRUE, tree.FALSE) else as_text(value)
-    if isinstance(value, dict):
+    if is_dataclass(value):
+        return {field.name: _texts(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
         return {str(key): _texts(entry) for key, entry in value.items()}
-    return [_texts(entry) for entry in value] if isinstance(value, Sequence) and not isinstance(value, str) else value
+    if isinstance(value, Fraction):
+        return str(value)
+    return [_texts(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
 def _equilibrium_json(found: EquilibriumFindings) -> Any:

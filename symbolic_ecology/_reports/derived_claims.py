@@ -9,13 +9,15 @@ from itertools import chain
 from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
-from .._analysis.findings import EquilibriumFindings, Survey
+from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
 from .._model.system import System
+from .._study.findings import DIGITS, EquilibriumFindings, Survey
 from .analysis import is_exact_root, unused_names
 
 # Naming a block costs a line, so a condition that is already this short keeps its blocks.
 _SHORT = 30
+_HOPF_WORDS = {"frequency": "frequency", "lyapunov_coefficient": "l1"}
 
 
 def derived_claims(survey: Survey) -> ClaimFile:
@@ -32,8 +34,41 @@ def derived_claims(survey: Survey) -> ClaimFile:
             (iff,), meanings = abbreviate([claim.iff], names)
             claim, lets = replace(claim, iff=iff), lets | meanings
         named.append(replace(claim, values=system.values, values_name=values_name))
+    named += _bifurcation_claims(survey)
     equilibria = {found.name: found.definition for found in survey.equilibria}
     return ClaimFile(replace(system, lets=lets, equilibria=equilibria, values={}), tuple(named))
+
+
+def _printed(left: Expr, decimal: Expr) -> Expr:
+    """A decimal with fewer digits than a report gives is exact."""
+    digits = as_text(decimal).partition("e")[0].replace(".", "").lstrip("-0")
+    return tree.compare(left, "==" if len(digits) < DIGITS else "~=", decimal)
+
+
+def _bifurcation_claims(survey: Survey) -> Iterator[Claim]:
+    found = survey.diagram
+    for number, point in enumerate(found.points if found else (), 1):
+        if found and point.enclosure and point.kind != "degenerate":
+            place = [_printed(tree.name(name), value) for name, value in {**point.parameters, **point.states}.items()]
+            if point.kind == "hopf":
+                that = tree.all_of(
+                    *(_printed(tree.call(word), point.numbers[name]) for word, name in _HOPF_WORDS.items())
+                )
+                critical = tree.call("hopf")
+            else:
+                that = tree.call(point.kind.replace("-", "_"), tree.name(found.parameter))
+                critical = tree.compare(tree.call("det"), "==")
+            values = {name: value for name, value in survey.system.values.items() if name != found.parameter}
+            says = f"A {point.kind} point of {point.equilibrium}."
+            yield Claim(
+                f"{found.parameter}-{number}",
+                that,
+                None,
+                tree.all_of(place[0], critical),
+                tree.all_of(*place[1:]),
+                values,
+                says=says,
+            )
 
 
 def _lets_of_model(system: System) -> dict[str, Expr]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable
 
-from .._analysis.findings import Survey
+from .._study.findings import Survey
 from .analysis import analysis_json
 from .derived_claims import derived_claims
 from .toml import claim_file_text

@@ -96,11 +96,11 @@ class _Writer:
 
     def _entries(self, block: Entries) -> Iterator[RenderableType]:
         rows = [[self.text(cell) for cell in entry.cells] for entry in block.entries]
-        widths = [min(32, max(map(len, column))) for column in zip(*rows, strict=True)][:-1]
+        widths = [min(32, max(cell.cell_len for cell in column)) for column in zip(*rows, strict=True)][:-1]
         for entry, row in zip(block.entries, rows, strict=True):
             grid = Grid.grid(padding=(0, 2, 0, 0))
             for width, cell in zip(widths, row, strict=False):
-                grid.add_column(width=max(width, len(cell)), no_wrap=True)
+                grid.add_column(width=max(width, cell.cell_len), no_wrap=True)
             grid.add_column(overflow="fold")
             grid.add_row(*row)
             yield grid

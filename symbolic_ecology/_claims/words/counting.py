@@ -13,7 +13,7 @@ from ..._algebra.rational import RationalFunction, to_fraction
 from ..._algebra.reals import Point
 from ..._errors import UndecidedError
 from ..._prover.counting import Tally, eliminate, tally
-from ..._prover.formula import TRUE, Formula, both, conjunction, disjunction
+from ..._prover.formula import TRUE, Exists, Formula, both, conjunction, disjunction, leaves
 from ..._prover.points import NotIsolatedError, isolated_solutions, pinned
 from ..._prover.search import decide
 from ..._prover.signs import Facts
@@ -57,7 +57,7 @@ def _count(scope: Scope, node: Expr) -> Term:
 
 def _solvable(scope: Scope, body: Formula) -> tuple[Formula, tuple[str, ...]]:
     moving = scope.kernels.depending_on(scope.states, body.variables)
-    if not scope.kernels.is_algebraic(moving):
+    if not scope.kernels.is_algebraic(moving) or any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(body)):
         raise UndecidedError("equilibria cannot be counted where a state is inside exp, log or a symbolic power")
     return both(body, scope.kernels.facts(moving)), (*scope.states, *moving)
 

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from .._algebra.expression import Expr
 from .._model.system import System
+from .._numerics.shapes import Branch, Curve, Region
+
+# The significant digits of a decimal in a report.
+DIGITS = 7
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,49 @@ class EquilibriumFindings:
 
 
 @dataclass(frozen=True)
+class PointFindings:
+    """A bifurcation point, in decimals."""
+
+    kind: str
+    equilibrium: str
+    parameters: Mapping[str, Expr]
+    states: Mapping[str, Expr]
+    detail: str = ""
+    numbers: Mapping[str, Expr] = field(default_factory=dict)
+    enclosure: tuple[Fraction, Fraction] | None = None
+
+
+@dataclass(frozen=True)
+class DiagramFindings:
+    parameter: str
+    window: tuple[float, float]
+    points: tuple[PointFindings, ...]
+    branches: tuple[Branch, ...]
+    # Whether `points` are proved to be all.
+    complete: bool
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MapFindings:
+    parameters: tuple[str, str]
+    windows: tuple[tuple[float, float], tuple[float, float]]
+    curves: tuple[Curve, ...]
+    regions: tuple[Region, ...]
+    points: tuple[PointFindings, ...]
+    complete: bool
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Survey:
     system: System
     equilibria: tuple[EquilibriumFindings, ...] = ()
     # Whether `equilibria` hold every equilibrium.
     complete: bool = False
     singular: tuple[Expr, ...] = ()
+    diagram: DiagramFindings | None = None
+    map: MapFindings | None = None
     left_out: tuple[str, ...] = ()
     steps_done: int = 0
     steps: int = 1

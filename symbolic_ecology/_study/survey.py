@@ -9,25 +9,26 @@ from typing import Any
 
 from .._algebra.clock import time_left, time_limit
 from .._algebra.exact_text import decimal_tree
+from .._analysis.equilibria import equilibria, singular_sets
+from .._analysis.family import Family
+from .._analysis.flow import Flow
+from .._analysis.stability import Linearisation
 from .._errors import UndecidedError
-from .equilibria import equilibria, singular_sets
-from .family import Family
-from .findings import EquilibriumFindings, Survey
-from .flow import Flow
-from .stability import Linearisation
-
-_DIGITS = 7
+from .._model.system import System
+from .findings import DIGITS, EquilibriumFindings, Survey
+from .varying import Varied, freed, study_diagram, study_map
 
 
-def survey(flow: Flow, seconds: float) -> Iterator[Survey]:
+def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
     """Ever fuller surveys. A part that fails, or uses up its share of the time, is named and left out."""
+    flow = flow_of(system)
     linearised = cache(Linearisation)
 
     def spectrum(family: Family) -> dict[str, Any]:
         linear = linearised(family)
         found: dict[str, Any] = {"jacobian": linear.jacobian, "coefficients": linear.coefficients}
         if family.point is not None:
-            found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(_DIGITS)]
+            found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(DIGITS)]
         return {**found, "eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
 
     stages: dict[str, Callable[[Family], dict[str, Any]]] = {
@@ -42,6 +43,13 @@ def survey(flow: Flow, seconds: float) -> Iterator[Survey]:
         found = [_position(family) for family in families]
         result = Survey(flow.system, tuple(found), True, tuple(singular_sets(flow)), steps=len(stages) * len(found))
         yield result
+        if varied:
+            try:
+                with time_limit(time_left() * 0.8):
+                    result = _with_varied(result, flow_of(freed(system, varied)), varied)
+            except UndecidedError as reason:
+                result = replace(result, left_out=(f"The bifurcations were not derived: {reason}.",))
+            yield result
         for stage, derive in stages.items():
             for index, family in enumerate(families):
                 try:
@@ -52,9 +60,15 @@ def survey(flow: Flow, seconds: float) -> Iterator[Survey]:
                 yield (result := replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1))
 
 
+def _with_varied(result: Survey, flow: Flow, varied: Varied) -> Survey:
+    if len(varied) == 1:
+        return replace(result, diagram=study_diagram(flow, varied)[0])
+    return replace(result, map=study_map(flow, varied)[0])
+
+
 def _position(family: Family) -> EquilibriumFindings:
     point = family.point
-    decimals = None if point is None else {state: decimal_tree(point[state], _DIGITS) for state in family.flow.states}
+    decimals = None if point is None else {state: decimal_tree(point[state], DIGITS) for state in family.flow.states}
     return EquilibriumFindings(
         family.name,
         family.definition,

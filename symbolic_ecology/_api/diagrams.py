@@ -1,0 +1,171 @@
+"""Bifurcation diagrams and maps as the user sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._algebra import expression as tree
+from .._algebra.rational import to_fmpq
+from .._analysis.bifurcations import PointBifurcation
+from .._analysis.parameter_plane import ParameterPlane
+from .._errors import InputError
+from .._reports.bifurcations import diagram_section, map_section
+from .._reports.terminal import plain_text
+from .._study.findings import DiagramFindings, MapFindings, PointFindings
+from .bifurcation import Bifurcation
+from .conversion import Symbols, exact_number
+from .display import preformatted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A piece of a branch of equilibria on which stability does not change. `values` has an array for each symbol."""
+
+    equilibrium: str
+    stable: bool
+    values: dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """On `paths`, arrays of shape (n, 2) that solve `equation`, the equilibrium has this kind of change."""
+
+    kind: str
+    equilibrium: str
+    equation: Any
+    paths: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Region:
+    """The values at which just these equilibria exist, each as (name, stable). It may be in several pieces."""
+
+    equilibria: tuple[tuple[str, bool], ...]
+    sample: dict[Any, Any]
+    polygons: tuple[Any, ...]
+
+
+def _row(point: PointFindings) -> dict[str, Any]:
+    numbers = {**point.parameters, **point.states, **point.numbers}
+    floats = {name: float(tree.rational_value(value) or 0) for name, value in numbers.items()}
+    return {"kind": point.kind, "equilibrium": point.equilibrium, **floats, "detail": point.detail}
+
+
+class Diagram:
+    """The equilibria and their bifurcations as one parameter varies."""
+
+    def __init__(
+        self, found: DiagramFindings, points: Sequence[PointBifurcation], symbols: Symbols, states: Sequence[str]
+    ) -> None:
+        self._found, self._symbols, self._states = found, symbols, states
+        self._points = tuple(Bifurcation(point, symbols) for point in points)
+
+    @property
+    def points(self) -> tuple[Bifurcation, ...]:
+        """In the order of the parameter."""
+        return self._points
+
+    @property
+    def complete(self) -> bool:
+        """Whether `points` are proved to be all. If not, `notes` say why."""
+        return self._found.complete
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._found.notes
+
+    @property
+    def branches(self) -> tuple[Branch, ...]:
+        found, symbol = self._found, self._symbols.symbol
+        return tuple(
+            Branch(
+                b.equilibrium,
+                b.stable,
+                {symbol(n): np.array(v) for n, v in {found.parameter: b.parameter, **b.states}.items()},
+            )
+            for b in found.branches
+        )
+
+    def table(self) -> list[dict[str, Any]]:
+        """A row of floats for each point, as `pandas.DataFrame` and `csv.DictWriter` take them."""
+        return [*map(_row, self._found.points)]
+
+    def plot(self, state: Any = None, ax: Axes | None = None) -> Axes:
+        """One state, by default the first, against the parameter."""
+        from .._reports.figures import draw_diagram
+
+        name = self._states[0] if state is None else self._symbols.name_of(state)
+        if name not in self._states:
+            raise InputError(f"'{name}' is not a state. The states are {', '.join(self._states)}")
+        return draw_diagram(self._found, name, ax)
+
+    def __repr__(self) -> str:
+        return plain_text([diagram_section(self._found)])
+
+    def _repr_html_(self) -> str:
+        return preformatted(repr(self))
+
+
+class BifurcationMap:
+    """The curves, special points and regions in a plane of two parameters."""
+
+    def __init__(self, found: MapFindings, plane: ParameterPlane, symbols: Symbols) -> None:
+        self._found, self._plane, self._symbols = found, plane, symbols
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        """A curve of the kind boundary is where an equilibrium meets a singular point, an assumed bound or infinity."""
+        return tuple(
+            Curve(c.kind, c.equilibrium, self._symbols.write(c.equation), tuple(map(np.array, c.paths)))
+            for c in self._found.curves
+        )
+
+    @property
+    def regions(self) -> tuple[Region, ...]:
+        symbols = [*map(self._symbols.symbol, self._found.parameters)]
+        return tuple(
+            Region(
+                r.equilibria,
+                dict(zip(symbols, map(self._symbols.write, r.sample), strict=True)),
+                tuple(map(np.array, r.polygons)),
+            )
+            for r in self._found.regions
+        )
+
+    @property
+    def complete(self) -> bool:
+        return self._found.complete
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._found.notes
+
+    def table(self) -> list[dict[str, Any]]:
+        """A row of floats for each Bogdanov-Takens, cusp and generalised Hopf point."""
+        return [*map(_row, self._found.points)]
+
+    def equilibria_at(self, first: Any, second: Any) -> tuple[tuple[str, bool], ...]:
+        """The label of the region that holds these values."""
+        values = (to_fmpq(exact_number(value)) for value in (first, second))
+        label = self._plane.label(dict(zip(self._found.parameters, values, strict=True)))
+        if label is None:
+            raise InputError(f"({first}, {second}) is outside the allowed values")
+        return label
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        from .._reports.figures import draw_map
+
+        return draw_map(self._found, ax)
+
+    def __repr__(self) -> str:
+        return plain_text([map_section(self._found)])
+
+    def _repr_html_(self) -> str:
+        return preformatted(repr(self))

@@ -1,0 +1,218 @@
+"""Points along exactly known branches and curves. Each is an exact solution, rounded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from statistics import median
+
+from flint import fmpq
+
+from .._algebra import expression as tree
+from .._algebra.algebraic import Exact, real_roots
+from .._algebra.exact_text import exact_tree
+from .._algebra.expression import Expr
+from .._algebra.polynomial import Polynomial
+from .._algebra.rational import solve_linear, to_fmpq
+from .._algebra.reals import Real, approximation
+from .._algebra.shaping import by_powers, short_form
+from .._analysis.diagram import Diagram, Sheet
+from .._analysis.parameter_plane import Label, ParameterPlane, Strip
+from .._prover.formula import polynomials
+from .._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
+from .shapes import Branch, Curve, Path, Region
+
+Window = tuple[float, float]
+_SAMPLES = 120
+_MARGIN = 1.3
+
+
+def rounded(value: Real) -> float:
+    return float(approximation(value))
+
+
+def _clipped(low: Exact | None, high: Exact | None, window: Window) -> Window:
+    return max(window[0], -math.inf if low is None else rounded(low)), min(
+        window[1], math.inf if high is None else rounded(high)
+    )
+
+
+def _samples(low: float, high: float, window: Window) -> list[fmpq]:
+    """Rationals inside an interval, closer together at its ends, where a branch may turn."""
+    if not high - low > 1e-9 * (abs(low) + abs(high)):
+        return []
+    count = max(12, round(_SAMPLES * math.sqrt((high - low) / (window[1] - window[0]))))
+    shares = [min(1 - 1e-6, max(1e-6, (1 - math.cos(math.pi * i / count)) / 2)) for i in range(count + 1)]
+    return [to_fmpq(Fraction(low + share * (high - low))) for share in shares]
+
+
+def _window(events: Sequence[float], allowed: Window) -> Window:
+    """Wide enough for all that happens, within the allowed values."""
+    margin = _MARGIN if len(set(events)) > 1 else 2
+    low, high = min([0, *events]) * margin, max([0, *events]) * margin
+    if low == high:
+        low, high = -1, 1
+    low, high = max(low, allowed[0]), min(high, allowed[1])
+    return (
+        (low, high)
+        if low < high
+        else (allowed[0], allowed[0] + abs(allowed[0]) + 1)
+        if low == allowed[0]
+        else (allowed[1] - abs(allowed[1]) - 1, allowed[1])
+    )
+
+
+def _allowed(diagram: Diagram) -> Window:
+    cells = line_cells(polynomials(diagram.allowed), diagram.parameter, {})
+    ends = [-math.inf, *map(rounded, cells[1::2]), math.inf]
+    inside = [i for i, value in enumerate(cells[::2]) if holds(diagram.allowed, {diagram.parameter: value})]
+    return (ends[inside[0]], ends[inside[-1] + 1]) if inside else (0, 0)
+
+
+def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, list[Branch]]:
+    pieces = []
+    for sheet in diagram.regular:
+        for low, inside, high in diagram.cells(sheet):
+            try:
+                pieces += [(sheet, low, high)] if sheet.points({diagram.parameter: inside}) else []
+            except NotIsolatedError:
+                diagram.notes.append(f"{diagram.flow.name_of(sheet.face)} is a continuum, and is not drawn.")
+    # A stretch that only a spurious root of a resultant cuts in two is one piece.
+    marked = {rounded(diagram.value(point)) for point in diagram.points}
+    ends = [rounded(end) for _, *both in pieces for end in both if end is not None]
+    events = [*marked, *(end for end in ends if ends.count(end) % 2)]
+    if window is None:
+        allowed = _allowed(diagram)
+        window = _window([event for event in events if event not in allowed] or events, allowed)
+    return window, [
+        branch
+        for sheet, low, high in pieces
+        for branch in _follow(sheet, diagram.parameter, _clipped(low, high, window), window)
+    ]
+
+
+def _follow(sheet: Sheet, parameter: str, piece: Window, window: Window) -> Iterator[Branch]:
+    states, values = sheet.flow.states, _samples(*piece, window)
+    tracks: list[list[list[float]]] = []
+    stable: dict[int, bool] = {}
+    for step, value in enumerate(values):
+        points = sheet.points({parameter: value})
+        # The points are the roots of one triangular system, and so keep their order throughout the piece.
+        points.sort(key=lambda point: [rounded(point[name]) for name in sheet.branch.unknowns])
+        tracks = tracks or [[] for _ in points]
+        for index, point in enumerate(points):
+            tracks[index].append([rounded(point[state]) for state in states])
+            if step == len(values) // 2:
+                stable[index] = sheet.is_stable(point)
+    for index, track in enumerate(tracks):
+        columns = dict(zip(states, zip(*track, strict=True), strict=True))
+        yield Branch(sheet.flow.name_of(sheet.face), stable[index], tuple(map(rounded, values)), columns)
+
+
+def _heights(plane: ParameterPlane, strip: Strip, value: fmpq) -> list[float]:
+    roots = {
+        arc.curve: real_roots(coefficients_at(arc.curve, plane.second, {plane.first: value})) for arc in strip.arcs
+    }
+    return [rounded(roots[arc.curve][arc.index]) for arc in strip.arcs]
+
+
+def _plane_windows(plane: ParameterPlane, given: Sequence[Window | None]) -> tuple[Window, Window]:
+    changes = [a for a, b in pairwise(plane.strips) if a.labels != b.labels]
+    events = [rounded(strip.high) for strip in changes if strip.high is not None]
+    live = [strip for strip in plane.strips if any(label is not None for label in strip.labels)] or plane.strips
+    first = given[0] or _window(events, _clipped(live[0].low, live[-1].high, (-math.inf, math.inf)))
+    if given[1]:
+        return first, given[1]
+    stacks = [
+        (s, _heights(plane, s, values[len(values) // 2]))
+        for s in live
+        if (values := _samples(*_clipped(s.low, s.high, first), first))
+    ]
+    heights = [
+        h
+        for strip, found in stacks
+        for arc, h in zip(strip.arcs, found, strict=True)
+        if h and strip.low is not None and strip.high is not None
+    ]
+    heights = heights or [h for _, found in stacks for h in found if h]
+    # A curve that runs off to infinity must not flatten the rest.
+    usual = [h for h in heights if abs(h) <= 6 * median(map(abs, heights))]
+    floor = min(
+        (found[0] if strip.labels[0] is None and found else -math.inf for strip, found in stacks), default=-math.inf
+    )
+    ceiling = max(
+        (found[-1] if strip.labels[-1] is None and found else math.inf for strip, found in stacks), default=math.inf
+    )
+    return first, _window(usual, (floor, ceiling))
+
+
+def _equation(curve: Polynomial, plane: ParameterPlane) -> Expr:
+    for name in (plane.second, plane.first):
+        if curve.degree(name) == 1:
+            return tree.compare(tree.name(name), "==", short_form(solve_linear(curve, name)))
+    return tree.compare(by_powers(curve / curve.content(), tree.name(plane.second), plane.second, short_form), "==")
+
+
+def _joined(paths: list[Path]) -> tuple[Path, ...]:
+    """Pieces that continue each other from strip to strip, as one path."""
+    whole: list[Path] = []
+    for path in paths:
+        reach = 1e-2 * max(math.dist(path[0], path[-1]), 1e-9)
+        near = [
+            i
+            for i, before in enumerate(whole)
+            if math.dist(before[-1], path[0]) < max(reach, 1e-2 * math.dist(before[-2], before[0]) / len(before))
+        ]
+        if near:
+            whole[near[0]] += path
+        else:
+            whole.append(path)
+    return tuple(whole)
+
+
+def trace_plane(
+    plane: ParameterPlane, given: Sequence[Window | None]
+) -> tuple[tuple[Window, Window], list[Curve], list[Region]]:
+    across, up = windows = _plane_windows(plane, given)
+    paths: dict[tuple[str, str, Polynomial], list[Path]] = {}
+    polygons: dict[Label, list[Path]] = {}
+    samples: dict[Label, list[tuple[fmpq, fmpq]]] = {}
+    for strip in plane.strips:
+        values = _samples(*_clipped(strip.low, strip.high, across), across)
+        columns = [_heights(plane, strip, value) for value in values] if set(strip.labels) != {None} else []
+        lines = [
+            tuple((rounded(v), column[i]) for v, column in zip(values, columns, strict=False))
+            for i in range(len(strip.arcs))
+        ]
+        for arc, line in zip(strip.arcs, lines, strict=True):
+            for event in arc.events:
+                paths.setdefault((*event, arc.curve), []).extend([line] if line else [])
+        floor, ceiling = (tuple((rounded(value), end) for value in values) for end in up)
+        edges = [floor, *(tuple((x, min(up[1], max(up[0], y))) for x, y in line) for line in lines), ceiling]
+        for label, sample, (below, above) in zip(strip.labels, strip.samples, pairwise(edges), strict=True):
+            if label is not None:
+                samples.setdefault(label, []).append(sample)
+                polygons.setdefault(label, []).extend([below + above[::-1]] if below != above else [])
+    for wall in plane.walls:
+        low, high = _clipped(wall.low, wall.high, up)
+        line = ((rounded(wall.position), low), (rounded(wall.position), high))
+        for event in wall.events:
+            paths.setdefault((*event, wall.curve), []).extend([line] if low < high else [])
+    curves = [
+        Curve(kind, name, _equation(curve, plane), _joined(lines))
+        for (kind, name, curve), lines in paths.items()
+        if kind != "limit"
+    ]
+    simplest = {
+        label: min(found, key=lambda pair: sum(v.height_bits() for v in pair)) for label, found in samples.items()
+    }
+    regions = [
+        Region(label, (exact_tree(a), exact_tree(b)), tuple(polygons[label])) for label, (a, b) in simplest.items()
+    ]
+    return (
+        windows,
+        sorted(curves, key=lambda curve: (curve.kind == "boundary", curve.kind)),
+        sorted(regions, key=lambda r: (len(r.equilibria), r.equilibria)),
+    )

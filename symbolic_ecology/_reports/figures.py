@@ -1,0 +1,132 @@
+"""Figures. Colours are Okabe and Ito's, and every distinction is also made by line, marker or number."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from .._algebra import expression as tree
+from .._numerics.shapes import Path
+from .._study.findings import DiagramFindings, MapFindings, PointFindings
+from .bifurcations import region_text
+from .latex_notation import Latex
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKS = {
+    "hopf": ("H", "o"),
+    "saddle-node": ("SN", "s"),
+    "transcritical": ("TC", "D"),
+    "pitchfork": ("PF", "^"),
+    "branch point": ("BP", "D"),
+    "degenerate": ("deg", "X"),
+    "Bogdanov-Takens": ("BT", "s"),
+    "cusp": ("CP", "^"),
+    "generalised Hopf": ("GH", "o"),
+}
+_DASHES = {"hopf": "-", "saddle-node": "--", "transcritical": "-.", "pitchfork": "-.", "boundary": ":"}
+
+
+def new_axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot  # Choosing a backend is slow, and needless when the caller brings axes.
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def symbol_label(name: str) -> str:
+    return f"${Latex().name(name)}$"
+
+
+def plain_label(text: str) -> str:
+    """Matplotlib reads a dollar as mathematics, and hides a label that starts with an underscore."""
+    return text.replace("$", r"\$").replace("_", " ")
+
+
+def _value(point: PointFindings, name: str) -> float:
+    return float(tree.rational_value({**point.parameters, **point.states}[name]) or 0)
+
+
+def _mark(ax: Axes, point: PointFindings, across: str, up: str) -> None:
+    text, marker = _MARKS[point.kind]
+    place = _value(point, across), _value(point, up)
+    ax.plot(*place, marker=marker, color="black", markerfacecolor="white", zorder=5, linestyle="none")
+    ax.annotate(text, place, xytext=(5, 6), textcoords="offset points", fontsize="small", zorder=6)
+
+
+def draw_diagram(found: DiagramFindings, state: str, ax: Axes | None = None) -> Axes:
+    ax = new_axes(ax)
+    colours = dict(zip(dict.fromkeys(branch.equilibrium for branch in found.branches), cycle(COLOURS), strict=False))
+    for branch in found.branches:
+        style: dict[str, Any] = {"linewidth": 2} if branch.stable else {"linewidth": 1.2, "linestyle": "--"}
+        ax.plot(branch.parameter, branch.states[state], color=colours[branch.equilibrium], **style)
+    for name, colour in colours.items():
+        ax.plot([], [], color=colour, label=plain_label(name))
+    ax.plot([], [], color="0.3", linewidth=2, label="stable")
+    ax.plot([], [], color="0.3", linewidth=1.2, linestyle="--", label="not stable")
+    for point in found.points:
+        _mark(ax, point, found.parameter, state)
+    heights = np.array([height for branch in found.branches for height in branch.states[state]] or [0.0])
+    # A branch that runs off to infinity must not flatten the rest.
+    low, high = np.quantile(heights, [0.15, 0.85])
+    usual = (
+        heights[(heights >= low - 3 * (high - low)) & (heights <= high + 3 * (high - low))] if high > low else heights
+    )
+    shown = [*usual, *(_value(point, state) for point in found.points)]
+    margin = 0.07 * (max(shown) - min(shown)) or 1
+    ax.set(xlim=found.window, ylim=(min(shown) - margin, max(shown) + margin))
+    ax.set(xlabel=symbol_label(found.parameter), ylabel=f"${{{Latex().name(state)}}}^*$")
+    ax.legend(fontsize="small", frameon=False)
+    return ax
+
+
+def _roomiest(polygons: tuple[Path, ...], windows: tuple[tuple[float, float], ...]) -> tuple[float, float] | None:
+    """A point well inside a region, whose polygons each run along the bottom and back along the top."""
+    columns = sorted(
+        (a[0], a[1], b[1])
+        for polygon in polygons
+        for a, b in zip(polygon, polygon[::-1][: len(polygon) // 2], strict=False)
+    )
+    if not columns:
+        return None
+    across, low, high = np.array(columns).T
+    width, height = (window[1] - window[0] for window in windows)
+    room = np.minimum((high - low) / height, 2 * np.minimum(across - across[0], across[-1] - across) / width)
+    best = int(np.argmax(room))
+    return across[best], (low[best] + high[best]) / 2
+
+
+def draw_map(found: MapFindings, ax: Axes | None = None) -> Axes:
+    ax = new_axes(ax, (7.2, 4.6 + 0.2 * len(found.regions)))
+    handles: list[Patch | Line2D] = []
+    for number, (region, colour) in enumerate(zip(found.regions, cycle(COLOURS), strict=False), 1):
+        tint: Any = tuple(0.78 + 0.22 * channel for channel in to_rgb(colour)) if region.equilibria else "white"
+        for polygon in region.polygons:
+            ax.fill(*zip(*polygon, strict=True), facecolor=tint, edgecolor=tint, linewidth=0.4)
+        if place := _roomiest(region.polygons, found.windows):
+            ax.annotate(str(number), place, ha="center", va="center", fontweight="bold", zorder=6)
+            handles.append(
+                Patch(facecolor=tint, edgecolor="0.6", label=plain_label(f"{number}: {region_text(region.equilibria)}"))
+            )
+    for kind in dict.fromkeys(curve.kind for curve in found.curves):
+        style: dict[str, Any] = {
+            "color": "black",
+            "linestyle": _DASHES.get(kind, (0, (5, 1, 1, 1, 1, 1))),
+            "linewidth": 1.3,
+        }
+        for curve in (curve for curve in found.curves if curve.kind == kind):
+            for path in curve.paths:
+                ax.plot(*zip(*path, strict=True), **style)
+        handles.append(Line2D([], [], label=kind, **style))
+    for point in found.points:
+        _mark(ax, point, *found.parameters)
+    ax.set(xlim=found.windows[0], ylim=found.windows[1])
+    ax.set(xlabel=symbol_label(found.parameters[0]), ylabel=symbol_label(found.parameters[1]))
+    ax.legend(handles=handles, fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(0, -0.14))
+    return ax

@@ -1,0 +1,1 @@
+"""A whole study of a model, in order of importance, with its findings as plain data."""

@@ -1,0 +1,117 @@
+"""Letting one or two parameters vary while the others have values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeAlias
+
+from .._algebra import expression as tree
+from .._algebra import reals
+from .._algebra.exact_text import decimal_tree
+from .._analysis.bifurcations import PointBifurcation
+from .._analysis.diagram import Diagram
+from .._analysis.flow import Flow
+from .._analysis.parameter_plane import ParameterPlane
+from .._errors import InputError, UndecidedError, suggestion
+from .._model.system import System
+from .._numerics.tracing import trace_branches, trace_plane
+from .findings import DIGITS, DiagramFindings, MapFindings, PointFindings
+
+# Each parameter that varies, with its range if one was given.
+Varied: TypeAlias = Mapping[str, tuple[Fraction, Fraction] | None]
+
+_DEFAULT_RANGE = (0.0, 10.0)
+
+
+def freed(system: System, varied: Varied) -> System:
+    """The system in which just these parameters are free, within their ranges."""
+    if not 1 <= len(varied) <= 2:
+        raise InputError(f"one or two different parameters can vary, not {len(varied)}")
+    bounds = []
+    for name, limits in varied.items():
+        if name not in system.rate_parameters:
+            raise InputError(f"'{name}' is not a parameter of the rates.{suggestion(name, system.rate_parameters)}")
+        if limits is not None:
+            if limits[0] >= limits[1]:
+                raise InputError(
+                    f"the range of {name} is empty: {float(limits[0]):g} is not below {float(limits[1]):g}"
+                )
+            bounds += [
+                tree.compare(tree.name(name), r, tree.decimal(end)) for r, end in zip((">=", "<="), limits, strict=True)
+            ]
+    values = {name: value for name, value in system.values.items() if name not in varied}
+    system = replace(system, values=values, assumptions=(*system.assumptions, *bounds))
+    if missing := [name for name in system.free_parameters if name not in varied]:
+        raise InputError(
+            f"to vary {' and '.join(varied)}, give values to the other parameters too: {', '.join(missing)}"
+        )
+    return system
+
+
+def _window(limits: tuple[Fraction, Fraction] | None) -> tuple[float, float] | None:
+    return None if limits is None else (float(limits[0]), float(limits[1]))
+
+
+def _is_algebraic(flow: Flow) -> bool:
+    return flow.kernels.is_algebraic(flow.at_rest.variables)
+
+
+def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[PointBifurcation]]:
+    ((parameter, limits),) = varied.items()
+    if _is_algebraic(flow):
+        diagram = Diagram(flow, parameter)
+        complete, points = not diagram.notes, diagram.points
+        window, branches = trace_branches(diagram, _window(limits))
+        notes = list(dict.fromkeys(diagram.notes))
+    else:
+        from .._numerics.continuation import continue_branches  # It needs sympy and numpy, which are slow to import.
+
+        complete, window = False, _window(limits) or _DEFAULT_RANGE
+        points, branches = continue_branches(flow, parameter, window)
+        notes = [f"The rates are not algebraic, so continuation was used, from {window[0]:g} to {window[1]:g}."]
+    return DiagramFindings(
+        parameter, window, tuple(map(_described, points)), tuple(branches), complete, tuple(notes)
+    ), points
+
+
+def _decimals(point: Mapping[str, reals.Real], names: list[str]) -> dict[str, tree.Expr]:
+    return {name: decimal_tree(point[name], DIGITS) for name in names}
+
+
+def _described(found: PointBifurcation) -> PointFindings:
+    numbers = dict(found.quantities)
+    if "sigma_over_pi" in numbers:
+        numbers["sigma"] = reals.pi() * numbers.pop("sigma_over_pi")
+    detail = found.reason
+    if found.kind == "hopf":
+        signs = [reals.sign(numbers[name]) for name in ("l1", "transversality")]
+        side = "above" if signs[0] != signs[1] else "below"
+        detail = f"{'supercritical' if signs[0] < 0 else 'subcritical'}, with a small cycle just {side} it"
+    elif not found.is_exact:
+        # Whether these are zero is what rounding cannot tell.
+        numbers = {}
+    return PointFindings(
+        found.kind,
+        found.equilibrium,
+        _decimals(found.point, [found.parameter]),
+        _decimals(found.point, [*found.flow.states]),
+        detail,
+        _decimals(numbers, [*numbers]),
+        reals.enclosure(found.point[found.parameter], 20) if found.is_exact else None,
+    )
+
+
+def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane]:
+    if not _is_algebraic(flow):
+        raise UndecidedError("a map in two parameters needs rates without exp, log or symbolic powers")
+    first, second = varied
+    plane = ParameterPlane(flow, first, second)
+    windows, curves, regions = trace_plane(plane, [_window(limits) for limits in varied.values()])
+    points = [
+        PointFindings(kind, flow.name_of(face), _decimals(point, [first, second]), _decimals(point, [*flow.states]))
+        for kind, face, point in plane.special_points()
+    ]
+    notes = tuple(dict.fromkeys(plane.notes))
+    return MapFindings((first, second), windows, tuple(curves), tuple(regions), tuple(points), not notes, notes), plane
