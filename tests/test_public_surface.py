@@ -2,6 +2,8 @@
 
 import doctest
 import inspect
+from dataclasses import fields
+from importlib import import_module
 
 import pytest
 from conftest import ROOT
@@ -15,9 +17,13 @@ SURFACE = {
     "UndecidedError": None,
     "Model": "analyze(timeout,vary) assuming(conditions) assumptions bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) equilibria() equilibrium(name) "
-    "expression(text) jacobian lambdify(expression,backend) parameters rates singular_points() "
+    "expression(text) harvesting() jacobian lambdify(expression,backend) parameters rates singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
-    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) with_values(values,by_name)",
+    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) "
+    "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
+    "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
+    "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) rents "
+    "shadow_prices steady_policies() sustainable_yield() sustaining_controls transversality(time)",
     "Equilibrium": "at_least(count) bifurcations(parameter) "
     "characteristic_polynomial(variable) coefficients definition determinant "
     "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
@@ -81,3 +87,21 @@ def test_the_examples_in_the_manual_run(page, monkeypatch):
 def test_ci_runs_the_readmes_test_command():
     (command,) = (line for line in (ROOT / "README.md").read_text(encoding="utf-8").splitlines() if "pytest" in line)
     assert command in (ROOT / ".ci/run").read_text().splitlines()
+
+
+RECORDS = {
+    "diagrams.Branch": "equilibrium stable values",
+    "diagrams.Curve": "kind equilibrium equation paths",
+    "diagrams.Region": "equilibria sample polygons",
+    "harvesting.Control": "linear slope bounds rule singular_arc singular legendre_clebsch first_order second_order",
+    "harvesting.BionomicEquilibrium": "open requirement point equations exists",
+    "harvesting.Peak": "value point equations exists is_maximum",
+    "harvesting.SteadyPolicy": "places broken_bounds stable optimal",
+}
+
+
+@pytest.mark.parametrize("path", RECORDS)
+def test_the_fields_of_the_records_that_results_hold(path):
+    module, name = path.split(".")
+    record = getattr(import_module(f"symbolic_ecology._api.{module}"), name)
+    assert " ".join(field.name for field in fields(record) if field.name[0] != "_") == RECORDS[path]

@@ -42,9 +42,10 @@ from .flow import Face, Flow
 _SHORT_QUADRATIC = 8
 
 
-def equilibria(flow: Flow) -> list[Family]:
+def equilibria(flow: Flow, *, checked: bool = True) -> list[Family]:
     """Families that between them hold every equilibrium, from the fewest species present to the most."""
-    flow.check_assumptions()
+    if checked:
+        flow.check_assumptions()
     faces = sorted(flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states]))
     found = [family for face in faces for family in _on_face(flow, face)]
     names = [flow.name_of(family.face) for family in found]

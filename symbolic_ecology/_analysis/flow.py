@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -122,11 +122,15 @@ class Flow(Translator):
         rates = self.rates.values()
         return both(self.state_region, domain_of(rates).formula, *(has_sign(rate.value, ZERO) for rate in rates))
 
-    def rate_of(self, term: Term) -> Term:
-        """The derivative along the flow: the sum of df/dx times the rate of x."""
-        moving = [state for state in self.states if state in self.kernels.closure(term.value.variables)]
-        slopes, rates = [self.derivative(term, state) for state in moving], [self.rates[state] for state in moving]
-        return Term(dot([s.value for s in slopes], [r.value for r in rates]), domain_of([term, *slopes, *rates]))
+    def rate_of(self, term: Term, more: Mapping[str, Term] | None = None) -> Term:
+        """The sum of df/dx times the rate of x. `more` has the rates of further variables, such as costates."""
+        needed = self.kernels.closure(term.value.variables)
+        rates = {name: rate for name, rate in {**self.rates, **(more or {})}.items() if name in needed}
+        slopes = [self.derivative(term, name) for name in rates]
+        return Term(
+            dot([s.value for s in slopes], [r.value for r in rates.values()]),
+            domain_of([term, *slopes, *rates.values()]),
+        )
 
     @cached_property
     def _partials(self) -> list[list[Term]]:

@@ -4,6 +4,7 @@ from .bifurcation import Bifurcation
 from .diagrams import BifurcationMap, Diagram
 from .display import abbreviate, latex
 from .equilibrium import Equilibrium
+from .harvesting import Harvesting
 from .model import Model, load
 from .results import Report, Verdict
 from .words import approx, word
@@ -13,6 +14,7 @@ __all__ = [
     "BifurcationMap",
     "Diagram",
     "Equilibrium",
+    "Harvesting",
     "Model",
     "Report",
     "Verdict",

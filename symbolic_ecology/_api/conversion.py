@@ -21,7 +21,7 @@ from .._errors import InputError
 from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.claim_file import read_number
 from .._readers.expressions import RESERVED, parse
-from .words import Approx, Predicate, word
+from .words import Approx, Costate, Predicate, word
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
@@ -120,6 +120,8 @@ class Symbols:
                 if isinstance(value, float | sp.Float)
                 else tree.number(exact_number(value))
             )
+        if isinstance(value, Costate):
+            return tree.call("costate", tree.name(self.name_of(value.name[len("costate(") : -1])))
         if _is_variable(value):
             return tree.name(self.introduce(value) if introducing else self.name_of(value))
         if isinstance(value, Approx):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,6 +12,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from .._algebra import expression as tree
+from .._algebra.expression import Expr
 from .._claims.checking import Checker, check_plain
 from .._errors import InputError, suggestion
 from .._model.system import Control, System
@@ -58,12 +60,12 @@ def declare(
         for symbol in _several(extra):
             symbols.introduce(symbol)
     with reading("control"):
-        problem = None if control is None else _control(control, symbols)
+        problem = None if control is None else read_control(control, symbols)
     _refuse_time(symbols, states)
     system = System(
         {state: trees[state] for state in states}, tuple(sorted(symbols.by_name.keys() - states)), control=problem
     )
-    system = _with_signs(system, symbols, nonnegative, real)
+    system = with_signs(system, symbols, nonnegative, real)
     with reading("equilibria"):
         system = replace(
             system,
@@ -72,15 +74,11 @@ def declare(
         for name, condition in system.equilibria.items():
             Checker(system).equilibria(tree.name(name))
             Checker(system).expect(condition, "condition")
-    defining = {f"the rate of {state}": rate for state, rate in system.rates.items()}
-    for label, expression in (
-        defining | ({"profit": problem.profit, "discount": problem.discount} if problem else {})
-    ).items():
-        with reading(label):
-            Checker(system).expect(expression, "number")
-            check_plain(system, expression)
-    with reading("control"):
-        system.check_controls()
+    for state, rate in system.rates.items():
+        with reading(f"the rate of {state}"):
+            Checker(system).expect(rate, "number")
+            check_plain(system, rate)
+    check_control(system)
     with reading("assume"):
         assumptions = [symbols.read(condition) for condition in _several(assume)]
         for assumption in assumptions:
@@ -89,11 +87,32 @@ def declare(
     return replace(system, assumptions=(*system.assumptions, *assumptions)), symbols
 
 
-def _control(control: Mapping[str, Any], symbols: Symbols) -> Control:
-    if set(control) != {"controls", "profit", "discount"}:
-        raise InputError(f"the keys must be controls, profit and discount, not {', '.join(control)}")
-    profit, discount = (symbols.read(control[key], introducing=True) for key in ("profit", "discount"))
-    return Control(tuple(map(symbols.name_of, _several(control["controls"]))), profit, discount)
+def read_control(control: Mapping[str, Any], symbols: Symbols) -> Control:
+    if not {"controls", "profit", "discount"} <= set(control) <= {"controls", "profit", "discount", "bounds", "rents"}:
+        raise InputError(
+            f"the keys are controls, profit and discount, and perhaps bounds and rents; not {', '.join(control)}"
+        )
+
+    def read(value: Any) -> Expr:
+        return symbols.read(value, introducing=True)
+
+    bounds = {}
+    for name, ends in (control.get("bounds") or {}).items():
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise InputError(f"the bounds of {name} must be a pair (low, high), in which None is no bound")
+        low, high = (None if end in (None, sp.oo, -sp.oo, math.inf, -math.inf) else read(end) for end in ends)
+        bounds[symbols.name_of(name)] = low, high
+    rents = {symbols.name_of(name): read(rent) for name, rent in (control.get("rents") or {}).items()}
+    controls = tuple(map(symbols.name_of, _several(control["controls"])))
+    return Control(controls, read(control["profit"]), read(control["discount"]), bounds, rents)
+
+
+def check_control(system: System) -> None:
+    with reading("control"):
+        for expression in system.control.expressions if system.control else ():
+            Checker(system).expect(expression, "number")
+            check_plain(system, expression)
+        system.check_controls()
 
 
 def _refuse_time(symbols: Symbols, states: list[str]) -> None:
@@ -109,7 +128,7 @@ def _refuse_time(symbols: Symbols, states: list[str]) -> None:
             )
 
 
-def _with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], real: Iterable[Any]) -> System:
+def with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], real: Iterable[Any]) -> System:
     listed = {}
     for key, entries in {"nonnegative": nonnegative, "real": real}.items():
         with reading(key):

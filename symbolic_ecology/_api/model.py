@@ -16,6 +16,7 @@ import sympy as sp
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._analysis.equilibria import equilibria, singular_sets
+from .._analysis.pontryagin import costate_name
 from .._analysis.thresholds import solve_for
 from .._claims.checking import Checker, check_claim_part, check_plain, differentiated
 from .._claims.claim import Claim, ClaimFile
@@ -33,12 +34,13 @@ from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
 from .._reports.verification import verification_document
 from .._study.varying import Varied, freed, study_diagram, study_map
 from .conversion import Symbols, exact_number
-from .declaration import declare, reading
+from .declaration import check_control, declare, read_control, reading, with_signs
 from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
+from .harvesting import Harvesting
 from .results import Report, Verdict
-from .words import Predicate
+from .words import Costate, Predicate
 
 
 class Model:
@@ -49,7 +51,7 @@ class Model:
     taken, so is text in the claim language.
 
     `assume` holds throughout. `parameters` lists further constants that only claims use. `equilibria` names
-    sets of equilibria, each by a condition. `control` has the keys controls, profit and discount.
+    sets of equilibria, each by a condition. `control` has the arguments of `with_control`.
     """
 
     _file: ClaimFile
@@ -200,6 +202,48 @@ class Model:
             system = replace(system, assumptions=(*system.assumptions, read))
         return self._with(system)
 
+    def with_control(
+        self,
+        controls: Any,
+        profit: Any,
+        discount: Any,
+        *,
+        bounds: Mapping[Any, Any] | None = None,
+        rents: Mapping[Any, Any] | None = None,
+    ) -> Model:
+        """The model with the problem of maximising the integral of exp(-discount*t)*profit. New symbols are parameters.
+
+        `bounds` has a pair (low, high) for some controls. `rents` has each rent, if the profit is not their sum.
+        """
+        symbols, system = Symbols(self._symbols.by_name), self._system
+        with reading("control"):
+            control = read_control(
+                {"controls": controls, "profit": profit, "discount": discount, "bounds": bounds, "rents": rents},
+                symbols,
+            )
+        added = {
+            name: symbol
+            for name, symbol in symbols.by_name.items()
+            if name not in (*self._symbols.by_name, *system.lets)
+        }
+        signs = with_signs(system, Symbols(added), (), ())
+        system = replace(
+            system,
+            control=control,
+            parameters=(*system.parameters, *sorted(added)),
+            nonnegative=system.nonnegative | signs.nonnegative,
+            real=system.real | signs.real,
+            assumptions=(*system.assumptions, *signs.assumptions),
+        )
+        check_control(system)
+        return self._with(system, symbols)
+
+    def harvesting(self) -> Harvesting:
+        """Bionomic equilibria, sustainable yields and Pontryagin's principle, for the model's control problem."""
+        return Harvesting(
+            self._system, self._symbols, lambda system, symbols: self._with(system, symbols, claims=False)
+        )
+
     def change_variables(self, chart: Mapping[Any, Any] | str) -> Model:
         """The model in new states, given as `{new state: expression in the old ones}` or by the name of a file's chart.
 
@@ -310,6 +354,8 @@ class Model:
         ]
         variables = {self._symbols.name_of(symbol): symbol for symbol in (*self.states, *self.parameters)}
         variables |= {name: s for name, s in self._symbols.by_name.items() if any(entry.has(s) for entry in entries)}
+        costates = {f"lambda_{state}": self._symbols.symbol(costate_name(state)) for state in self._system.states}
+        variables |= {name: s for name, s in costates.items() if any(entry.has(s) for entry in entries)}
         for entry in entries:
             if self._needs_reading(entry):
                 raise InputError(
@@ -322,7 +368,7 @@ class Model:
         stand_ins = entry.xreplace(dict.fromkeys(ours, sp.Dummy()))
         return bool(
             stand_ins.atoms(sp.core.function.AppliedUndef, Predicate)
-            or any(not s.is_Dummy for s in stand_ins.free_symbols)
+            or any(not s.is_Dummy and not isinstance(s, Costate) for s in stand_ins.free_symbols)
         )
 
     def verify(

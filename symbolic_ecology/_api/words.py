@@ -49,6 +49,13 @@ def _predicate(name: str) -> Any:
     return type(name, (Predicate,), {})
 
 
+class Costate(sp.Symbol):  # type: ignore[misc]
+    """A symbol, and not a function of its state, so that `subs` and `diff` treat it as the variable that it is."""
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\lambda_{{{printer._print(sp.Symbol(self.name[len('costate(') : -1]))}}}"
+
+
 def word(name: str, *args: Any) -> Any:
     """A word of the claim language as a sympy object, as in `word("trace") < 0` or `word("exists", "interior")`.
 
@@ -62,6 +69,8 @@ def word(name: str, *args: Any) -> Any:
         raise InputError(
             f"{error.expr!r} is not a sympy object or a name. For an equilibrium, give its `name`"
         ) from None
+    if name == "costate" and len(operands) == 1:
+        return Costate(f"costate({operands[0]})", real=True)
     return (_predicate(name) if SIGNATURES[name].gives == "condition" else sp.Function(name))(*operands)
 
 

@@ -57,7 +57,7 @@ class Checker:
             if name not in self._kinds:
                 self._kinds[name] = self._within(name, self.system.lets[name])
             return self._kinds[name]
-        if name in self.variables:
+        if name in self.variables or name.startswith("costate("):
             return "number"
         if name in SIGNATURES:
             raise InputError(f"'{name}' is a word, and needs brackets: {name}(...)")

@@ -12,6 +12,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._algebra.reals import Point
+from .._analysis.pontryagin import costate_name
 from .._errors import UndecidedError
 from .._model.charts import change_variables
 from .._model.system import System
@@ -119,8 +120,8 @@ class Question:
     def evaluator(self, point: Point) -> Evaluator:
         """A variable that the search never needed may have any value, and gets 1."""
         system = self.system
-        full: Point = {name: point.get(name, fmpq(1)) for name in (*system.parameters, *system.states)}
-        full |= {name: value for name, value in point.items() if name.startswith("costate(")}
+        costates = map(costate_name, system.states) if system.control else ()
+        full: Point = {name: point.get(name, fmpq(1)) for name in (*system.parameters, *system.states, *costates)}
         return Evaluator(system, WORDS, full | {name: to_fmpq(value) for name, value in system.values.items()})
 
     def outcome_at(self, point: Point, that: Expr, iff: Expr) -> bool | None:

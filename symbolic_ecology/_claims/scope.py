@@ -14,6 +14,7 @@ from .._algebra.expression import Expr
 from .._algebra.matrix import characteristic
 from .._algebra.rational import RationalFunction
 from .._analysis.flow import Face, Flow
+from .._analysis.pontryagin import Hamiltonian
 from .._analysis.spectrum import Spectrum
 from .._errors import UndecidedError
 from .._model.system import System
@@ -72,6 +73,10 @@ class Scope(Flow):
     @cached_property
     def characteristic(self) -> list[RationalFunction]:
         return characteristic(self.jacobian)
+
+    @cached_property
+    def hamiltonian(self) -> Hamiltonian:
+        return Hamiltonian(self)
 
     @property
     def spectrum(self) -> Spectrum:

@@ -14,6 +14,7 @@ from .._algebra.exact_text import DIGITS, exact_tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.reals import Real, decimal_text
+from .._analysis.pontryagin import costate_name
 from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._prover.search import Decision
@@ -100,11 +101,11 @@ def _shown(question: Question, here: Evaluator) -> dict[str, Real]:
         *(system.equilibria[n] for p in claim.parts for n in p.names & system.equilibria.keys()),
     ]
     if system.control and any(SIGNATURES[word.text].topic == "harvesting" for word in words):
-        mentioned += [system.control.profit, system.control.discount]
+        mentioned += [system.control.profit, system.control.discount, *map(tree.name, map(costate_name, system.states))]
     names = set(system.rate_parameters).union(*(system.expand(part).names for part in mentioned)) - set(system.states)
     if claim.at is not None or any(_uses_state(system, system.expand(part)) for part in claim.parts):
         names |= set(system.states)
-    return {name: plain(value) for name, value in here.point.items() if name in names or name.startswith("costate(")}
+    return {name: plain(value) for name, value in here.point.items() if name in names}
 
 
 def _uses_state(system: System, node: Expr) -> bool:

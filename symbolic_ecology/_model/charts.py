@@ -71,7 +71,13 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
         },
         assumptions=tuple(moved(system.expand(assumption)) for assumption in system.assumptions),
         real=system.real - (changed.keys() & chart.keys()),
-        control=None if control is None else replace(control, profit=moved(system.expand(control.profit))),
+        control=None
+        if control is None
+        else replace(
+            control,
+            profit=moved(system.expand(control.profit)),
+            rents={c: moved(system.expand(r)) for c, r in control.rents.items()},
+        ),
         charts={},
     )
 

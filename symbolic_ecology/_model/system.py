@@ -18,6 +18,14 @@ class Control:
     controls: tuple[str, ...]
     profit: Expr
     discount: Expr
+    # An end that is None is left to the control's sign and the assumptions.
+    bounds: Mapping[str, tuple[Expr | None, Expr | None]] = field(default_factory=dict)
+    rents: Mapping[str, Expr] = field(default_factory=dict)
+
+    @property
+    def expressions(self) -> list[Expr]:
+        ends = [end for pair in self.bounds.values() for end in pair if end is not None]
+        return [self.profit, self.discount, *ends, *self.rents.values()]
 
 
 @dataclass(frozen=True)
@@ -110,9 +118,29 @@ class System:
             raise InputError(f"'{name}' already has the value {self.values[name]}")
 
     def check_controls(self) -> None:
-        for name in self.control.controls if self.control else ():
+        control = self.control
+        if control is None:
+            return
+        if not control.controls or len(set(control.controls)) < len(control.controls):
+            raise InputError("list each control once, and at least one")
+        for name in control.controls:
             if name not in self.rate_parameters:
-                raise InputError(f"'{name}' is not a parameter of the rates.{suggestion(name, self.rate_parameters)}")
+                raise InputError(
+                    f"the control '{name}' is not a parameter of the rates.{suggestion(name, self.rate_parameters)}"
+                )
+        for name in (*control.bounds, *control.rents):
+            if name not in control.controls:
+                raise InputError(f"'{name}' is not a control.{suggestion(name, control.controls)}")
+        if self.expand(control.profit).names.isdisjoint(control.controls):
+            raise InputError(f"the profit depends on none of the controls ({', '.join(control.controls)})")
+        if control.rents and len(control.rents) < len(control.controls):
+            raise InputError("state a rent for every control, or for none")
+        constants = [control.discount, *(end for pair in control.bounds.values() for end in pair if end is not None)]
+        if moving := {name for part in constants for name in self.expand(part).names} & {
+            *self.states,
+            *control.controls,
+        }:
+            raise InputError(f"the discount rate and the bounds must be constant, but use {', '.join(sorted(moving))}")
 
     def sign_clash(self) -> str:
         """Why a value breaks the sign of its parameter, or nothing if none does."""

@@ -6,13 +6,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, groupby
 
-from flint import fmpq
-
 from .._algebra.algebraic import Algebraic, Exact
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import sign, value_at
 from .formula import NEGATIVE, POSITIVE, TRUE, ZERO, Formula, both, disjunction, either, has_sign, mask
-from .points import line_cells
+from .points import isolation, line_cells
 
 
 def projection(curves: Iterable[Polynomial], variable: str) -> list[Polynomial]:
@@ -59,11 +57,7 @@ def compared_with(variable: str, value: Exact, signs: int) -> Formula:
     position = Polynomial.variable(variable)
     if not isinstance(value, Algebraic):
         return has_sign(position - value, signs)
-    field = value.canonical()
-    minimal = Polynomial.from_coefficients(field.coefficients, variable)
-    low, _, high = line_cells([minimal], variable, {})[2 * field.index : 2 * field.index + 3]
-    assert isinstance(low, fmpq)
-    assert isinstance(high, fmpq)
+    minimal, low, high = isolation(value.canonical(), variable)
     rising = minimal * sign(value_at(minimal, {variable: high}))
     above_low, below_high = has_sign(position - low, POSITIVE), has_sign(position - high, NEGATIVE)
     if signs == ZERO:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from .._algebra.algebraic import Algebraic, Exact, ascending, common_divisor, real_roots, trimmed
+from .._algebra.algebraic import Algebraic, Exact, NumberField, ascending, common_divisor, real_roots, trimmed
 from .._algebra.groebner import real_solutions
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
@@ -30,6 +30,7 @@ from .formula import (
     is_quantified,
     mask,
     polynomials,
+    substitute,
 )
 from .signs import Facts
 from .triangular import Branch, branches
@@ -93,18 +94,29 @@ def solutions_on_line(formula: Formula, variable: str, point: Mapping[str, Real]
 
 
 def pinned(formula: Formula, known: Mapping[str, Real]) -> Formula:
-    """The formula at `known`. An irrational value stays a variable, tied to it by a polynomial and an interval."""
-    pins = []
+    """The formula at `known`. Each number field becomes one variable, tied down by a polynomial and an interval."""
+    formula = assign(formula, {name: value for name, value in known.items() if isinstance(value, fmpq)})
+    generators: dict[NumberField, str] = {}
     for name, value in known.items():
         if name in formula.variables and isinstance(value := exact(value), Algebraic):
-            minimal = Polynomial.from_coefficients(value.canonical().coefficients, name)
-            place = 2 * value.canonical().index
-            low, _, high = line_cells([minimal], name, {})[place : place + 3]
-            assert isinstance(low, fmpq)
-            assert isinstance(high, fmpq)
-            variable = Polynomial.variable(name)
-            pins += [has_sign(minimal, ZERO), has_sign(variable - low, POSITIVE), has_sign(variable - high, NEGATIVE)]
-    return both(assign(formula, {name: value for name, value in known.items() if isinstance(value, fmpq)}), *pins)
+            generator = generators.setdefault(value.field, f"field of {name}")
+            element = Polynomial.from_coefficients(value.polynomial.coeffs(), generator)
+            formula = substitute(formula, name, RationalFunction(element))
+    pins = []
+    for field, generator in generators.items():
+        minimal, low, high = isolation(field, generator)
+        variable = Polynomial.variable(generator)
+        pins += [has_sign(minimal, ZERO), has_sign(variable - low, POSITIVE), has_sign(variable - high, NEGATIVE)]
+    return both(formula, *pins)
+
+
+def isolation(field: NumberField, variable: str) -> tuple[Polynomial, fmpq, fmpq]:
+    """The polynomial of the field's generator, and an interval that holds no other root of it."""
+    minimal = Polynomial.from_coefficients(field.coefficients, variable)
+    low, _, high = line_cells([minimal], variable, {})[2 * field.index : 2 * field.index + 3]
+    assert isinstance(low, fmpq)
+    assert isinstance(high, fmpq)
+    return minimal, low, high
 
 
 def back_substitute(point: Mapping[str, Real], solved: Sequence[tuple[str, RationalFunction]]) -> Point:

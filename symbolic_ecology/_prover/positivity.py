@@ -116,8 +116,9 @@ class SignSearch:
             if len(absorbed) < self._depth:
                 promise = len(premises) + 4 * min(map(_share_of_true_terms, premises), default=1)
                 for left, move in absorptions(formula, facts):
-                    cost = promise + left + _growth(move, formula) + 0.6 * len(absorbed)
-                    heappush(self._waiting, (cost, next(self._tickets), formula, (*absorbed, move)))
+                    if (size := _expected_size(move, formula)) <= _SIZE_LIMIT:
+                        cost = promise + left + min(2, 0.15 * size / formula.size) + 0.6 * len(absorbed)
+                        heappush(self._waiting, (cost, next(self._tickets), formula, (*absorbed, move)))
         return None
 
 
@@ -131,12 +132,11 @@ def _share_of_true_terms(clause: Formula) -> float:
     return share if clause.signs & POSITIVE else 1 - share
 
 
-def _growth(move: Absorption, formula: Formula) -> float:
+def _expected_size(move: Absorption, formula: Formula) -> float:
     def terms(polynomial: Polynomial) -> float:
-        return float(len(polynomial) * (len(move.value) - 1) ** (polynomial.degree(move.variable) / 2))
+        return float(len(polynomial) * (len(move.value) - 1) ** (min(60, polynomial.degree(move.variable)) / 2))
 
-    after = sum(terms(factor) for c in clauses(formula) if isinstance(c, Atom) for factor in c.factors)
-    return min(2.0, 0.15 * after / formula.size)
+    return sum(terms(factor) for c in clauses(formula) if isinstance(c, Atom) for factor in c.factors)
 
 
 def _false_by_cancelling(first: Formula, second: Formula, facts: Facts) -> str:

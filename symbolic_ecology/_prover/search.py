@@ -10,8 +10,8 @@ from itertools import count
 from flint import fmpq
 
 from .._algebra.clock import OutOfTimeError, check_time, time_left
-from .._algebra.rational import RationalFunction
-from .._algebra.reals import Point, Real
+from .._algebra.rational import RationalFunction, to_fmpq
+from .._algebra.reals import Point, Real, approximation
 from .._errors import UndecidedError
 from .combination import find_combination
 from .counting import eliminate
@@ -37,7 +37,7 @@ from .formula import (
     rename,
     substitute,
 )
-from .points import back_substitute, holds, isolated_solutions, solutions_on_line
+from .points import back_substitute, holds, isolated_solutions, pinned, solutions_on_line
 from .positivity import SignSearch
 from .proof import Proof
 from .sampling import SMALL, Functions, Sampler
@@ -328,3 +328,17 @@ class _Case:
                 if holds(self.formula, candidate) and (lower := height(candidate)) < least:
                     point, least = candidate, lower
         return point
+
+
+def never_exceeds(objective: RationalFunction, bound: Real, region: Formula, known: Point) -> bool:
+    """True only if objective <= bound is proved throughout the region, at the `known` values."""
+
+    def exceeding(level: RationalFunction | fmpq) -> Formula:
+        return both(region, has_sign(objective - level, POSITIVE))
+
+    # Exact arithmetic with irrational constants is slow, so first look for a plain failure with nearby rationals.
+    nearby = {name: to_fmpq(approximation(value, 40)) for name, value in {**known, "": bound}.items()}
+    if decide(assign(exceeding(nearby[""] + (abs(nearby[""]) + 1) / 10**6), nearby), rounds=2).point is not None:
+        return False
+    level = "greatest value"
+    return is_impossible(pinned(exceeding(RationalFunction.variable(level)), {**known, level: bound}), rounds=3)

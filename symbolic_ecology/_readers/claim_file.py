@@ -56,6 +56,13 @@ def _expression(value: Any) -> Expr:
     return parse(str(value) if isinstance(value, int | Decimal) and not isinstance(value, bool) else _typed(value, str))
 
 
+def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
+    if not isinstance(ends, list) or len(ends) != 2:
+        raise InputError('the bounds of a control are a pair, such as [0, 5], [0, "Emax"] or [1, inf]')
+    low, high = (None if isinstance(end, Decimal) and end.is_infinite() else _expression(end) for end in ends)
+    return low, high
+
+
 def _check_name(name: Any) -> str:
     if not re.fullmatch(r"[^\W\d]\w*", _typed(name, str)) or name in RESERVED:
         reason = "is reserved" if name in RESERVED else "is not a name: use letters, digits and _, with a letter first"
@@ -179,7 +186,7 @@ class _Reader:
             with self._at("let", name):
                 if name in rates or name in listed:
                     raise InputError(f"'{name}' is already a {'state' if name in rates else 'parameter'}")
-        defining = [*rates.values(), *([control.profit, control.discount] if control else [])]
+        defining = [*rates.values(), *(control.expressions if control else [])]
         parameters = tuple(name for name in dict.fromkeys([*_names_in(defining, lets), *listed]) if name not in rates)
         known = [*rates, *parameters, *(state for chart in charts.values() for state in chart)]
         assumptions = self._get("assume", list)
@@ -206,7 +213,7 @@ class _Reader:
         if "control" not in self.document:
             return None
         table = self._get("control", dict)
-        self._check_keys(table, _CONTROL_KEYS, "control")
+        self._check_keys(table, [*_CONTROL_KEYS, "bounds", "rents"], "control")
         for key in _CONTROL_KEYS:
             with self._at("control"):
                 if key not in table:
@@ -214,7 +221,11 @@ class _Reader:
         with self._at("control", "controls"):
             controls = tuple(map(_check_name, _typed(table["controls"], list)))
         parts = self._expressions("control", {key: table[key] for key in ("profit", "discount")})
-        return Control(controls, parts["profit"], parts["discount"])
+        with self._at("control", "bounds"):
+            bounds = {name: _bounds(ends) for name, ends in _typed(table.get("bounds", {}), dict).items()}
+        with self._at("control", "rents"):
+            rents = {name: _expression(rent) for name, rent in _typed(table.get("rents", {}), dict).items()}
+        return Control(controls, parts["profit"], parts["discount"], bounds, rents)
 
     def _check(self, system: System, known: Collection[str]) -> None:
         # Abbreviations and named equilibria may be meant for any chart.
@@ -229,8 +240,13 @@ class _Reader:
         checker = Checker(system)
         tables = {"rates": system.rates, **{f"charts.{name}": chart for name, chart in system.charts.items()}}
         if system.control:
-            tables["control"] = {"profit": system.control.profit, "discount": system.control.discount}
-            with self._at("control", "controls"):
+            profit, discount, *others = system.control.expressions
+            with self._at("control"):
+                for expression in others:
+                    checker.expect(expression, "number")
+                    check_plain(system, expression)
+            tables["control"] = {"profit": profit, "discount": discount}
+            with self._at("control"):
                 system.check_controls()
         for table, entries in tables.items():
             for key, expression in entries.items():

@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 from .._algebra import expression as tree
-from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._model.system import System
 from .._study.findings import EquilibriumFindings, Survey
 from .bifurcations import diagram_section, map_section
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
-
-
-def _names(system: System) -> set[str]:
-    return {*system.states, *system.parameters, *system.lets, *system.equilibria}
-
-
-def unused_names(system: System, stem: str = "A") -> Iterator[str]:
-    taken = _names(system)
-    return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+from .harvesting import harvesting_sections
+from .rows import Rows, condition_line, labelled, position_lines, table_with_names, taken_names, unused_names
 
 
 def is_exact_root(node: Expr) -> bool:
@@ -68,6 +60,7 @@ def analysis_document(survey: Survey) -> list[Block]:
         blocks.append(Section("Singular points, which are not equilibria", lines))
     blocks += [diagram_section(survey.diagram)] if survey.diagram else []
     blocks += [map_section(survey.map)] if survey.map else []
+    blocks += harvesting_sections(system, survey.harvest) if survey.harvest else []
     blocks += [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
     return [*blocks, Paragraph(_summary(survey))]
 
@@ -95,40 +88,24 @@ def _summary(survey: Survey) -> Line:
     return [Marked(f"{len(found)} {noun}", "strong"), f": {', '.join(parts)}."]
 
 
-def _condition(condition: Expr) -> Line:
-    return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
-
-
 def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:
     rows = [*_position_rows(found), *_existence_rows(found), *_stability_rows(system, found)]
-    # Long blocks that recur are named once, under the equilibrium that they belong to.
-    expressions = [part for _, line in rows for part in line if isinstance(part, Expr)]
-    shortened, meanings = abbreviate(expressions, unused_names(system), least=8)
-    short = dict(zip(expressions, shortened, strict=True))
-    rows = [(label, [short[part] if isinstance(part, Expr) else part for part in line]) for label, line in rows]
-    rows += _labelled("where", ([tree.compare(tree.name(name), "==", meaning)] for name, meaning in meanings.items()))
-    rows += _labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
-    return Section(f"Equilibrium {found.name}", [Table([([label], line) for label, line in rows])])
+    rows += labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
+    return Section(f"Equilibrium {found.name}", [table_with_names(system, rows)])
 
 
-def _labelled(label: str, lines: Iterable[Line]) -> list[tuple[str, Line]]:
-    return [("" if index else label, line) for index, line in enumerate(lines)]
-
-
-def _position_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+def _position_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
-        return _labelled(
+        return labelled(
             "position", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
         )
-    solved = [tree.compare(tree.name(s), "==", value) for s, value in found.recipe.items() if value != tree.name(s)]
-    lines: list[Line] = [[tree.compare(polynomial, "==")] for polynomial in found.polynomials]
-    lines += [listed(solved)] if solved and sum(part.operators for part in solved) < 10 else [[part] for part in solved]
+    lines = position_lines(found.recipe, found.polynomials)
     chosen = (
         [("those with", [found.definition])]
         if found.definition != tree.TRUE and any(c != tree.ZERO for c in found.coordinates.values())
         else []
     )
-    return [*chosen, *_labelled("position", lines)]
+    return [*chosen, *labelled("position", lines)]
 
 
 def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
@@ -140,45 +117,47 @@ def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
     return tree.compare(tree.compare(tree.name(state), "==", exact), "~=", decimal)
 
 
-def _existence_rows(found: EquilibriumFindings) -> list[tuple[str, Line]]:
+def _existence_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
         return []
     if found.exists is not None:
-        rows = [("exists", _condition(found.exists))]
+        rows = [("exists", condition_line(found.exists))]
     else:
         enough: Line = [] if found.exists_if is None else ["; it suffices that ", found.exists_if]
         rows = [("exists", ["no closed form was found", *enough])]
     lines: list[Line] = [["infinitely many: a continuum"]] if found.is_continuum else []
     if found.most is not None and (found.most > 1 or found.polynomials):
         lines.append([f"at most {found.most}"])
-    lines += [[f"at least {k} ", *_condition(condition)] for k, condition in found.at_least.items()]
-    return [*rows, *_labelled("how many", lines)]
+    lines += [[f"at least {k} ", *condition_line(condition)] for k, condition in found.at_least.items()]
+    return [*rows, *labelled("how many", lines)]
 
 
-def _stability_rows(system: System, found: EquilibriumFindings) -> list[tuple[str, Line]]:
-    rows: list[tuple[str, Line]] = []
+def _stability_rows(system: System, found: EquilibriumFindings) -> Rows:
+    rows: Rows = []
     if found.stable is not None:
         numeric = found.decimals is not None and found.stable in (tree.TRUE, tree.FALSE)
-        rows.append(("stable", ["yes" if found.stable == tree.TRUE else "no"] if numeric else _condition(found.stable)))
+        rows.append(
+            ("stable", ["yes" if found.stable == tree.TRUE else "no"] if numeric else condition_line(found.stable))
+        )
     if 0 < len(found.kinds) <= 3:
         rows.append(("type", [" or ".join(found.kinds)]))
     if found.eigenvalue_decimals:
         return [*rows, ("eigenvalues", listed(found.eigenvalue_decimals))]
     if found.jacobian is None:
         return rows
-    rows += _labelled("Jacobian", (["[", *listed(row), "]"] for row in found.jacobian))
+    rows += labelled("Jacobian", (["[", *listed(row), "]"] for row in found.jacobian))
     if len(found.jacobian) == 2 and found.factors:
         return [*rows, ("trace", [tree.negated(found.coefficients[0])]), ("determinant", [found.coefficients[1]])]
     lines: list[Line] = [[value] for value in found.eigenvalues]
     z = tree.name(
-        next(name for name in ("z", "s", *islice(unused_names(system, "z"), 1)) if name not in _names(system))
+        next(name for name in ("z", "s", *islice(unused_names(system, "z"), 1)) if name not in taken_names(system))
     )
     for factor in found.factors:
         terms = [
             a * z**power if power else a for power, a in enumerate(reversed([tree.ONE, *factor])) if a != tree.ZERO
         ]
         lines.append(["the roots ", z, " of ", tree.add(*reversed(terms))])
-    return [*rows, *_labelled("eigenvalues", lines)]
+    return [*rows, *labelled("eigenvalues", lines)]
 
 
 def analysis_json(survey: Survey) -> dict[str, Any]:
@@ -193,6 +172,7 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
         "singular": _texts(survey.singular),
         "diagram": _texts(survey.diagram),
         "map": _texts(survey.map),
+        "harvest": _texts(survey.harvest),
         "left_out": list(survey.left_out),
     }
 

@@ -9,12 +9,13 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._study.findings import DiagramFindings, MapFindings, PointFindings
 from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed
+from .rows import equalities
 
 _SPELT = {"l1_times_frequency": "l1*frequency (as MatCont prints it)", "l1": "l1 (Kuznetsov)", "sigma": "sigma (Perko)"}
 
 
 def _equalities(values: Mapping[str, Expr]) -> Line:
-    return listed([tree.compare(tree.name(name), "==", value) for name, value in values.items()])
+    return listed(equalities(values))
 
 
 def _point_entry(point: PointFindings) -> Entry:

@@ -13,7 +13,8 @@ from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
 from .._model.system import System
 from .._study.findings import DIGITS, EquilibriumFindings, Survey
-from .analysis import is_exact_root, unused_names
+from .analysis import is_exact_root
+from .rows import unused_names
 
 # Naming a block costs a line, so a condition that is already this short keeps its blocks.
 _SHORT = 30
@@ -34,7 +35,7 @@ def derived_claims(survey: Survey) -> ClaimFile:
             (iff,), meanings = abbreviate([claim.iff], names)
             claim, lets = replace(claim, iff=iff), lets | meanings
         named.append(replace(claim, values=system.values, values_name=values_name))
-    named += _bifurcation_claims(survey)
+    named += [*_bifurcation_claims(survey), *_harvest_claims(survey)]
     equilibria = {found.name: found.definition for found in survey.equilibria}
     return ClaimFile(replace(system, lets=lets, equilibria=equilibria, values={}), tuple(named))
 
@@ -71,8 +72,45 @@ def _bifurcation_claims(survey: Survey) -> Iterator[Claim]:
             )
 
 
+def _harvest_claims(survey: Survey) -> Iterator[Claim]:
+    found, system = survey.harvest, survey.system
+    if found is None or found.hamiltonian is None or system.control is None:
+        return
+    values = {name: value for name, value in system.values.items() if name not in system.control.controls}
+    adjoint = [
+        tree.compare(tree.call("rate", tree.name(costate)), "==", rate) for costate, rate in found.adjoint.items()
+    ]
+    slopes = [
+        tree.compare(tree.call("diff", tree.call("hamiltonian"), tree.name(c.name)), "==", c.slope)
+        for c in found.controls
+    ]
+    yield Claim(
+        "hamiltonian",
+        tree.compare(tree.call("hamiltonian"), "==", found.hamiltonian),
+        values=values,
+        says="The Hamiltonian.",
+    )
+    yield Claim(
+        "adjoint", tree.all_of(*adjoint, *slopes), values=values, says="The adjoint equations, and the slopes of H."
+    )
+    interior = tree.all_of(
+        *(tree.compare(tree.name(state), ">") for state in system.states if state not in system.real)
+    )
+    steady = Claim("golden-rule", tree.TRUE, None, tree.call("pontryagin"), interior, values)
+    for number, policy in enumerate(found.policies or (), 1):
+        if not policy.broken and set(policy.places.values()) == {"interior"}:
+            first, *others = (_printed(tree.name(name), value) for name, value in policy.values.items())
+            yield replace(
+                steady,
+                id=f"policy-{number}",
+                given=tree.all_of(steady.given, first),
+                that=tree.all_of(*others),
+                says="A steady state that meets Pontryagin's conditions.",
+            )
+
+
 def _lets_of_model(system: System) -> dict[str, Expr]:
-    control = [system.control.profit, system.control.discount] if system.control else []
+    control = system.control.expressions if system.control else []
     charts = [meaning for chart in system.charts.values() for meaning in chart.values()]
     needed = {name for part in (*system.rates.values(), *system.assumptions, *control, *charts) for name in part.names}
     while more := {name for let in needed & system.lets.keys() for name in system.lets[let].names} - needed:

@@ -49,6 +49,8 @@ class Latex(Notation):
     def name(self, text: str) -> str:
         if text in self.names:
             return self.names[text]
+        if text.startswith("costate("):
+            return rf"\lambda_{{{self.name(text[len('costate(') : -1])}}}"
         stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part] or [r"\_"]
         return _letters(stem) + (f"_{{{','.join(map(_letters, scripts))}}}" if scripts else "")
 
@@ -66,6 +68,8 @@ class Latex(Notation):
         match node.text:
             case "pi":
                 return r"\pi"
+            case "costate":
+                return rf"\lambda_{{{inside}}}"
             case "sqrt":
                 return rf"\sqrt{{{inside}}}"
             case "abs":

@@ -42,6 +42,8 @@ class _Typeset(Notation):
     minus = "−"
 
     def name(self, text: str) -> str:
+        if text.startswith("costate("):
+            return "λ_" + self.name(text[len("costate(") : -1])
         parts = re.fullmatch(r"([^\W\d_]+)_?(\d*)", text)
         return GREEK.get(parts[1], parts[1]) + parts[2].translate(_LOWERED) if parts else text
 

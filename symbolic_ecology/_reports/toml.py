@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from math import inf
 from typing import Any
 
 import tomlkit
@@ -12,6 +13,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
+from .._model.system import Control
 from .._readers.claim_file import FORMAT
 
 
@@ -49,10 +51,19 @@ def _claim(claim: Claim) -> dict[str, Any]:
     return {key: value for key, value in table.items() if value}
 
 
+def _control(control: Control) -> dict[str, Any]:
+    bounds = {
+        name: [limit if end is None else as_text(end) for end, limit in zip(ends, (-inf, inf), strict=True)]
+        for name, ends in control.bounds.items()
+    }
+    table = {"controls": list(control.controls), **_texts({"profit": control.profit, "discount": control.discount})}
+    return table | {key: value for key, value in {"bounds": bounds, "rents": _texts(control.rents)}.items() if value}
+
+
 def claim_file_text(file: ClaimFile) -> str:
     system = file.system
     control = system.control
-    paid = (system.expand(control.profit).names | system.expand(control.discount).names) if control else frozenset()
+    paid = {name for part in control.expressions for name in system.expand(part).names} if control else set()
     document = {
         "format": FORMAT,
         "title": system.title,
@@ -65,8 +76,7 @@ def claim_file_text(file: ClaimFile) -> str:
         "let": _texts(system.lets),
         "equilibria": _texts(system.equilibria),
         "charts": {name: _texts(chart) for name, chart in system.charts.items()},
-        "control": control
-        and {"controls": list(control.controls), **_texts({"profit": control.profit, "discount": control.discount})},
+        "control": control and _control(control),
         "values": {name: _numbers({}, values) for name, values in system.value_sets.items()},
         "claim": [_claim(claim) for claim in file.claims],
     }

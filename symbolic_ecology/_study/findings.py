@@ -78,6 +78,77 @@ class MapFindings:
 
 
 @dataclass(frozen=True)
+class SteadyFindings:
+    """Stocks and efforts. The fields are those of `EquilibriumFindings`."""
+
+    coordinates: Mapping[str, Expr]
+    recipe: Mapping[str, Expr]
+    polynomials: Sequence[Expr]
+    is_continuum: bool
+    decimals: Mapping[str, Expr] | None
+    exists: Expr | None
+
+
+@dataclass(frozen=True)
+class CaseFindings:
+    open: tuple[str, ...]
+    requirement: Expr
+    steady_states: Sequence[SteadyFindings]
+
+
+@dataclass(frozen=True)
+class PeakFindings:
+    steady: SteadyFindings
+    value: Expr
+    is_maximum: bool
+    decimal: Expr | None
+
+
+@dataclass(frozen=True)
+class ControlFindings:
+    name: str
+    linear: bool
+    slope: Expr
+    bounds: tuple[Expr | None, ...]
+    arc: tuple[Expr, ...] = ()
+    singular: Expr | None = None
+    legendre_clebsch: Expr | None = None
+    second_order: Expr | None = None
+
+
+@dataclass(frozen=True)
+class PolicyFindings:
+    values: Mapping[str, Expr]
+    profit: Expr
+    places: Mapping[str, str]
+    broken: tuple[str, ...]
+    stable: bool
+    optimal: bool
+
+
+@dataclass(frozen=True)
+class HarvestFindings:
+    hamiltonian: Expr | None = None
+    adjoint: Mapping[str, Expr] = field(default_factory=dict)
+    controls: Sequence[ControlFindings] = ()
+    shadow_prices: Mapping[str, Expr] = field(default_factory=dict)
+    sustaining_controls: Mapping[str, Expr] = field(default_factory=dict)
+    golden_rule: Sequence[Expr] = ()
+    patient_limit: Sequence[Expr] = ()
+    impatient_limit: Sequence[Expr] = ()
+    policies: Sequence[PolicyFindings] | None = None
+    # The parameters that need values before there can be policies.
+    missing: Sequence[str] = ()
+    rents: Mapping[str, Expr] = field(default_factory=dict)
+    bionomic: Sequence[CaseFindings] = ()
+    yields: Mapping[str, Expr] = field(default_factory=dict)
+    persistence: Sequence[tuple[str, str, Expr]] = ()
+    msy: Sequence[PeakFindings] | None = None
+    mey: Sequence[PeakFindings] | None = None
+    left_out: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Survey:
     system: System
     equilibria: tuple[EquilibriumFindings, ...] = ()
@@ -86,6 +157,7 @@ class Survey:
     singular: tuple[Expr, ...] = ()
     diagram: DiagramFindings | None = None
     map: MapFindings | None = None
+    harvest: HarvestFindings | None = None
     left_out: tuple[str, ...] = ()
     steps_done: int = 0
     steps: int = 1

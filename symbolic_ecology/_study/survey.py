@@ -13,10 +13,13 @@ from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.family import Family
 from .._analysis.flow import Flow
 from .._analysis.stability import Linearisation
-from .._errors import UndecidedError
+from .._errors import EcologyError, UndecidedError
 from .._model.system import System
-from .findings import DIGITS, EquilibriumFindings, Survey
+from .findings import DIGITS, EquilibriumFindings, HarvestFindings, Survey
+from .harvest import HarvestStudy
 from .varying import Varied, freed, study_diagram, study_map
+
+_HARVEST_STAGE_SECONDS = 12.0
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -58,6 +61,20 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
                 except UndecidedError as reason:
                     found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
                 yield (result := replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1))
+        if system.control is not None:
+            for harvest in _harvest(HarvestStudy(system, flow_of)):
+                yield (result := replace(result, harvest=harvest))
+
+
+def _harvest(study: HarvestStudy) -> Iterator[HarvestFindings]:
+    found = HarvestFindings()
+    for stage, derive in study.stages().items():
+        try:
+            with time_limit(min(time_left() / 3, _HARVEST_STAGE_SECONDS)):
+                found = replace(found, **derive())
+        except EcologyError as reason:
+            found = replace(found, left_out=(*found.left_out, f"{stage}: {reason}"))
+        yield found
 
 
 def _with_varied(result: Survey, flow: Flow, varied: Varied) -> Survey:

@@ -1,5 +1,5 @@
 """What each word means. A word in the vocabulary that has no meaning here gives `undecided`."""
 
-from . import bifurcation, calculus, counting, eigenvalues
+from . import bifurcation, calculus, counting, eigenvalues, harvesting
 
-WORDS = {**calculus.WORDS, **eigenvalues.WORDS, **counting.WORDS, **bifurcation.WORDS}
+WORDS = {**calculus.WORDS, **eigenvalues.WORDS, **counting.WORDS, **bifurcation.WORDS, **harvesting.WORDS}

@@ -6,10 +6,23 @@ from flint import fmpq
 
 from ..._algebra.expression import Expr
 from ..._algebra.matrix import determinant
+from ..._model.system import System
 from ..._prover.terms import Term, domain_of
 from .. import pointwise
+from ..checking import words_in
 from ..evaluator import Evaluator, Number
 from ..scope import Meaning, Scope
+from .harvesting import costate_rates_at
+
+
+def _is_priced(system: System, node: Expr) -> bool:
+    return any(word.text in ("costate", "hamiltonian") for word in words_in(system, node.args))
+
+
+def _rate(scope: Scope, node: Expr) -> Term:
+    return scope.rate_of(
+        scope.term(node.args[0]), scope.hamiltonian.adjoint if _is_priced(scope.system, node) else None
+    )
 
 
 def _rate_at(here: Evaluator, node: Expr) -> Number:
@@ -17,7 +30,9 @@ def _rate_at(here: Evaluator, node: Expr) -> Number:
     # The rate of one state is defined even where that of another is not.
     plain = all(part.text not in here.words for part in function.walk() if part.head == "call")
     rates = {state: rate for state, rate in here.system.rates.items() if not plain or state in function.names}
-    return here.slope(lambda there: there.value(function), {state: here.value(rate) for state, rate in rates.items()})
+    direction = {state: here.value(rate) for state, rate in rates.items()}
+    direction |= costate_rates_at(here) if _is_priced(here.system, node) else {}
+    return here.slope(lambda there: there.value(function), direction)
 
 
 def _jacobian(scope: Scope, node: Expr) -> Term:
@@ -47,7 +62,7 @@ def _along_at(here: Evaluator, node: Expr) -> Number:
 
 
 WORDS = {
-    "rate": Meaning(lambda scope, node: scope.rate_of(scope.term(node.args[0])), _rate_at),
+    "rate": Meaning(_rate, _rate_at),
     "jacobian": Meaning(_jacobian, _jacobian_at),
     "along": Meaning(_along, _along_at),
 }

@@ -64,8 +64,12 @@ def _solvable(scope: Scope, body: Formula) -> tuple[Formula, tuple[str, ...]]:
 
 def _problems(here: Evaluator, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
     """The equations at the point's parameters, with no elimination in general parameters."""
-    point = {name: plain(here.point[name]) for name in here.system.parameters}
-    values = {name: to_fraction(value) for name, value in point.items() if isinstance(value, fmpq)}
+    point = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
+    values = {
+        name: to_fraction(value)
+        for name, value in point.items()
+        if isinstance(value, fmpq) and name in here.system.parameters
+    }
     system = replace(here.system, values={**here.system.values, **values})
     scope = Scope(system, here.words, differentiated(system, [node]))
     found = []

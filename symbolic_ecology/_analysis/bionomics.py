@@ -1,0 +1,184 @@
+"""Open access and sustainable yields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+from flint import fmpq
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.matrix import determinant
+from .._algebra.rational import RationalFunction
+from .._algebra.reals import Real, approximation, value_at
+from .._errors import InputError
+from .._model.system import System
+from .._prover.formula import NEGATIVE, POSITIVE, both, disjunction, has_sign, is_quantified
+from .._prover.search import is_impossible, never_exceeds
+from .equilibria import equilibria
+from .family import Family
+from .flow import Flow
+from .pontryagin import Hamiltonian
+from .reduction import Reduction
+from .thresholds import solve_for
+
+
+@dataclass(frozen=True)
+class Case:
+    """The fisheries in `open` break even, and the others are closed because they would not pay."""
+
+    open: tuple[str, ...]
+    # That requirement, in the stocks and efforts.
+    requirement: Expr
+    families: list[Family]
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A steady state at which a yield is stationary. If `is_maximum`, it is proved that none gives more."""
+
+    family: Family
+    value: Expr
+    number: Real | None
+    is_maximum: bool
+
+
+class Fishery:
+    """`flow_of` makes the flow of a system in which the efforts have become states."""
+
+    def __init__(self, hamiltonian: Hamiltonian, flow_of: Callable[[System], Flow]) -> None:
+        self.hamiltonian, self.flow, self.flow_of = hamiltonian, hamiltonian.flow, flow_of
+        self.controls = hamiltonian.controls
+
+    def _only(self, value: RationalFunction, control: str) -> RationalFunction:
+        return value.assign({other: fmpq(0) for other in self.controls if other != control})
+
+    @cached_property
+    def rents(self) -> dict[str, Expr]:
+        """As stated, or the part of the profit that each control earns alone, if those parts add up to it."""
+        hamiltonian, stated = self.hamiltonian, self.hamiltonian.control.rents
+        if set(stated) == set(self.controls):
+            return {control: self.flow.system.expand(stated[control]) for control in self.controls}
+        profit = hamiltonian.profit.value
+        inside = self.flow.kernels.depending_on(self.controls, profit.variables) and len(self.controls) > 1
+        parts = {control: self._only(profit, control) for control in self.controls}
+        if inside or sum(parts.values(), RationalFunction.of(0)) != profit:
+            raise InputError("the profit is not a sum of one rent for each control. State them under `rents`")
+        return {control: hamiltonian.written(part) for control, part in parts.items()}
+
+    def _with_efforts(self, rates: Mapping[str, Expr], assumptions: list[Expr]) -> Flow:
+        system = self.flow.system
+        limits = [
+            tree.compare(tree.name(control), relation, end)
+            for control, ends in self.hamiltonian.control.bounds.items()
+            for relation, end in zip((">=", "<="), ends, strict=True)
+            if end is not None
+        ]
+        return self.flow_of(
+            replace(
+                system,
+                rates={**system.rates, **rates},
+                parameters=tuple(name for name in system.parameters if name not in self.controls),
+                assumptions=(*system.assumptions, *limits, *assumptions),
+                equilibria={},
+                control=None,
+            )
+        )
+
+    def _unprofitable(self, control: str) -> Expr:
+        """The first unit of effort would earn nothing."""
+        marginal = self.flow.derivative(self.flow.term(self.rents[control]), control).value.assign({control: fmpq(0)})
+        return tree.compare(self.hamiltonian.written(marginal), "<=")
+
+    def cases(self) -> Iterator[Case]:
+        """The bionomic equilibria with every stock positive, for each choice of the open fisheries."""
+        system = self.flow.system
+        stocks = [tree.compare(tree.name(state), ">") for state in system.states if state not in system.real]
+        for choice in product((True, False), repeat=len(self.controls)):
+            opened = tuple(control for control, is_open in zip(self.controls, choice, strict=True) if is_open)
+            needs = [tree.compare(tree.name(c), ">") if c in opened else self._unprofitable(c) for c in self.controls]
+            flow = self._with_efforts(
+                {c: self.rents[c] if c in opened else tree.name(c) for c in self.controls}, [*stocks, *needs]
+            )
+            yield Case(opened, tree.all_of(*stocks, *needs), equilibria(flow, checked=False))
+
+    @cached_property
+    def catch(self) -> RationalFunction:
+        """The total rate of removal: what the controls take from each state that they can only lower."""
+        idle = dict.fromkeys(self.controls, fmpq(0))
+        losses = [rate.value.assign(idle) - rate.value for rate in self.flow.rates.values()]
+        return sum(
+            (loss for loss in losses if not self.hamiltonian.facts.signs(loss) & NEGATIVE), RationalFunction.of(0)
+        )
+
+    @cached_property
+    def _families(self) -> list[Family]:
+        return equilibria(self.flow, checked=False)
+
+    def sustainable_yields(self) -> Iterator[tuple[Family, Expr]]:
+        """The catch at each equilibrium that has one, in the efforts alone where the stocks have a closed form."""
+        for family in self._families:
+            value = self.catch.assign(family.face.fixed)
+            if family.branch is not None and not family.branch.unknowns:
+                value = value.substitute_each(dict(family.branch.solved))
+            if value:
+                yield family, family.written(value)
+
+    def persistence(self, state: str, control: str) -> Expr | None:
+        """The efforts at which some equilibrium has this species. Beyond them it dies out."""
+        conditions = [family.existence for family in self._families if state in family.face.present]
+        known = [condition for condition in conditions if condition is not None and not is_quantified(condition)]
+        return (
+            solve_for(self.flow, disjunction(known), control, self.flow.parameter_region)
+            if len(known) == len(conditions)
+            else None
+        )
+
+    def peaks(self, objective: RationalFunction) -> list[Peak]:
+        """Steady states at which `objective` is stationary in each effort that is not zero, on any face.
+
+        With values, they are in descending order of the objective.
+        """
+        flow = self.flow
+        found = []
+        for face in flow.faces():
+            moving = [state for state in flow.states if state not in face.absent]
+            rates = [flow.rates[s].value.assign(dict.fromkeys(face.absent, fmpq(0))) for s in moving]
+            here = objective.assign(dict.fromkeys(face.absent, fmpq(0)))
+            if not here or not moving:
+                continue
+            slopes = {}
+            for control in self.controls:
+                # The total derivative along the steady states is this determinant over that of the Jacobian.
+                rows = [[flow.kernels.derivative(f, name) for name in (*moving, control)] for f in (*rates, here)]
+                slope = determinant(rows)
+                slopes[control] = tree.name(control) * (self.hamiltonian.written(slope) if slope else tree.ONE)
+            signs = [
+                tree.compare(tree.name(s), "==" if s in face.absent else ">") for s in (*face.absent, *face.present)
+            ]
+            caught = tree.compare(self.hamiltonian.written(here), ">")
+            for family in equilibria(self._with_efforts(slopes, [*signs, caught]), checked=False):
+                value = family.flow.term(self.hamiltonian.written(objective)).value
+                found.append((family, value))
+        numbers = [value_at(v, f.point) for f, v in found if f.point is not None and v.variables <= f.point.keys()]
+        if len(numbers) == len(found):
+            found = [found[i] for i in sorted(range(len(found)), key=lambda i: -approximation(numbers[i]))]
+        return [self._peak(family, value, first=index == 0) for index, (family, value) in enumerate(found)]
+
+    def _peak(self, family: Family, value: RationalFunction, *, first: bool) -> Peak:
+        anywhere = self._with_efforts(dict.fromkeys(self.controls, tree.ZERO), [])
+        rival = anywhere.term(family.written(value)).value
+        steady = both(anywhere.parameter_region, anywhere.at_rest)
+        steady = both(steady, anywhere.kernels.facts(anywhere.kernels.among(steady.variables | rival.variables)))
+        written = Reduction(family).written(value)
+        if family.point is not None and value.variables <= family.point.keys():
+            number = value_at(value, family.point)
+            return Peak(family, written, number, first and never_exceeds(rival, number, steady, {}))
+        if family.branch is None or family.branch.unknowns or family.flow.kernels.table:
+            return Peak(family, written, None, False)
+        value = value.substitute_each(dict(family.branch.solved))
+        beaten = both(steady, family.branch.formula, has_sign(rival - value, POSITIVE))
+        return Peak(family, family.written(value), None, is_impossible(beaten))

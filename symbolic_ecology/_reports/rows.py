@@ -1,0 +1,54 @@
+"""Labelled rows of mathematics, which the sections of an analysis are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import TypeAlias
+
+from .._algebra import expression as tree
+from .._algebra.abbreviation import abbreviate
+from .._algebra.expression import Expr
+from .._model.system import System
+from .document import Line, Table, listed
+
+Rows: TypeAlias = list[tuple[str, Line]]
+
+
+def taken_names(system: System) -> set[str]:
+    return {*system.states, *system.parameters, *system.lets, *system.equilibria}
+
+
+def unused_names(system: System, stem: str = "A") -> Iterator[str]:
+    taken = taken_names(system)
+    return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+
+
+def labelled(label: str, lines: Iterable[Line]) -> Rows:
+    return [("" if index else label, line) for index, line in enumerate(lines)]
+
+
+def equalities(values: Mapping[str, Expr]) -> list[Expr]:
+    return [tree.compare(tree.name(name), "==", value) for name, value in values.items()]
+
+
+def condition_line(condition: Expr) -> Line:
+    return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
+
+
+def position_lines(recipe: Mapping[str, Expr], polynomials: Sequence[Expr]) -> list[Line]:
+    solved = equalities({state: value for state, value in recipe.items() if value != tree.name(state)})
+    lines: list[Line] = [[tree.compare(polynomial, "==")] for polynomial in polynomials]
+    short = solved and sum(part.operators for part in solved) < 12
+    return [*lines, listed(solved)] if short else [*lines, *([part] for part in solved)]
+
+
+def table_with_names(system: System, rows: Rows) -> Table:
+    """Long blocks that recur are named once, under the rows that use them."""
+    expressions = [part for _, line in rows for part in line if isinstance(part, Expr)]
+    shortened, meanings = abbreviate(expressions, unused_names(system), least=8)
+    short = dict(zip(expressions, shortened, strict=True))
+    rows = [(label, [short[part] if isinstance(part, Expr) else part for part in line]) for label, line in rows]
+    return Table(
+        [([label], line) for label, line in [*rows, *labelled("where", ([part] for part in equalities(meanings)))]]
+    )
