@@ -23,6 +23,7 @@ from .checking import words_in
 from .claim import Claim, Evaluation, Outcome, Value
 from .corrections import correct
 from .evaluator import Evaluator, NotRealError, plain
+from .long_term import Finding, LongTerm, long_term_words
 from .question import Question
 from .vocabulary import SIGNATURES
 
@@ -48,6 +49,9 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
     that, iff = claim.that, claim.iff or tree.TRUE
     if clash := question.system.sign_clash():
         yield Outcome(claim, "vacuous", clash)
+        return
+    if words := long_term_words(question):
+        yield from _long_term_outcomes(question, LongTerm(question, words, that, iff).decide())
         return
     broken = question.search(
         question.counterexamples(that, iff), lambda p: question.outcome_at(p, that, iff) is False, tidy=True
@@ -83,6 +87,35 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
         )
         closing = [Step(f"The premises can be met, for example at {example}.")] if example else []
         yield replace(outcome, steps=(Step(opening), *broken.proof.steps(), *closing))
+    else:
+        raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+
+
+def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]:
+    claim = question.claim
+    that, iff = claim.that, claim.iff or tree.TRUE
+    if found.witness is not None:
+        witness = _witness(question, question.evaluator(found.witness))
+        yield (outcome := Outcome(claim, "refuted", found.method, steps=found.steps, witness=witness))
+        if claim.iff is None:
+            with time_limit(_CORRECTION_SECONDS):
+                opposite = LongTerm(question, long_term_words(question), tree.negation(that), iff).decide()
+            if opposite.witness is None:
+                yield replace(outcome, correction=tree.negation(that), difference=f"`{as_text(that)}` never holds")
+        return
+    if question.search(question.kinks(that, iff), lambda _: True, rounds=4).proof is None:
+        raise UndecidedError(
+            "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
+        )
+    met = question.search(
+        question.premises(that, iff), lambda point: question.outcome_at(point, tree.TRUE, tree.TRUE) is True
+    )
+    if met.proof is not None:
+        yield Outcome(
+            claim, "vacuous", met.proof.method, steps=(Step("Suppose that the premises hold."), *met.proof.steps())
+        )
+    elif met.point is not None:
+        yield Outcome(claim, "proved", found.method, steps=found.steps)
     else:
         raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
 

@@ -61,7 +61,7 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
         rows += [("change", prose(outcome.difference))] if outcome.difference and not exact else []
     if outcome.verdict not in ("proved", "refuted") and not outcome.steps:
         rows.append(("why", prose(outcome.method)))
-    if proofs or outcome.verdict == "vacuous":
+    if proofs or outcome.verdict in ("vacuous", "refuted"):
         lines = [line for step in outcome.steps for line in _step_lines(step)]
         rows += [("" if index else "proof", line) for index, line in enumerate(lines)]
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
