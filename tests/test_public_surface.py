@@ -17,7 +17,8 @@ SURFACE = {
     "UndecidedError": None,
     "Model": "analyze(timeout,vary) assuming(conditions) assumptions bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) equilibria() equilibrium(name) "
-    "expression(text) harvesting() jacobian lambdify(expression,backend) parameters rates singular_points() "
+    "expression(text) global_behaviour(timeout) harvesting() jacobian lambdify(expression,backend) "
+    "lyapunov_test(function,at,timeout) parameters rates singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
     "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
@@ -33,6 +34,8 @@ SURFACE = {
     "reduced_equation(u,offset) sotomayor supercritical threshold transversality",
     "Diagram": "branches complete notes plot(state,ax) points table()",
     "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
+    "Theorem": "bounds condition equilibrium method statement steps",
+    "LyapunovTest": "derivative domain minors quadratic_form remainder verdict",
     "Verdict": "correction correction_text difference expected id method seconds status steps witness",
     "Report": "save(path) verdicts",
     "abbreviate": "expression",

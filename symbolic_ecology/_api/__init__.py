@@ -5,6 +5,7 @@ from .diagrams import BifurcationMap, Diagram
 from .display import abbreviate, latex
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
+from .long_term import LyapunovTest, Theorem
 from .model import Model, load
 from .results import Report, Verdict
 from .words import approx, word
@@ -15,8 +16,10 @@ __all__ = [
     "Diagram",
     "Equilibrium",
     "Harvesting",
+    "LyapunovTest",
     "Model",
     "Report",
+    "Theorem",
     "Verdict",
     "abbreviate",
     "approx",

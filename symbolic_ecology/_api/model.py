@@ -14,6 +14,7 @@ from typing import Any
 import sympy as sp
 
 from .._algebra import expression as tree
+from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
 from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.pontryagin import costate_name
@@ -32,6 +33,7 @@ from .._readers.claim_file import read_claim_file
 from .._reports.analysis import analysis_document
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
 from .._reports.verification import verification_document
+from .._study.long_term import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
 from .conversion import Symbols, exact_number
 from .declaration import check_control, declare, read_control, reading, with_signs
@@ -39,6 +41,7 @@ from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
+from .long_term import LyapunovTest, Theorem
 from .results import Report, Verdict
 from .words import Costate, Predicate
 
@@ -332,6 +335,20 @@ class Model:
         if len(varied) != 2:
             raise InputError("a map needs two different parameters, and `within` a range or None for each")
         return BifurcationMap(*study_map(self._freed(varied), varied), self._symbols)
+
+    def global_behaviour(self, *, timeout: float = ANALYSIS_SECONDS) -> tuple[Theorem, ...]:
+        """What is proved about all positive orbits, each with a sufficient condition. The list need not be complete."""
+        with time_limit(timeout):
+            *_, found = long_term(self._scope, [each._family for each in self._equilibria])
+        return tuple(Theorem(theorem, self._symbols.write) for theorem in found.theorems)
+
+    def lyapunov_test(self, function: Any, at: Equilibrium | str, *, timeout: float = CLAIM_SECONDS) -> LyapunovTest:
+        """Work out a candidate V about an equilibrium, whose coordinates V may name as x_star, y_star and so on.
+
+        Any other new symbol in V is a positive weight.
+        """
+        equilibrium = self.equilibrium(at.name if isinstance(at, Equilibrium) else at)
+        return LyapunovTest(self._system, self._symbols, equilibrium._family, function, timeout)
 
     def lambdify(self, expression: Any = None, *, backend: str = "numpy") -> NumericFunction:
         """A function for numpy (vectorised) or mpmath. By default it gives the rates.

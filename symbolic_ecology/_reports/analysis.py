@@ -16,6 +16,7 @@ from .._study.findings import EquilibriumFindings, Survey
 from .bifurcations import diagram_section, map_section
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
 from .harvesting import harvesting_sections
+from .long_term import long_term_section
 from .rows import Rows, condition_line, labelled, position_lines, table_with_names, taken_names, unused_names
 
 
@@ -58,6 +59,7 @@ def analysis_document(survey: Survey) -> list[Block]:
             Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
         ]
         blocks.append(Section("Singular points, which are not equilibria", lines))
+    blocks += [long_term_section(survey.long_term)] if survey.long_term else []
     blocks += [diagram_section(survey.diagram)] if survey.diagram else []
     blocks += [map_section(survey.map)] if survey.map else []
     blocks += harvesting_sections(system, survey.harvest) if survey.harvest else []
@@ -173,6 +175,7 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
         "diagram": _texts(survey.diagram),
         "map": _texts(survey.map),
         "harvest": _texts(survey.harvest),
+        "long_term": _texts(survey.long_term),
         "left_out": list(survey.left_out),
     }
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from .._algebra.expression import Expr
 from .._model.system import System
 from .._numerics.shapes import Branch, Curve, Region
+from .._prover.steps import Step
 
 # The significant digits of a decimal in a report.
 DIGITS = 7
@@ -149,6 +150,26 @@ class HarvestFindings:
 
 
 @dataclass(frozen=True)
+class TheoremFindings:
+    """Wherever `condition` is met, `word` holds, or fails if not `holds`. Elsewhere nothing is said."""
+
+    word: Expr
+    holds: bool
+    condition: Expr
+    theorem: str
+    steps: tuple[Step, ...]
+    equilibrium: str = ""
+    # Inequalities that every positive orbit meets in the limit.
+    bounds: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class LongTermFindings:
+    theorems: tuple[TheoremFindings, ...] = ()
+    unanswered: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Survey:
     system: System
     equilibria: tuple[EquilibriumFindings, ...] = ()
@@ -158,6 +179,7 @@ class Survey:
     diagram: DiagramFindings | None = None
     map: MapFindings | None = None
     harvest: HarvestFindings | None = None
+    long_term: LongTermFindings | None = None
     left_out: tuple[str, ...] = ()
     steps_done: int = 0
     steps: int = 1

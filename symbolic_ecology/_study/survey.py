@@ -1,4 +1,4 @@
-"""The whole local analysis of a model, the most important results first."""
+"""The whole analysis of a model, the most important results first."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from .._algebra import expression as tree
 from .._algebra.clock import time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._analysis.equilibria import equilibria, singular_sets
@@ -17,9 +18,11 @@ from .._errors import EcologyError, UndecidedError
 from .._model.system import System
 from .findings import DIGITS, EquilibriumFindings, HarvestFindings, Survey
 from .harvest import HarvestStudy
+from .long_term import long_term
 from .varying import Varied, freed, study_diagram, study_map
 
 _HARVEST_STAGE_SECONDS = 12.0
+_LONG_TERM_SECONDS = 12.0
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -64,6 +67,10 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         if system.control is not None:
             for harvest in _harvest(HarvestStudy(system, flow_of)):
                 yield (result := replace(result, harvest=harvest))
+        attractors = [family for family, each in zip(families, found, strict=True) if each.stable != tree.FALSE]
+        with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
+            for theorems in long_term(flow, attractors):
+                yield (result := replace(result, long_term=theorems))
 
 
 def _harvest(study: HarvestStudy) -> Iterator[HarvestFindings]:

@@ -132,7 +132,8 @@ def _groups(states: Sequence[str], known: Known) -> Iterator[Sequence[str]]:
 
 def boundedness(setting: Setting) -> Bounds | None:
     """For a system whose states are known to stay positive. Each step may use the bounds before it."""
-    known, steps, totals = Known(), [], []
+    known, steps = Known(), []
+    totals: list[RationalFunction] = []
     while True:
         for state in setting.signed:
             if state not in known.floored and is_eventually_negative(

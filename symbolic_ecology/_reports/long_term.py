@@ -1,0 +1,54 @@
+"""The section of an analysis that speaks of all orbits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from .._algebra import expression as tree
+from .._prover.steps import Step
+from .._study.findings import LongTermFindings, TheoremFindings
+from .document import Block, Line, Marked, Paragraph, Section, Table, prose
+from .rows import labelled
+
+# For each word, what it says when it fails and when it holds.
+_SENTENCES = {
+    "invariant": ("Some positive orbit leaves the positive states", "Positive states stay positive"),
+    "bounded": ("Some positive orbit is unbounded", "Every positive orbit is bounded"),
+    "permanent": ("The system is not permanent", "The system is permanent"),
+    "globally_stable": ("{} is not globally stable", "{} is globally stable"),
+    "cycle": ("There is no positive cycle", "There is a positive cycle"),
+    "attracts": (
+        "No open set of positive starts tends to the origin",
+        "An open set of positive starts tends to the origin",
+    ),
+}
+
+
+def long_term_section(found: LongTermFindings) -> Section:
+    blocks = [block for theorem in found.theorems for block in theorem_blocks(theorem)]
+    if found.unanswered:
+        blocks.append(Paragraph([Marked(f"No theorem settled: {'; '.join(found.unanswered)}.", "undecided")]))
+    return Section("Global behaviour", blocks)
+
+
+def theorem_blocks(found: TheoremFindings) -> list[Block]:
+    rows = [
+        *labelled("in the limit", ([bound] for bound in found.bounds)),
+        ("by", [found.theorem]),
+        *labelled("proof", (line for step in found.steps for line in _lines(step))),
+    ]
+    return [Paragraph(_statement(found)), Table([([label], line) for label, line in rows])]
+
+
+def _statement(found: TheoremFindings) -> Line:
+    sentence = Marked(_SENTENCES[found.word.text][found.holds].format(found.equilibrium), "strong")
+    parts = found.condition.args if found.condition.head == "and" else (found.condition,)
+    rest = tree.all_of(*(part for part in parts if part != tree.call("stable")))
+    where = " wherever it exists" * bool(found.equilibrium) + " and is stable" * (tree.call("stable") in parts)
+    return [sentence, where, *(["."] if rest == tree.TRUE else [" if ", rest, ". This condition is sufficient."])]
+
+
+def _lines(step: Step, depth: int = 0) -> Iterator[Line]:
+    yield ["  " * depth, *prose(step.text)]
+    for inner in step.cases:
+        yield from _lines(inner, depth + 1)
