@@ -21,7 +21,7 @@ from .._errors import InputError
 from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.claim_file import read_number
 from .._readers.expressions import RESERVED, parse
-from .words import Approx, Costate, Predicate, word
+from .words import Approx, Costate, TruthWord, word
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
@@ -199,7 +199,7 @@ def _combine(value: Any, operands: Any) -> Expr:
     for name, kind in FUNCTIONS.items():
         if isinstance(value, kind):
             return tree.call(name, *operands())
-    if isinstance(value, Predicate | AppliedUndef):
+    if isinstance(value, TruthWord | AppliedUndef):
         return tree.call(type(value).__name__, *operands())
     if value is sp.I:
         raise InputError("sympy.I is the imaginary unit. For a variable called I, use sympy.Symbol('I')")

@@ -43,7 +43,7 @@ from .equilibrium import Equilibrium
 from .harvesting import Harvesting
 from .long_term import LyapunovTest, Theorem
 from .results import Report, Verdict
-from .words import Costate, Predicate
+from .words import Costate, TruthWord
 
 
 class Model:
@@ -384,7 +384,7 @@ class Model:
         ours = set(self._symbols.by_name.values())
         stand_ins = entry.xreplace(dict.fromkeys(ours, sp.Dummy()))
         return bool(
-            stand_ins.atoms(sp.core.function.AppliedUndef, Predicate)
+            stand_ins.atoms(sp.core.function.AppliedUndef, TruthWord)
             or any(not s.is_Dummy and not isinstance(s, Costate) for s in stand_ins.free_symbols)
         )
 

@@ -15,7 +15,7 @@ from .._errors import InputError, suggestion
 from .._readers.expressions import parse
 
 
-class Predicate(BooleanFunction):  # type: ignore[misc]
+class TruthWord(BooleanFunction):  # type: ignore[misc]
     """A word that is true or false, so that it can stand beside &, | and ~."""
 
     def __new__(cls, *args: Any, **_: Any) -> Any:
@@ -32,7 +32,7 @@ class Predicate(BooleanFunction):  # type: ignore[misc]
         return rf"\operatorname{{{_escaped(type(self).__name__)}}}({', '.join(map(printer._print, self.args))})"
 
 
-class Approx(Predicate):
+class Approx(TruthWord):
     def _latex(self, printer: Any) -> str:
         return rf"{printer._print(self.args[0])} \approx {self.args[1].name}"
 
@@ -46,7 +46,7 @@ def _escaped(name: str) -> str:
 
 @cache
 def _predicate(name: str) -> Any:
-    return type(name, (Predicate,), {})
+    return type(name, (TruthWord,), {})
 
 
 class Costate(sp.Symbol):  # type: ignore[misc]
