@@ -1,0 +1,200 @@
+"""Following cycles as a parameter changes, by shooting and pseudo-arclength continuation. It passes folds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from .._algebra.reals import approximation
+from .._analysis.bifurcations import PointBifurcation
+from .._analysis.flow import Flow
+from .._errors import InputError
+from .fates import Course
+from .field import Array, Field, Mask
+from .integration import quietly
+from .shooting import Lap, bordered, run_lap
+
+_TOLERANCE = 1e-10
+_FIRST_STEP = 0.02
+_LONGEST_STEP = 0.25
+# The integrator's steps that one direction along a branch may take.
+_MOST_WORK = 400_000
+# A unit of arclength in the parameter, as a share of its range.
+_PARAMETER_UNIT = 0.1
+# A period this many times the first is taken for the approach to a loop through a saddle. An unstable cycle is left
+# sooner, because shooting loses its digits as the multiplier grows.
+_LONGEST_PERIOD = 20
+
+
+@dataclass(frozen=True)
+class CycleSample:
+    parameter: float
+    period: float
+    ranges: Mapping[str, tuple[float, float]]
+    stable: bool
+
+
+@dataclass(frozen=True)
+class CyclePath:
+    """Cycles in their order along a branch, and why the branch was left at each end."""
+
+    samples: tuple[CycleSample, ...]
+    ends: tuple[str, str]
+
+
+class _CycleCurve:
+    """A point of the curve is a place on the cycle in units of `scales`, the period's logarithm, and the parameter."""
+
+    def __init__(self, field: Field, living: Mask, place: Array, scales: Array, window: tuple[float, float]) -> None:
+        self.field, self.living, self.place, self.window = field, living, place, window
+        self.work = 0
+        self.units = np.append(scales, [1, _PARAMETER_UNIT * (window[1] - window[0])])
+
+    def point(self, period: float, parameter: float) -> Array:
+        point: Array = np.append(self.place[self.living], [np.log(period), parameter]) / self.units
+        return point
+
+    def lap(self, point: Array) -> Lap | None:
+        place, values = self.place.copy(), point * self.units
+        place[self.living], self.field.setting = values[:-2], float(values[-1])
+        lap = run_lap(self.field, self.living, place, float(np.exp(values[-2])), _TOLERANCE)
+        self.work += _MOST_WORK // 40 if lap is None else len(lap.times)
+        return lap
+
+    def slopes(self, lap: Lap) -> Array:
+        normal = lap.rates[0, self.living] / self.units[:-2] ** 2
+        matrix = np.column_stack([bordered(lap, normal / np.linalg.norm(normal)), np.append(lap.sensitivity[:, -1], 0)])
+        matrix[:, -2] *= lap.period
+        scaled: Array = matrix * self.units
+        return scaled
+
+    def settle(self, point: Array, normal: Array) -> tuple[Array, Lap] | None:
+        """Newton's method within the hyperplane through `point`."""
+        for _ in range(6):
+            if (lap := self.lap(point)) is None:
+                return None
+            try:
+                step = np.linalg.solve(np.vstack([self.slopes(lap), normal]), np.append(-lap.gap, [0, 0]))
+            except np.linalg.LinAlgError:
+                return None
+            if not (size := np.abs(step).max()) < 2 * _LONGEST_STEP:
+                return None
+            if size < 1e-5 and lap.length(lap.gap) < 1e-6:
+                return (point, lap) if self.amplitude(lap) > 1e-4 else None
+            point = point + step
+        return None
+
+    def amplitude(self, lap: Lap) -> float:
+        return float((np.ptp(lap.places, axis=0)[self.living] / self.units[:-2]).max())
+
+    def tangent(self, lap: Lap, before: Array) -> Array:
+        direction: Array = np.linalg.svd(self.slopes(lap))[2][-1]
+        return direction if direction @ before >= 0 else -direction
+
+    def sample(self, point: Array, lap: Lap) -> CycleSample:
+        invasion = lap.mean(np.array([*map(self.field.invasion, lap.places)]))
+        stable = abs(lap.multipliers[0]) < 1 and (np.append(lap.mean_growth, invasion) < 0).all()
+        return CycleSample(float(point[-1] * self.units[-1]), lap.period, lap.ranges(), bool(stable))
+
+    def follow(self, start: Array, direction: Array) -> tuple[list[CycleSample], str]:
+        """The cycles after `start`, and why there are no more."""
+        samples: list[CycleSample] = []
+        point, step, amplitude, travelled = start, _FIRST_STEP, 0.0, 0.0
+        low, high = np.array(self.window) / self.units[-1]
+        self.work = 0
+        while step > 1e-4 and self.work < _MOST_WORK:
+            guess, normal = point + step * direction, direction
+            if last := not low < guess[-1] < high:
+                guess = point + direction * (np.clip(guess[-1], low, high) - point[-1]) / direction[-1]
+                normal = np.eye(len(point))[-1]
+            found = self.settle(guess, normal)
+            following = None if found is None else self.tangent(found[1], direction)
+            if (
+                found is None
+                or following is None
+                or following @ direction < 0.9
+                or not low - 1e-9 <= found[0][-1] <= high + 1e-9
+            ):
+                if last and step <= _FIRST_STEP / 4:
+                    return samples, "end of the range"
+                step /= 2
+                continue
+            (point, lap), direction, travelled = found, following, travelled + step
+            samples.append(self.sample(point, lap))
+            if last:
+                return samples, "end of the range"
+            if self.amplitude(lap) < min(amplitude, 2 * _FIRST_STEP):
+                return samples, "hopf"
+            if lap.period / samples[0].period > _LONGEST_PERIOD / np.clip(abs(lap.multipliers[0]) / 5, 1, 4):
+                return samples, "long period"
+            if travelled > 10 * step and np.linalg.norm(point - start) < step:
+                return samples, "closed"
+            # A shrinking cycle must not step through the equilibrium, and come back along its own branch.
+            amplitude = self.amplitude(lap)
+            step = min(_LONGEST_STEP, 1.6 * step, amplitude / 4)
+        return samples, "lost"
+
+
+def from_hopf_points(
+    flow: Flow, parameter: str, window: tuple[float, float], points: Iterable[PointBifurcation]
+) -> list[CyclePath]:
+    """A branch that joins two Hopf points is given once."""
+    paths: list[CyclePath] = []
+    waiting = [
+        {name: float(approximation(found.point[name])) for name in (*flow.states, parameter)}
+        for found in points
+        if found.kind == "hopf"
+    ]
+    with quietly():
+        while waiting:
+            states = waiting.pop(0)
+            value = states.pop(parameter)
+            samples, end = _from_hopf(Field(flow, states, parameter), states, value, window)
+            if end == "hopf" and (inside := [p for p in waiting if _surrounds(samples[-1], p)]):
+                waiting.remove(min(inside, key=lambda p: abs(p[parameter] - samples[-1].parameter)))
+            paths.append(CyclePath(tuple(samples), ("hopf", end)))
+    return paths
+
+
+def _surrounds(sample: CycleSample, point: Mapping[str, float]) -> bool:
+    return all(2 * low - high <= point[state] <= 2 * high - low for state, (low, high) in sample.ranges.items())
+
+
+def _from_hopf(
+    field: Field, states: Mapping[str, float], value: float, window: tuple[float, float]
+) -> tuple[list[CycleSample], str]:
+    place, field.setting = field.place(states), value
+    spectrum, vectors = np.linalg.eig(field.slopes(place)[:, :-1])
+    if not (spectrum.imag > 0).any():
+        return [], "lost"
+    index = int(np.argmin(np.where(spectrum.imag > 0, np.abs(spectrum.real), np.inf)))
+    period, scales = float(2 * np.pi / spectrum[index].imag), np.where(field.logarithmic, 1, field.size)
+    swing = vectors[:, index] / scales
+    # The long axis of the small ellipse, which is at right angles to the flow there.
+    axis = (swing * np.exp(-0.5j * np.angle(swing @ swing))).real
+    curve = _CycleCurve(field, np.ones(len(place), dtype=bool), place, scales, window)
+    samples, end = curve.follow(curve.point(period, value), np.append(axis / np.linalg.norm(axis), [0, 0]))
+    birth = CycleSample(value, period, {s: (x, x) for s, x in states.items()}, bool(samples and samples[0].stable))
+    return [birth, *samples], end
+
+
+def from_start(
+    flow: Flow, course: Course, parameter: str, window: tuple[float, float], start: Mapping[str, Fraction]
+) -> CyclePath:
+    """Both ways from the cycle that the orbit from `start` tends to, at one value of the parameter."""
+    fate = course.fate
+    if fate.lap is None or not fate.lap.attracts:
+        raise InputError(f"there is no isolated cycle to follow: the orbit {fate.text}")
+    with quietly():
+        curve = _CycleCurve(Field(flow, start, parameter), fate.lap.living, fate.lap.places[0], fate.lap.scales, window)
+        point = curve.point(fate.lap.period, float(course.field.flow.system.values[parameter]))
+        lap = curve.lap(point)
+        if lap is None:
+            return CyclePath((curve.sample(point, fate.lap),), ("lost", "lost"))
+        upwards = curve.tangent(lap, np.eye(len(point))[-1])
+        after, last = curve.follow(point, upwards)
+        before, first = ([], last) if last == "closed" else curve.follow(point, -upwards)
+        return CyclePath((*before[::-1], curve.sample(point, lap), *after), (first, last))

@@ -1,0 +1,166 @@
+"""A model's rates in the coordinates in which it is integrated."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from math import exp, isfinite, nan
+from typing import Any, TypeAlias
+
+import mpmath
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from .._algebra.clock import time_limit
+from .._algebra.expression import Expr
+from .._algebra.rational import RationalFunction, to_fmpq
+from .._algebra.reals import Point
+from .._analysis.equilibria import equilibria
+from .._analysis.family import Family
+from .._analysis.flow import Flow
+from .._errors import InputError, UndecidedError, suggestion
+from .._model.system import System
+from .._prover.points import holds
+from .symbolic import float_function, to_sympy
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+# While no logarithm is larger than this, a product of ten states neither underflows nor overflows.
+_FLOAT_REACH = 65.0
+_EQUILIBRIA_SECONDS = 3.0
+
+
+def check_start(system: System, start: Mapping[str, Fraction]) -> None:
+    """A simulation needs a number for every parameter and every state."""
+    if system.free_parameters:
+        raise InputError(f"a simulation needs values for {', '.join(system.free_parameters)}")
+    for name, value in start.items():
+        if name not in system.rates:
+            raise InputError(f"the start names '{name}', which is not a state.{suggestion(name, system.states)}")
+        if value < 0 and name not in system.real:
+            raise InputError(f"{name} starts at {value}, but is non-negative. List it under 'real' to allow that.")
+        if value and not 1e-300 < abs(value) < 1e50:
+            raise InputError(f"{name} must start at zero, or at a size between 1e-300 and 1e50")
+    if missing := [state for state in system.states if state not in start]:
+        raise InputError(f"the start needs a value for {', '.join(missing)}")
+
+
+def exact_point(values: Mapping[str, Fraction | float]) -> Point:
+    return {name: to_fmpq(Fraction(value)) for name, value in values.items()}
+
+
+def is_defined(flow: Flow, point: Point) -> bool:
+    """Whether every rate, as written, has a value at the point."""
+    return all(holds(rate.domain.formula, flow.kernels.completed(point)) for rate in flow.rates.values())
+
+
+class Field:
+    """The flow on the face that holds `start`. A place has one coordinate for each state in `moving`.
+
+    Where a rate is a multiple of its state, the state keeps its sign: from zero it never moves, and from a
+    positive value its coordinate is its logarithm. `parameter` names one that stays free, at `setting`.
+    """
+
+    def __init__(self, flow: Flow, start: Mapping[str, Fraction | float], parameter: str = "") -> None:
+        self.flow, self.setting = flow, 0.0
+        self._free = [parameter] if parameter else []
+        per_head = {s: flow.rates[s].value / RationalFunction.variable(s) for s in flow.states}
+        multiples = {s for s in flow.states if per_head[s].denominator.assign({s: to_fmpq(Fraction(0))})}
+        self.absent = [s for s in flow.states if s in multiples and start[s] == 0]
+        self.moving = [s for s in flow.states if s not in self.absent]
+        logged = {s for s in multiples if start[s] > 0}
+        self.logarithmic: Mask = np.array([s in logged for s in self.moving], dtype=bool)
+        self._logged: list[bool] = self.logarithmic.tolist()
+        self._signed = np.array([s not in logged and s not in flow.system.real for s in self.moving], dtype=bool)
+        self.size = max(abs(float(value)) for value in start.values()) or 1.0
+        growth = [per_head[s] if s in logged else flow.rates[s].value for s in self.moving]
+        slopes = [
+            flow.kernels.derivative(rate, name) * (RationalFunction.variable(name) if name in logged else 1)
+            for rate in growth
+            for name in (*self.moving, *self._free)
+        ]
+        self._growth = self.function([*map(flow.written, growth)])
+        self._slopes = self.function([*map(flow.written, slopes)])
+
+    def function(self, expressions: Sequence[Expr]) -> Callable[[Array], Array]:
+        """Plain algebra as a function of the place, with nan where it has no real value."""
+        names = (*self.moving, *self.absent, *self._free)
+        quick, zeros = float_function(expressions, names), [0.0] * len(self.absent)
+        wide: list[Callable[..., list[Any]]] = []
+
+        def evaluate(place: Array) -> Array:
+            pairs = [*zip(place.tolist(), self._logged, strict=True)]
+            rest = [*zeros, self.setting] if self._free else zeros
+            if all(abs(u) < _FLOAT_REACH for u, logged in pairs if logged):
+                with suppress(ArithmeticError, TypeError):
+                    return np.array(quick(*[exp(u) if logged else u for u, logged in pairs], *rest), dtype=float)
+            if not wide:
+                wide.append(_wide_function(expressions, names))
+            with suppress(ArithmeticError, TypeError, ValueError):
+                states = [_wide_exp(u) if logged else mpmath.mpf(u) for u, logged in pairs]
+                return np.array([float(value) for value in wide[0](*states, *map(mpmath.mpf, rest))])
+            return np.full(len(expressions), nan)
+
+        return evaluate
+
+    def rate(self, place: Array) -> Array:
+        rate = self._growth(place)
+        if not isfinite(sum(rate.tolist())) and (overshot := self._signed & (place < 0)).any():
+            # Under a root, a state can reach zero in finite time, and a step then lands just beyond it.
+            on_face = self._growth(np.where(overshot, 0, place))
+            return on_face if (on_face[overshot] >= 0).all() else rate
+        return rate
+
+    def slopes(self, place: Array) -> Array:
+        """The Jacobian, with a further column for a free parameter. At a kink an entry counts as zero."""
+        entries = self._slopes(place)
+        if not isfinite(sum(entries.tolist())):
+            entries = np.where(np.isfinite(entries), entries, 0)
+        return entries.reshape(len(place), len(place) + len(self._free))
+
+    @cached_property
+    def invasion(self) -> Callable[[Array], Array]:
+        """The growth per head that each absent state would have if it were rare."""
+        rates = self.flow.rates
+        return self.function([self.flow.written(rates[s].value / RationalFunction.variable(s)) for s in self.absent])
+
+    def place(self, states: Mapping[str, Fraction | float]) -> Array:
+        values = np.array([float(states[state]) for state in self.moving])
+        values[self.logarithmic] = np.log(values[self.logarithmic])
+        return values
+
+    def states(self, places: Array, vanished: Collection[str] = ()) -> dict[str, Any]:
+        """Each state at one place, or along an array of places."""
+        values = np.where(self.logarithmic, np.exp(np.minimum(places, 700)), places)
+        columns = {state: values[..., i] for i, state in enumerate(self.moving) if state not in vanished}
+        return {state: columns.get(state, np.zeros(places.shape[:-1])) for state in self.flow.states}
+
+    def scales(self, places: Array) -> Array:
+        """What counts as a change of order one in each coordinate, on a stretch of orbit."""
+        return np.where(self.logarithmic, 1, np.maximum(np.abs(places).max(axis=0), 1e-4 * min(self.size, 1)))
+
+    @cached_property
+    def equilibria(self) -> list[Family]:
+        """The exact equilibria, if they can be found quickly."""
+        with suppress(UndecidedError), time_limit(_EQUILIBRIA_SECONDS):
+            return equilibria(self.flow, checked=False)
+        return []
+
+
+def _wide_exp(exponent: Any) -> Any:
+    """The work grows with the exponent, and beyond these bounds the result is as good as zero or infinite."""
+    return mpmath.exp(min(max(exponent, -1e18), 1e18))
+
+
+def _wide_function(expressions: Sequence[Expr], names: Sequence[str]) -> Callable[..., list[Any]]:
+    """On numbers with no bound on the exponent, so that x/(x + y) keeps its value however small both are."""
+    symbols = {name: sp.Symbol(f"v{index}") for index, name in enumerate(names)}
+    entries = [to_sympy(expression, lambda node: symbols[node.text]) for expression in expressions]
+    function: Callable[..., list[Any]] = sp.lambdify(
+        [*symbols.values()], entries, [{"exp": _wide_exp}, "mpmath"], cse=True
+    )
+    return function
