@@ -12,12 +12,14 @@ from ._errors import EcologyError, InputError, UndecidedError
 
 if TYPE_CHECKING:
     from ._api import (
+        Basins,
         Bifurcation,
         BifurcationMap,
         Diagram,
         Equilibrium,
         Harvesting,
         Model,
+        Orbit,
         Report,
         Verdict,
         abbreviate,
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Basins",
     "Bifurcation",
     "BifurcationMap",
     "Diagram",
@@ -36,6 +39,7 @@ __all__ = [
     "Harvesting",
     "InputError",
     "Model",
+    "Orbit",
     "Report",
     "UndecidedError",
     "Verdict",

@@ -15,9 +15,11 @@ SURFACE = {
     "EcologyError": None,
     "InputError": None,
     "UndecidedError": None,
-    "Model": "analyze(timeout,vary) assuming(conditions) assumptions bifurcation_diagram(parameter,within) "
+    "Model": "analyze(timeout,vary) assuming(conditions) assumptions basins(within,fixed,points) "
+    "bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) equilibria() equilibrium(name) "
-    "expression(text) harvesting() jacobian lambdify(expression,backend) parameters rates singular_points() "
+    "expression(text) harvesting() jacobian lambdify(expression,backend) parameters rates "
+    "simulate(start,until) singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
     "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
@@ -31,7 +33,9 @@ SURFACE = {
     "Bifurcation": "condition cycle_amplitude(offset) cycle_period(offset) eigenvectors enclosure(quantity,digits) "
     "equilibrium frequency kind lyapunov_coefficient lyapunov_number nondegenerate parameter point polynomial reason "
     "reduced_equation(u,offset) sotomayor supercritical threshold transversality",
-    "Diagram": "branches complete notes plot(state,ax) points table()",
+    "Diagram": "branches complete cycles(start) notes plot(state,ax,cycles) points table()",
+    "Orbit": "fate plot(ax) times values",
+    "Basins": "fates grid labels plot(ax)",
     "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
     "Verdict": "correction correction_text difference expected id method seconds status steps witness",
     "Report": "save(path) verdicts",
@@ -45,6 +49,7 @@ FLAGS = {
     "new": "file",
     "analyze": "file --values --set --vary --timeout --json -o --output",
     "verify": "files --claim --proofs --timeout --jobs --json -o --output",
+    "simulate": "file --start --values --set --until -o --output",
 }
 
 
@@ -93,6 +98,8 @@ RECORDS = {
     "diagrams.Branch": "equilibrium stable values",
     "diagrams.Curve": "kind equilibrium equation paths",
     "diagrams.Region": "equilibria sample polygons",
+    "orbits.Fate": "kind point equilibrium period ranges multipliers",
+    "orbits.CycleBranch": "parameter period low high stable ends",
     "harvesting.Control": "linear slope bounds rule singular_arc singular legendre_clebsch first_order second_order",
     "harvesting.BionomicEquilibrium": "open requirement point equations exists",
     "harvesting.Peak": "value point equations exists is_maximum",

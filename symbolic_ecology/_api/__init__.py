@@ -6,16 +6,19 @@ from .display import abbreviate, latex
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
 from .model import Model, load
+from .orbits import Basins, Orbit
 from .results import Report, Verdict
 from .words import approx, word
 
 __all__ = [
+    "Basins",
     "Bifurcation",
     "BifurcationMap",
     "Diagram",
     "Equilibrium",
     "Harvesting",
     "Model",
+    "Orbit",
     "Report",
     "Verdict",
     "abbreviate",

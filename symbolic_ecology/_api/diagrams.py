@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from .._algebra import expression as tree
 from .._algebra.rational import to_fmpq
 from .._analysis.bifurcations import PointBifurcation
+from .._analysis.flow import Flow
 from .._analysis.parameter_plane import ParameterPlane
 from .._errors import InputError
 from .._reports.bifurcations import diagram_section, map_section
@@ -19,6 +20,7 @@ from .._study.findings import DiagramFindings, MapFindings, PointFindings
 from .bifurcation import Bifurcation
 from .conversion import Symbols, exact_number
 from .display import preformatted
+from .orbits import CycleBranch, DiagramCycles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,9 +64,10 @@ class Diagram:
     """The equilibria and their bifurcations as one parameter varies."""
 
     def __init__(
-        self, found: DiagramFindings, points: Sequence[PointBifurcation], symbols: Symbols, states: Sequence[str]
+        self, found: DiagramFindings, points: Sequence[PointBifurcation], symbols: Symbols, flow: Flow
     ) -> None:
-        self._found, self._symbols, self._states = found, symbols, states
+        self._found, self._symbols, self._states = found, symbols, flow.states
+        self._cycles = DiagramCycles(flow, symbols, found.window, points)
         self._points = tuple(Bifurcation(point, symbols) for point in points)
 
     @property
@@ -97,14 +100,23 @@ class Diagram:
         """A row of floats for each point, as `pandas.DataFrame` and `csv.DictWriter` take them."""
         return [*map(_row, self._found.points)]
 
-    def plot(self, state: Any = None, ax: Axes | None = None) -> Axes:
-        """One state, by default the first, against the parameter."""
+    def cycles(self, start: Mapping[Any, Any] | None = None) -> tuple[CycleBranch, ...]:
+        """The branches of cycles from the Hopf points, or the one that the orbit from `start` tends to.
+
+        `start` has a value for each state, and for the parameter.
+        """
+        return self._cycles.branches(start)
+
+    def plot(self, state: Any = None, ax: Axes | None = None, cycles: bool | Mapping[Any, Any] = False) -> Axes:
+        """One state, by default the first, against the parameter. `cycles` is True, or a start, to add their ranges."""
         from .._reports.figures import draw_diagram
+        from .._reports.orbit_figures import draw_cycles
 
         name = self._states[0] if state is None else self._symbols.name_of(state)
         if name not in self._states:
             raise InputError(f"'{name}' is not a state. The states are {', '.join(self._states)}")
-        return draw_diagram(self._found, name, ax)
+        ax = draw_diagram(self._found, name, ax)
+        return draw_cycles(self._cycles.paths(None if cycles is True else cycles), name, ax) if cycles else ax
 
     def __repr__(self) -> str:
         return plain_text([diagram_section(self._found)])

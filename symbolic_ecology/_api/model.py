@@ -39,6 +39,7 @@ from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
+from .orbits import Basins, Orbit
 from .results import Report, Verdict
 from .words import Costate, Predicate
 
@@ -322,7 +323,8 @@ class Model:
     def bifurcation_diagram(self, parameter: Any, within: tuple[Any, Any] | None = None) -> Diagram:
         """Every branch of equilibria and every bifurcation on it, as `parameter` varies and the others have values."""
         varied = self._varied({parameter: within})
-        return Diagram(*study_diagram(self._freed(varied), varied), self._symbols, self._system.states)
+        flow = self._freed(varied)
+        return Diagram(*study_diagram(flow, varied), self._symbols, flow)
 
     def bifurcation_map(
         self, first: Any, second: Any, within: Sequence[tuple[Any, Any] | None] = (None, None)
@@ -332,6 +334,14 @@ class Model:
         if len(varied) != 2:
             raise InputError("a map needs two different parameters, and `within` a range or None for each")
         return BifurcationMap(*study_map(self._freed(varied), varied), self._symbols)
+
+    def simulate(self, start: Mapping[Any, Any], until: Any = None) -> Orbit:
+        """The orbit from `start`, up to the time `until` or until its fate is clear. Every parameter needs a value."""
+        return Orbit(self._scope, self._symbols, start, until)
+
+    def basins(self, within: Mapping[Any, Any], fixed: Mapping[Any, Any] | None = None, points: int = 20) -> Basins:
+        """Where orbits go from a square grid of starts. `within` has the ranges of two states, and `fixed` the rest."""
+        return Basins(self._scope, self._symbols, self._varied(within), fixed, points)
 
     def lambdify(self, expression: Any = None, *, backend: str = "numpy") -> NumericFunction:
         """A function for numpy (vectorised) or mpmath. By default it gives the rates.

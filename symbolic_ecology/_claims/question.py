@@ -67,8 +67,6 @@ class Question:
                 for inner in words_in(self.system, word.args):
                     if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
                         raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
-        if claim.start is not None:
-            raise UndecidedError("a claim with `start` belongs to orbits, which this release does not cover")
         symbolic = differentiated(self.system, claim.parts)
         named, self._given = (
             (self.system, claim.given)

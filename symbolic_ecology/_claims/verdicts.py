@@ -36,11 +36,17 @@ def judge(system: System, claim: Claim, seconds: float) -> Iterator[Outcome]:
     outcome = None
     try:
         with time_limit(seconds):
-            for outcome in _outcomes(Question(system, claim)):
+            for outcome in _outcomes(Question(system, claim)) if claim.start is None else _observed(system, claim):
                 yield replace(outcome, seconds=monotonic() - began)
     except (UndecidedError, InputError) as reason:
         if outcome is None:
             yield Outcome(claim, "undecided", str(reason), monotonic() - began)
+
+
+def _observed(system: System, claim: Claim) -> Iterator[Outcome]:
+    from .observation import observe  # It needs scipy and sympy, which are slow to import.
+
+    return observe(system, claim)
 
 
 def _outcomes(question: Question) -> Iterator[Outcome]:

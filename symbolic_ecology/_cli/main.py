@@ -108,18 +108,18 @@ def _ranges(vary: str) -> dict[str, tuple[Fraction, Fraction] | None]:
     return found
 
 
-def _settings(settings: Sequence[str]) -> dict[str, Fraction]:
+def _settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fraction]:
     from .._readers.claim_file import read_number
 
     found = {}
     for setting in settings:
         name, equals, number = setting.partition("=")
         if not equals:
-            raise InputError(f"--set takes NAME=NUMBER, as in r=1.5, not '{setting}'")
+            raise InputError(f"{option} takes NAME=NUMBER, as in r=1.5, not '{setting}'")
         try:
             found[name.strip()] = read_number(number)
         except InputError as error:
-            raise InputError(f"--set {setting}: {error}") from None
+            raise InputError(f"{option} {setting}: {error}") from None
     return found
 
 
@@ -160,3 +160,34 @@ def verify(
 
     as_expected = run_verification(chosen, timeout, jobs, proofs=proofs, as_json=as_json, output=output)
     click.get_current_context().exit(0 if as_expected else 1)
+
+
+@main.command()
+@click.argument("file", type=_FILE)
+@click.option("--start", metavar="STATE=NUMBER,...", required=True, help="A value for each state, as in x=1,y=2.")
+@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
+@click.option(
+    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
+)
+@click.option("--until", metavar="TIME", help="The time to stop at.  [default: when the orbit's fate is clear]")
+@click.option("-o", "--output", type=_FILE, help="Write the table to this .csv file, in place of printing it.")
+def simulate(
+    file: Path, start: str, values_name: str | None, settings: Sequence[str], until: str | None, output: Path | None
+) -> None:
+    """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
+    from .._readers.claim_file import read_claim_file, read_number
+
+    system, states = read_claim_file(file).system, _settings(start.split(","), "--start")
+    if output:
+        check_output(output, [".csv"], [file])
+    try:
+        end = None if until is None else read_number(until)
+    except InputError as error:
+        raise InputError(f"--until {until}: {error}") from None
+    try:
+        system = system.with_parameter_values(_settings(settings), values_name or "")
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    from .simulation import run_simulation
+
+    run_simulation(system, states, end, output)
