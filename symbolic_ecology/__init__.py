@@ -12,6 +12,7 @@ from ._errors import EcologyError, InputError, UndecidedError
 
 if TYPE_CHECKING:
     from ._api import (
+        Basins,
         Bifurcation,
         BifurcationMap,
         Diagram,
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
         Harvesting,
         LyapunovTest,
         Model,
+        Orbit,
         Report,
         Theorem,
         Verdict,
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Basins",
     "Bifurcation",
     "BifurcationMap",
     "Diagram",
@@ -39,6 +42,7 @@ __all__ = [
     "InputError",
     "LyapunovTest",
     "Model",
+    "Orbit",
     "Report",
     "Theorem",
     "UndecidedError",

@@ -7,10 +7,12 @@ from .equilibrium import Equilibrium
 from .harvesting import Harvesting
 from .long_term import LyapunovTest, Theorem
 from .model import Model, load
+from .orbits import Basins, Orbit
 from .results import Report, Verdict
 from .words import approx, word
 
 __all__ = [
+    "Basins",
     "Bifurcation",
     "BifurcationMap",
     "Diagram",
@@ -18,6 +20,7 @@ __all__ = [
     "Harvesting",
     "LyapunovTest",
     "Model",
+    "Orbit",
     "Report",
     "Theorem",
     "Verdict",
