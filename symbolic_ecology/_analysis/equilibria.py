@@ -57,11 +57,14 @@ def equilibria(flow: Flow, *, checked: bool = True) -> list[Family]:
 
 
 def _on_face(flow: Flow, face: Face) -> list[Family]:
-    moving = flow.kernels.depending_on(flow.states, face.formula.variables)
+    solved = flow.inverted(face.formula)
+    moving = flow.kernels.depending_on(flow.states, solved.formula.variables)
     if not flow.kernels.is_algebraic(moving):
         empty = is_impossible(flow.kernels.with_facts(both(flow.parameter_region, face.formula)))
         return [] if empty else [Family(flow, face, TRUE, None)]
-    whole = Branch(both(face.formula, flow.kernels.facts(moving)), (*flow.states, *moving))
+    whole = Branch(
+        both(solved.formula, flow.kernels.facts(moving)), (*flow.states, *moving), tuple(solved.values.items())
+    )
     if flow.system.is_numeric and whole.formula.variables <= set(whole.unknowns):
         try:
             return list(_one_by_one(flow, face, whole))

@@ -28,6 +28,7 @@ from .._prover.formula import (
     equations,
     has_sign,
 )
+from .._prover.inversion import Inverted, inverted
 from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 from .._prover.signs import Facts, simplify_fully
@@ -104,6 +105,10 @@ class Flow(Translator):
     @cached_property
     def facts(self) -> Facts:
         return Facts(simplify_fully(self.parameter_region, Facts()))
+
+    def inverted(self, formula: Formula) -> Inverted:
+        """The formula with the states taken out of exp, log and symbolic powers, as far as its equations allow."""
+        return inverted(formula, self.states, self.kernels, self.facts)
 
     def written(self, function: RationalFunction) -> Expr:
         return self.kernels.restore(phrase_function(function, self.facts.given(self.state_region)))

@@ -60,9 +60,6 @@ class Question:
             system = change_variables(system, system.charts[claim.chart])
         self.system = system.with_values(claim.values)
         for word in words_in(self.system, claim.parts):
-            topic = SIGNATURES[word.text].topic
-            if topic != "algebra" and word.text not in WORDS:
-                raise UndecidedError(f"{word.text}() belongs to {topic}, which this release does not cover")
             if word.text in ("diff", "along", "rate"):
                 for inner in words_in(self.system, word.args):
                     if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
@@ -97,9 +94,8 @@ class Question:
             parts = [site.scope.condition(statement) for statement in statements]
             domain = domain_of([site.given, *parts])
             formulas = [part.formula for part in parts]
-            cases.append(
-                both(site.place, *domain.defined, outcome(site.given.formula, conjunction(domain.smooth), *formulas))
-            )
+            case = both(site.place, *domain.defined, outcome(site.given.formula, conjunction(domain.smooth), *formulas))
+            cases.append(self.scope.inverted(case).formula)
         return self.scope.kernels.with_facts(
             both(self.scope.parameter_region, self.scope.state_values, disjunction(cases))
         )

@@ -20,11 +20,13 @@ from .._algebra.notation import as_text
 from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real
 from .._algebra.shaping import short_form
+from .._errors import UndecidedError
 from .formula import (
     NEGATIVE,
     NONNEGATIVE,
     NONZERO,
     POSITIVE,
+    TRUE,
     ZERO,
     Exists,
     Formula,
@@ -39,6 +41,7 @@ from .formula import (
 from .sampling import Functions
 
 _ONE = RationalFunction.of(1)
+_CONSTANT_DIGITS = 30
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Kernel:
     # The derivative by each argument, built on demand because it may need a further kernel.
     slopes: tuple[Callable[[], RationalFunction], ...]
     evaluate: Callable[..., Real]
+    # The same function of other arguments.
+    rebuild: Callable[..., RationalFunction]
 
     @property
     def pinned(self) -> bool:
@@ -81,8 +86,19 @@ class Kernels:
         name = f"({as_text(written)})" if written.head == "power" else as_text(written)
         variable = RationalFunction.variable(name)
         if name not in self.table:
-            self.table[name] = build(variable)
+            self.table[name] = kernel = build(variable)
+            if not kernel.pinned and self.closure([name]) <= self.table.keys():
+                self.table[name] = replace(kernel, facts=both(kernel.facts, self._enclosure(name)))
         return variable
+
+    def _enclosure(self, name: str) -> Formula:
+        """Close rational bounds on a constant such as log(2), from ball arithmetic."""
+        try:
+            low, high = map(to_fmpq, reals.enclosure(self.completed({}, [name])[name], _CONSTANT_DIGITS))
+        except (UndecidedError, KeyError):
+            return TRUE
+        variable = RationalFunction.variable(name)
+        return both(has_sign(variable - low, NONNEGATIVE), has_sign(high - variable, NONNEGATIVE))
 
     def root(self, base: RationalFunction, degree: int) -> RationalFunction:
         if (
@@ -98,7 +114,8 @@ class Kernels:
         def build(s: RationalFunction) -> Kernel:
             pinned = either(both(real, has_sign(s**degree - base, ZERO)), both(~real, has_sign(s - 1, ZERO)))
             facts, slopes = both(has_sign(s, NONNEGATIVE), pinned), (lambda: s / base / degree,)
-            return Kernel("root", written, (base,), facts, slopes, partial(_root_or_one, degree=degree))
+            evaluate, rebuild = partial(_root_or_one, degree=degree), partial(self.root, degree=degree)
+            return Kernel("root", written, (base,), facts, slopes, evaluate, rebuild)
 
         return self._add(written, build)
 
@@ -112,7 +129,9 @@ class Kernels:
             cases = [both(_finite_with_sign(argument, signs), has_sign(a - argument * unit, ZERO))
                      for signs, unit in ((NONNEGATIVE, 1), (NEGATIVE, -1))]  # fmt: skip
             facts = either(*cases, both(has_sign(argument.denominator, ZERO), has_sign(a, ZERO)))
-            return Kernel("abs", written, (argument,), facts, (lambda: a / argument,), lambda u: u * reals.sign(u))
+            return Kernel(
+                "abs", written, (argument,), facts, (lambda: a / argument,), lambda u: u * reals.sign(u), self.absolute
+            )
 
         return self._add(written, build)
 
@@ -135,7 +154,7 @@ class Kernels:
             above_tangents = both(has_sign(e - 1 - argument, POSITIVE), has_sign(1 - e * (1 - argument), POSITIVE))
             shape = both(_same_sign(e - 1, argument), either(has_sign(argument, ZERO), above_tangents))
             facts = both(has_sign(e, POSITIVE), either(has_sign(argument.denominator, ZERO), shape))
-            return Kernel("exp", written, (argument,), facts, (lambda: e,), reals.exp)
+            return Kernel("exp", written, (argument,), facts, (lambda: e,), reals.exp, self.exp)
 
         return self._add(written, build)
 
@@ -144,13 +163,16 @@ class Kernels:
             return RationalFunction.of(0)
         if (inner := self._argument_of("exp", argument)) is not None:
             return inner
+        for name, kernel in self.table.items():
+            if kernel.function == "log" and kernel.arguments[0] * argument == _ONE:
+                return -RationalFunction.variable(name)
         written = tree.call("log", self.written(argument))
 
         def build(v: RationalFunction) -> Kernel:
             between = both(has_sign(argument - 1 - v, POSITIVE), has_sign(argument * (v - 1) + 1, POSITIVE))
             shape = both(_same_sign(v, argument - 1), either(has_sign(argument - 1, ZERO), between))
             facts = either(~_finite_with_sign(argument, POSITIVE), shape)
-            return Kernel("log", written, (argument,), facts, (lambda: 1 / argument,), _log_or_zero)
+            return Kernel("log", written, (argument,), facts, (lambda: 1 / argument,), _log_or_zero, self.log)
 
         return self._add(written, build)
 
@@ -170,18 +192,13 @@ class Kernels:
                 both(has_sign(base, ZERO), ~has_sign(exponent, POSITIVE), has_sign(p - 1, ZERO)),
             )
             slopes = (lambda: p * exponent / base, lambda: p * self.log(base))
-            return Kernel("power", written, (base, exponent), facts, slopes, _power_or_one)
+            return Kernel("power", written, (base, exponent), facts, slopes, _power_or_one, self.power)
 
         return self._add(written, build)
 
     def pi(self) -> RationalFunction:
         def build(p: RationalFunction) -> Kernel:
-            close = to_fmpq(reals.approximation(reals.pi(), 128).limit_denominator(10**18))
-            margin = fmpq(1, 10**30)
-            facts = both(
-                has_sign(p, POSITIVE), has_sign(p - close + margin, POSITIVE), has_sign(p - close - margin, NEGATIVE)
-            )
-            return Kernel("pi", tree.call("pi"), (), facts, (), reals.pi)
+            return Kernel("pi", tree.call("pi"), (), has_sign(p, POSITIVE), (), reals.pi, self.pi)
 
         return self._add(tree.call("pi"), build)
 
@@ -233,10 +250,11 @@ class Kernels:
         names = self.among(free)
         return Functions({name: self._evaluator(name) for name in names}, self.closure(names) - set(names))
 
-    def completed(self, point: Point) -> Point:
-        """The point with the value of every kernel whose arguments it gives."""
+    def completed(self, point: Point, wanted: Iterable[str] | None = None) -> Point:
+        """The point with the value of every kernel whose arguments it gives, or only those that `wanted` needs."""
         full = dict(point)
-        for name, kernel in self.table.items():
+        for name in self.table if wanted is None else self.among(wanted):
+            kernel = self.table[name]
             if name not in full and all(argument.variables <= full.keys() for argument in kernel.arguments):
                 with suppress(ZeroDivisionError):
                     full[name] = self._evaluator(name)(full)

@@ -34,8 +34,8 @@ def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
         domain = selected.domain | condition.domain
         local = [guard for guard in domain.defined if scope.moves(guard.variables)]
         there = both(face.formula, *local)
-        bodies.append(both(there, selected.formula, condition.formula, *domain.smooth))
-        kink = scope.kernels.quantify(scope.states, both(there, ~conjunction(domain.smooth)))
+        bodies.append(scope.inverted(both(there, selected.formula, condition.formula, *domain.smooth)).formula)
+        kink = scope.kernels.quantify(scope.states, scope.inverted(both(there, ~conjunction(domain.smooth))).formula)
         outer |= Domain(domain.defined - set(local), smooth=frozenset({~kink}))
     return bodies, outer
 
