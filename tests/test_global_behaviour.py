@@ -80,7 +80,7 @@ def test_sufficient_conditions_are_derived():
     a, b = model.symbols("a b")
     found = {(str(t.statement), t.equilibrium): t.condition for t in reversed(model.global_behaviour())}
     assert sp.simplify_logic(sp.Equivalent(found["permanent()", None], (a < 1) & (b < 1))) is sp.true
-    assert ("globally_stable()", "x_only") in found
+    assert found["globally_stable()", "x_only"].free_symbols == {a, b}
 
 
 def test_the_absorbing_region_of_logistic_growth_holds_the_capacity():

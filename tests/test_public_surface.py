@@ -17,7 +17,8 @@ SURFACE = {
     "UndecidedError": None,
     "Model": "analyze(timeout,vary) assuming(conditions) assumptions basins(within,fixed,points) "
     "bifurcation_diagram(parameter,within) "
-    "bifurcation_map(first,second,within) change_variables(chart) equilibria() equilibrium(name) "
+    "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
+    "equilibria() equilibrium(name) "
     "expression(text) global_behaviour(timeout) harvesting() jacobian lambdify(expression,backend) "
     "lyapunov_test(function,at,timeout) parameters rates "
     "simulate(start,until) singular_points() "
@@ -30,7 +31,7 @@ SURFACE = {
     "Equilibrium": "at_least(count) bifurcations(parameter) "
     "characteristic_polynomial(variable) coefficients definition determinant "
     "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
-    "routh_hurwitz solve(condition,parameter) stable taylor_coefficients(order) trace unstable",
+    "routh_hurwitz solve(condition,parameter) stable stable_across taylor_coefficients(order) trace unstable",
     "Bifurcation": "condition cycle_amplitude(offset) cycle_period(offset) eigenvectors enclosure(quantity,digits) "
     "equilibrium frequency kind lyapunov_coefficient lyapunov_number nondegenerate parameter point polynomial reason "
     "reduced_equation(u,offset) sotomayor supercritical threshold transversality",

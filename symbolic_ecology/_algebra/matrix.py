@@ -75,3 +75,21 @@ def diagonal_blocks(matrix: Matrix) -> list[list[int]]:
 
 def submatrix(matrix: Matrix, indices: Sequence[int]) -> Matrix:
     return [[matrix[i][j] for j in indices] for i in indices]
+
+
+def null_space(matrix: Matrix, width: int) -> list[Vector]:
+    """A basis of the solutions of Mv = 0, over the field of rational functions."""
+    pivots: dict[int, list[RationalFunction]] = {}
+    for given in matrix:
+        row = list(given)
+        for column, pivot in pivots.items():
+            row = [entry - row[column] * other for entry, other in zip(row, pivot, strict=True)]
+        if (lead := next((j for j, entry in enumerate(row) if entry), None)) is not None:
+            row = [entry / row[lead] for entry in row]
+            pivots = {j: [a - old[lead] * b for a, b in zip(old, row, strict=True)] for j, old in pivots.items()}
+            pivots[lead] = row
+    return [
+        [-pivots[j][free] if j in pivots else RationalFunction.of(int(j == free)) for j in range(width)]
+        for free in range(width)
+        if free not in pivots
+    ]

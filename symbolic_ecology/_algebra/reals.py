@@ -129,6 +129,11 @@ def _inverse_of(function: str, value: Real) -> Real | None:
     return None
 
 
+def enclosed(key: object, enclose: Callable[[int], arb]) -> Real:
+    """A number that is known only by its enclosure at each precision. Equal keys stand for the same number."""
+    return Transcendental(RationalFunction.variable(name := _name(key)), {name: _Constant(enclose)})
+
+
 def pi() -> Real:
     return _apply("pi", fmpq(0), lambda _: arb.pi())
 

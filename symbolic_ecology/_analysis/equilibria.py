@@ -13,7 +13,10 @@ from flint import fmpq
 from .._algebra.algebraic import ascending, order
 from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
+from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, exact, simplest_between
+from .._errors import UndecidedError
+from .._prover.boxes import search_boxes
 from .._prover.formula import (
     FALSE,
     NEGATIVE,
@@ -57,11 +60,13 @@ def equilibria(flow: Flow, *, checked: bool = True) -> list[Family]:
 
 
 def _on_face(flow: Flow, face: Face) -> list[Family]:
-    solved = flow.inverted(face.formula)
+    solved = flow.inverted(face.formula, frozenset().union(*(rate.value.variables for rate in flow.rates.values())))
+    kept = (has_sign(RationalFunction.variable(name) - value, ZERO) for name, value in solved.values.items())
+    face = replace(face, formula=both(solved.formula, *kept))
     moving = flow.kernels.depending_on(flow.states, solved.formula.variables)
     if not flow.kernels.is_algebraic(moving):
         empty = is_impossible(flow.kernels.with_facts(both(flow.parameter_region, face.formula)))
-        return [] if empty else [Family(flow, face, TRUE, None)]
+        return [] if empty else _enclosed(flow, face, solved.formula)
     whole = Branch(
         both(solved.formula, flow.kernels.facts(moving)), (*flow.states, *moving), tuple(solved.values.items())
     )
@@ -88,6 +93,16 @@ def _on_face(flow: Flow, face: Face) -> list[Family]:
         only = replace(special[0], formula=both(special[0].formula, special[0].restrict(rest)))
         families.append(Family(flow, face, rest, only if len(special) == 1 else None))
     return families
+
+
+def _enclosed(flow: Flow, face: Face, formula: Formula) -> list[Family]:
+    """For given values, a family for each point that intervals find, and one for what may lie beyond their reach."""
+    try:
+        search = search_boxes(formula, flow.states, flow.kernels)
+    except UndecidedError:
+        return [Family(flow, face, TRUE, None)]
+    families = [Family(flow, face, each.bounds, None, enclosed=each.point) for each in search.found]
+    return families if search.is_complete else [*families, Family(flow, face, search.beyond, None)]
 
 
 def _is_special(branch: Branch) -> bool:

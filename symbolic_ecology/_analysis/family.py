@@ -29,6 +29,7 @@ from .._prover.formula import (
     map_leaves,
 )
 from .._prover.phrasing import phrase, phrase_function
+from .._prover.points import back_substitute, holds
 from .._prover.search import is_impossible
 from .._prover.shortening import shorten
 from .._prover.signs import Facts, simplify_fully
@@ -39,12 +40,35 @@ from .flow import Face, Flow
 class Family:
     """The equilibria on `face` that meet `selector`.
 
-    `branch` is their solved form and `point` their exact position, where either is known.
+    `branch` is their solved form and `point` their algebraic position, where either is known. `enclosed` is the
+    position of a lone member that intervals found.
     """
 
-    def __init__(self, flow: Flow, face: Face, selector: Formula, branch: Branch | None, point: Point | None = None):
+    def __init__(
+        self,
+        flow: Flow,
+        face: Face,
+        selector: Formula,
+        branch: Branch | None,
+        point: Point | None = None,
+        enclosed: Point | None = None,
+    ):
         self.flow, self.face, self.selector, self.branch, self.point = flow, face, selector, branch, point
-        self.name = ""
+        self.name, self._enclosed = "", enclosed
+
+    @cached_property
+    def position(self) -> Point | None:
+        """The one member as numbers. Unlike those of `point`, they need not be algebraic."""
+        kernels, branch = self.flow.kernels, self.branch
+        if self.point is not None or self._enclosed is not None:
+            return self.point or kernels.completed(self._enclosed or {})
+        if branch is None or branch.unknowns or not self.flow.system.is_numeric:
+            return None
+        constants = kernels.completed({})
+        needed = branch.formula.variables.union(*(value.variables for value in branch.coordinates().values()))
+        if not needed <= constants.keys() or not holds(branch.formula, constants):
+            return None
+        return kernels.completed(back_substitute(constants, branch.solved))
 
     @cached_property
     def context(self) -> Formula:
@@ -126,7 +150,7 @@ class Family:
     @cached_property
     def polynomials(self) -> list[Expr]:
         """Expressions that are zero at the coordinates that have no closed form."""
-        if self.point is not None or self._quadratic_root is not None:
+        if self.position is not None or self._quadratic_root is not None:
             return []
         if self.branch is None:
             left = [e for e in equations(self.face.formula) if self.flow.moves(e.variables - self.face.fixed.keys())]
@@ -171,7 +195,7 @@ class Family:
 
     @cached_property
     def existence(self) -> Formula | None:
-        if self.point is not None:
+        if self.position is not None:
             return TRUE
         formula = self.for_some_member(TRUE)
         return None if formula is None else self._shortened(formula)
@@ -204,7 +228,7 @@ class Family:
     def multiplicity(self) -> tuple[int | None, dict[int, Expr]]:
         """A proved bound on the number of members, and for each k > 1 the exact condition for at least k, if known."""
         system = self._equations
-        if self.point is not None or self._quadratic_root is not None or (system and not system.unknowns):
+        if self.position is not None or self._quadratic_root is not None or (system and not system.unknowns):
             return 1, {}
         if system is None or self.is_continuum:
             return None, {}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -12,6 +13,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.matrix import Matrix, dot
 from .._algebra.notation import as_text
+from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, solve_linear, to_fmpq
 from .._errors import InputError
 from .._model.system import System
@@ -34,6 +36,8 @@ from .._prover.search import is_impossible
 from .._prover.signs import Facts, simplify_fully
 from .._prover.terms import Domain, Term, Translator, domain_of
 from .spectrum import Spectrum
+
+Monomial: TypeAlias = tuple[tuple[str, int], ...]
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,24 @@ class Flow(Translator):
     def facts(self) -> Facts:
         return Facts(simplify_fully(self.parameter_region, Facts()))
 
-    def inverted(self, formula: Formula) -> Inverted:
+    def monomials(self, polynomial: Polynomial) -> dict[Monomial, Polynomial]:
+        """The coefficient of each monomial in the states, and in the kernels that move with them."""
+        found: dict[Monomial, Polynomial] = {(): polynomial}
+        for name in sorted(name for name in polynomial.degrees if self.moves([name])):
+            found = {
+                (*monomial, *([(name, power)] if power else [])): part
+                for monomial, coefficient in found.items()
+                for power, part in enumerate(coefficient.coefficients(name))
+                if part
+            }
+        return {monomial: coefficient for monomial, coefficient in found.items() if coefficient}
+
+    def inverted(self, formula: Formula, also: Iterable[str] = ()) -> Inverted:
         """The formula with the states taken out of exp, log and symbolic powers, as far as its equations allow."""
-        return inverted(formula, self.states, self.kernels, self.facts)
+        return inverted(formula, self.states, self.kernels, self.facts, also)
+
+    def for_some_state(self, body: Formula) -> Formula:
+        return self.kernels.quantify(self.states, self.inverted(body).formula)
 
     def written(self, function: RationalFunction) -> Expr:
         return self.kernels.restore(phrase_function(function, self.facts.given(self.state_region)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,9 +11,9 @@ from .._algebra.abbreviation import reading_cost, shared_count
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
 from .._algebra.rational import RationalFunction, quotient, solve_linear
-from .._algebra.reals import value_at
+from .._algebra.reals import Transcendental, value_at
 from .._errors import UndecidedError
-from .._prover.counting import eliminate
+from .._prover.counting import eliminate_exactly
 from .._prover.formula import (
     FALSE,
     TRUE,
@@ -107,15 +108,20 @@ class Reduction:
     def written(self, value: RationalFunction) -> Expr:
         point = self.family.point
         if point is not None and value.variables <= point.keys():
-            return exact_tree(value_at(value, point))
+            if not isinstance(number := value_at(value, point), Transcendental):
+                return exact_tree(number)
+            there = {state: exact_tree(point[state]) for state in self.flow.states}
+            if not any(node.text == "root_of" for coordinate in there.values() for node in coordinate.walk()):
+                return self.family.written(value).substitute(there)
         return self.family.written(self.reduced(value))
 
     def shortened(self, formula: Formula) -> Formula:
         """The same condition at a member, without what is known to hold there."""
         family = self.family
-        if family.point is not None and formula.variables <= family.point.keys():
-            return TRUE if holds(formula, family.point) else FALSE
-        formula = simplify_fully(eliminate(formula, family.facts), family.facts)
+        if family.position is not None and formula.variables <= family.position.keys():
+            with suppress(UndecidedError):
+                return TRUE if holds(formula, family.position) else FALSE
+        formula = simplify_fully(eliminate_exactly(formula, family.facts), family.facts)
         context = both(family.context, self.flow.kernels.facts(self.flow.kernels.among(formula.variables)))
         settled = settled_signs(polynomials(formula), context) if not is_quantified(formula) else TRUE
         return shorten(formula, both(context, settled))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 from .._algebra import expression as tree
@@ -9,12 +10,13 @@ from .._algebra.abbreviation import shared_count
 from .._algebra.exact_text import complex_roots
 from .._algebra.expression import Expr
 from .._algebra.matrix import Matrix, Vector, characteristic
-from .._algebra.rational import RationalFunction
-from .._algebra.reals import exact, value_at
+from .._algebra.rational import RationalFunction, to_fmpq
+from .._algebra.reals import Transcendental, approximation, value_at
 from .._algebra.shaping import short_form
 from .._errors import UndecidedError
 from .._prover.formula import (
     NEGATIVE,
+    NONZERO,
     POSITIVE,
     RELATIONS,
     SIGNS,
@@ -38,7 +40,10 @@ class Linearisation(Reduction):
     def __init__(self, family: Family) -> None:
         super().__init__(family)
         kink = both(family.context, ~self.flow.jacobian_domain.formula)
-        if not is_impossible(self.flow.kernels.with_facts(kink)):
+        smooth, there = self.flow.jacobian_domain.formula, family.position or {}
+        if not (there and smooth.variables <= there.keys() and holds(smooth, there)) and not is_impossible(
+            self.flow.kernels.with_facts(kink)
+        ):
             raise UndecidedError("the rates are not known to be differentiable here")
 
     @cached_property
@@ -100,10 +105,25 @@ class Linearisation(Reduction):
 
     def numeric_eigenvalues(self, digits: int) -> list[tuple[str, str]]:
         """Real and imaginary parts, the rightmost eigenvalue first, where every parameter has a value."""
-        point = self.family.point
+        point = self.family.position
         if point is None or not all(entry.variables <= point.keys() for row in self.matrix for entry in row):
             raise UndecidedError("the eigenvalues are not numbers")
-        return complex_roots([exact(value_at(c, point)) for c in reversed(characteristic(self.matrix))], digits)
+        values = [value_at(c, point) for c in reversed(characteristic(self.matrix))]
+        # Even a root of full multiplicity keeps its digits when the coefficients are rounded this finely.
+        bits = 4 * (digits + 4) * len(values)
+        return complex_roots(
+            [to_fmpq(approximation(v, bits)) if isinstance(v, Transcendental) else v for v in values], digits
+        )
+
+    @cached_property
+    def stable_across(self) -> Expr:
+        """Every eigenvalue has a negative real part, but for those that are zero all along the continuum."""
+        coefficients = characteristic(self.matrix)
+        while is_impossible(both(self.family.context, has_sign(coefficients[-1], NONZERO))):
+            coefficients.pop()
+        if len(coefficients) == 1:
+            return tree.FALSE
+        return self.condition(both(*(has_sign(value, POSITIVE) for value in routh_hurwitz(coefficients))))
 
     def _quadratic_roots(self, factor: Vector) -> list[Expr]:
         discriminant = factor[1] ** 2 - factor[2] * 4
@@ -134,9 +154,10 @@ class Linearisation(Reduction):
     @cached_property
     def possible_kinds(self) -> list[str]:
         """The types that are not ruled out for a member."""
-        point = self.family.point
+        point = self.family.position
         kinds = self.spectrum.kinds
         if point is not None and all(formula.variables <= point.keys() for formula in kinds.values()):
-            return [kind for kind, formula in kinds.items() if holds(formula, point)]
+            with suppress(UndecidedError):
+                return [kind for kind, formula in kinds.items() if holds(formula, point)]
         questions = {kind: self.flow.kernels.with_facts(both(self.family.context, f)) for kind, f in kinds.items()}
         return [kind for kind, question in questions.items() if decide(question, rounds=2).proof is None]

@@ -11,7 +11,7 @@ from .._algebra.polynomial import Polynomial
 from .._algebra.rational import solve_linear
 from .._algebra.shaping import quadratic_roots
 from .._errors import UndecidedError
-from .._prover.counting import eliminate
+from .._prover.counting import eliminate_exactly
 from .._prover.formula import (
     NEGATIVE,
     POSITIVE,
@@ -47,7 +47,7 @@ def solve_for(flow: Flow, formula: Formula, parameter: str, context: Formula) ->
     linear or quadratic in the parameter, and left as it is if not.
     """
     context = both(context, flow.kernels.facts(flow.kernels.among(both(formula, context).variables)))
-    formula = shorten(eliminate(formula, flow.facts), context)
+    formula = shorten(eliminate_exactly(formula, flow.facts), context)
     if is_quantified(formula):
         raise UndecidedError("the condition has no closed form")
     if formula.variables == {parameter}:
@@ -59,7 +59,7 @@ def solve_for(flow: Flow, formula: Formula, parameter: str, context: Formula) ->
 
 def threshold_at(family: Family, formula: Formula, parameter: str) -> Expr:
     """When some member of the family meets `formula`, solved for `parameter`, wherever the family exists."""
-    on_parameters = family.for_some_member(eliminate(formula, family.flow.facts))
+    on_parameters = family.for_some_member(eliminate_exactly(formula, family.flow.facts))
     if on_parameters is None or family.existence is None:
         raise UndecidedError("the states could not be eliminated from the condition")
     return solve_for(family.flow, on_parameters, parameter, both(family.flow.parameter_region, family.existence))

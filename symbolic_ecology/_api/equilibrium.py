@@ -65,7 +65,7 @@ class Equilibrium:
 
     def evalf(self, digits: int = 15) -> dict[Any, Any]:
         """The coordinates to any number of digits. Every parameter of the rates must have a value."""
-        point, system = self._family.point, self._family.flow.system
+        point, system = self._family.position, self._family.flow.system
         if point is None:
             free = system.free_parameters
             raise InputError(
@@ -74,6 +74,13 @@ class Equilibrium:
                 else f"{self.name} is not a single point"
             )
         return {self._symbols.symbol(s): sp.Float(decimal_text(point[s], digits + 3), digits) for s in system.states}
+
+    @property
+    def stable_across(self) -> Any:
+        """On a continuum: when the eigenvalues that are not zero all along it have negative real parts."""
+        if not self._family.is_continuum:
+            raise InputError(f"{self.name} is not a continuum. Use `stable`")
+        return self._write(self._linear.stable_across)
 
     @property
     def exists(self) -> Any:

@@ -16,6 +16,7 @@ import sympy as sp
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
+from .._analysis.conservation import conserved_quantities
 from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.pontryagin import costate_name
 from .._analysis.thresholds import solve_for
@@ -293,6 +294,10 @@ class Model:
     def singular_points(self) -> tuple[Any, ...]:
         """Conditions for the states at which a rate is undefined. Those are never equilibria."""
         return tuple(map(self._symbols.write, singular_sets(self._scope)))
+
+    def conserved_quantities(self) -> tuple[Any, ...]:
+        """A basis of the sums of states and their logarithms that stay constant along every orbit."""
+        return tuple(map(self._symbols.write, conserved_quantities(self._scope)))
 
     def solve(self, condition: Any, parameter: Any) -> Any:
         """A condition on the parameters, such as an `exists`, as bounds on one of them."""

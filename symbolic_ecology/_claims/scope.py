@@ -55,7 +55,7 @@ class Scope(Flow):
 
     def _translate(self, node: Expr) -> Term | Statement:
         if node.text not in self.words:
-            raise UndecidedError(f"{node.text}() belongs to {SIGNATURES[node.text].topic}, which this release lacks")
+            raise UndecidedError(f"{node.text}() speaks of one orbit, so the claim needs `start`")
         return self.words[node.text].translate(self, node)
 
     def call(self, node: Expr) -> Term:

@@ -22,6 +22,7 @@ from .._prover.steps import Step
 from .checking import words_in
 from .claim import Claim, Evaluation, Outcome, Value
 from .corrections import correct
+from .enclosed import METHOD, Checked, check_each
 from .evaluator import Evaluator, NotRealError, plain
 from .long_term import Finding, LongTerm, long_term_words
 from .question import Question
@@ -59,6 +60,9 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
     if words := long_term_words(question):
         yield from _long_term_outcomes(question, LongTerm(question, words, that, iff).decide())
         return
+    if checked := check_each(question, that, iff):
+        yield _enclosed_outcome(question, checked)
+        return
     broken = question.search(
         question.counterexamples(that, iff), lambda p: question.outcome_at(p, that, iff) is False, tidy=True
     )
@@ -79,7 +83,10 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
         raise UndecidedError(
             "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
         )
-    met = question.search(question.premises(that, iff), lambda p: question.outcome_at(p, that, iff) is True)
+    if checked := check_each(question, tree.TRUE, tree.TRUE):
+        met = Decision(point=checked.points[0])
+    else:
+        met = question.search(question.premises(that, iff), lambda p: question.outcome_at(p, that, iff) is True)
     if met.proof is not None:
         yield (outcome := Outcome(claim, "vacuous", met.proof.method))
         yield replace(outcome, steps=(Step("Suppose that the premises hold."), *met.proof.steps()))
@@ -95,6 +102,18 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
         yield replace(outcome, steps=(Step(opening), *broken.proof.steps(), *closing))
     else:
         raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+
+
+def _enclosed_outcome(question: Question, checked: Checked) -> Outcome:
+    claim = question.claim
+    if checked.witness is not None:
+        here = question.evaluator(checked.witness)
+        return Outcome(
+            claim, "refuted", METHOD, witness=_witness(question, here), evaluations=_evaluations(claim, here)
+        )
+    places = (", ".join(f"`{s} ~= {_short(point[s])}`" for s in question.system.states) for point in checked.points)
+    steps = [Step(f"The statement holds on an enclosure of the equilibrium at {place}.") for place in places]
+    return Outcome(claim, "proved", METHOD, steps=(*steps, Step("No other equilibrium can break it.")))
 
 
 def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]:

@@ -30,6 +30,7 @@ from .formula import (
     exists,
     has_sign,
     is_quantified,
+    leaves,
     map_leaves,
     mirror,
     polynomials,
@@ -102,6 +103,13 @@ def eliminate(formula: Formula, facts: Facts) -> Formula:
         return ~result if leaf.negated else result
 
     return map_leaves(formula, visit)
+
+
+def eliminate_exactly(formula: Formula, facts: Facts) -> Formula:
+    """The same, for a caller that needs an equivalent formula."""
+    if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
+        raise UndecidedError("a state is inside exp, log or a symbolic power, so the condition has no closed form")
+    return eliminate(formula, facts)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from .._algebra.rational import RationalFunction
@@ -19,16 +19,20 @@ class Inverted:
     values: dict[str, RationalFunction]
 
 
-def inverted(formula: Formula, unknowns: Collection[str], kernels: Kernels, facts: Facts) -> Inverted:
+def inverted(
+    formula: Formula, unknowns: Collection[str], kernels: Kernels, facts: Facts, also: Iterable[str] = ()
+) -> Inverted:
     """A formula that is equivalent wherever `facts` hold and the kernels have their true values.
 
     With c free of the unknowns, exp(u) = c becomes u = log(c), log(u) = c becomes u = exp(c), u^p = c becomes
-    u = c^(1/p), and x = c is put into every function of x.
+    u = c^(1/p), and x = c is put into every function of x. The kernels in `also` get values too.
     """
     values: dict[str, RationalFunction] = {}
-    while not kernels.is_algebraic(kernels.depending_on(unknowns, formula.variables)):
-        simple = simplify_fully(formula, facts)
-        step = next(_steps(simple, unknowns, kernels, facts), None)
+    others = frozenset(also)
+    while not kernels.is_algebraic(moving := kernels.depending_on(unknowns, formula.variables | others)):
+        known = facts.given(*(kernels.table[name].facts for name in kernels.among(formula.variables)))
+        simple = simplify_fully(formula, known)
+        step = next(_steps(simple, unknowns, moving, kernels, known.given(simple)), None)
         if step is None:
             break
         changes, consequence = step
@@ -37,17 +41,16 @@ def inverted(formula: Formula, unknowns: Collection[str], kernels: Kernels, fact
         formula = both(simple, consequence)
         values = {name: value.substitute_each(changes) for name, value in values.items()}
         values |= {name: value for name, value in changes.items() if name in kernels.table}
+        others = (others - values.keys()).union(*(value.variables for value in values.values()))
     return Inverted(formula, values)
 
 
 def _steps(
-    formula: Formula, unknowns: Collection[str], kernels: Kernels, facts: Facts
+    formula: Formula, unknowns: Collection[str], moving: list[str], kernels: Kernels, known: Facts
 ) -> Iterator[tuple[dict[str, RationalFunction], Formula]]:
     """Each is new values for some variables, and what must be added when they are put in."""
-    moving = kernels.depending_on(unknowns, formula.variables)
     loose = [name for name in moving if not kernels.table[name].pinned]
     inside = kernels.closure(loose)
-    known = facts.given(formula, *(kernels.table[name].facts for name in kernels.among(formula.variables)))
     for equation in equations(formula):
         names = equation.variables & {*unknowns, *moving}
         if len(names) != 1 or equation.degree(name := min(names)) != 1 or name not in inside:

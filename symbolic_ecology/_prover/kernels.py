@@ -11,11 +11,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from .._algebra import expression as tree
 from .._algebra import reals
 from .._algebra.expression import Expr
+from .._algebra.intervals import Interval
 from .._algebra.notation import as_text
 from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real
@@ -55,6 +56,7 @@ class Kernel:
     evaluate: Callable[..., Real]
     # The same function of other arguments.
     rebuild: Callable[..., RationalFunction]
+    enclose: Callable[..., Interval]
 
     @property
     def pinned(self) -> bool:
@@ -115,7 +117,9 @@ class Kernels:
             pinned = either(both(real, has_sign(s**degree - base, ZERO)), both(~real, has_sign(s - 1, ZERO)))
             facts, slopes = both(has_sign(s, NONNEGATIVE), pinned), (lambda: s / base / degree,)
             evaluate, rebuild = partial(_root_or_one, degree=degree), partial(self.root, degree=degree)
-            return Kernel("root", written, (base,), facts, slopes, evaluate, rebuild)
+            return Kernel(
+                "root", written, (base,), facts, slopes, evaluate, rebuild, lambda u: u.power(fmpq(1, degree))
+            )
 
         return self._add(written, build)
 
@@ -129,9 +133,8 @@ class Kernels:
             cases = [both(_finite_with_sign(argument, signs), has_sign(a - argument * unit, ZERO))
                      for signs, unit in ((NONNEGATIVE, 1), (NEGATIVE, -1))]  # fmt: skip
             facts = either(*cases, both(has_sign(argument.denominator, ZERO), has_sign(a, ZERO)))
-            return Kernel(
-                "abs", written, (argument,), facts, (lambda: a / argument,), lambda u: u * reals.sign(u), self.absolute
-            )
+            slopes = (lambda: a / argument,)
+            return Kernel("abs", written, (argument,), facts, slopes, _absolute, self.absolute, Interval.absolute)
 
         return self._add(written, build)
 
@@ -154,7 +157,7 @@ class Kernels:
             above_tangents = both(has_sign(e - 1 - argument, POSITIVE), has_sign(1 - e * (1 - argument), POSITIVE))
             shape = both(_same_sign(e - 1, argument), either(has_sign(argument, ZERO), above_tangents))
             facts = both(has_sign(e, POSITIVE), either(has_sign(argument.denominator, ZERO), shape))
-            return Kernel("exp", written, (argument,), facts, (lambda: e,), reals.exp, self.exp)
+            return Kernel("exp", written, (argument,), facts, (lambda: e,), reals.exp, self.exp, Interval.exp)
 
         return self._add(written, build)
 
@@ -172,7 +175,9 @@ class Kernels:
             between = both(has_sign(argument - 1 - v, POSITIVE), has_sign(argument * (v - 1) + 1, POSITIVE))
             shape = both(_same_sign(v, argument - 1), either(has_sign(argument - 1, ZERO), between))
             facts = either(~_finite_with_sign(argument, POSITIVE), shape)
-            return Kernel("log", written, (argument,), facts, (lambda: 1 / argument,), _log_or_zero, self.log)
+            return Kernel(
+                "log", written, (argument,), facts, (lambda: 1 / argument,), _log_or_zero, self.log, Interval.log
+            )
 
         return self._add(written, build)
 
@@ -192,13 +197,15 @@ class Kernels:
                 both(has_sign(base, ZERO), ~has_sign(exponent, POSITIVE), has_sign(p - 1, ZERO)),
             )
             slopes = (lambda: p * exponent / base, lambda: p * self.log(base))
-            return Kernel("power", written, (base, exponent), facts, slopes, _power_or_one, self.power)
+            return Kernel("power", written, (base, exponent), facts, slopes, _power_or_one, self.power, Interval.power)
 
         return self._add(written, build)
 
     def pi(self) -> RationalFunction:
         def build(p: RationalFunction) -> Kernel:
-            return Kernel("pi", tree.call("pi"), (), has_sign(p, POSITIVE), (), reals.pi, self.pi)
+            return Kernel(
+                "pi", tree.call("pi"), (), has_sign(p, POSITIVE), (), reals.pi, self.pi, lambda: Interval.of(arb.pi())
+            )
 
         return self._add(tree.call("pi"), build)
 
@@ -282,6 +289,10 @@ class Kernels:
 
 def _root_or_one(value: Real, degree: int) -> Real:
     return reals.root(value, degree) if reals.sign(value) >= 0 else fmpq(1)
+
+
+def _absolute(value: Real) -> Real:
+    return value * reals.sign(value)
 
 
 def _log_or_zero(value: Real) -> Real:

@@ -25,6 +25,8 @@ from .formula import (
     Formula,
     assign,
     both,
+    clauses,
+    conjunction,
     equations,
     has_sign,
     is_quantified,
@@ -185,3 +187,15 @@ def _common_zeros(system: list[Polynomial], unknowns: tuple[str, ...], facts: Fa
                 raise NotIsolatedError("the solutions fill a line")
             lifted += [{**point, variable: root} for root in real_roots(common)]
     return lifted
+
+
+def explicit_solutions(formula: Formula, unknowns: Sequence[str], known: Point) -> list[Point]:
+    """Every solution, where linear equations give them all. Then the known values need not be algebraic."""
+    found = []
+    for branch in branches(Branch(formula, tuple(unknowns)), Facts()):
+        fixed = conjunction(clause for clause in clauses(branch.formula) if clause.variables <= known.keys())
+        if holds(fixed, known):
+            if branch.unknowns:
+                raise UndecidedError("an equation has coefficients that are not algebraic")
+            found.append(back_substitute(dict(known), branch.solved))
+    return found

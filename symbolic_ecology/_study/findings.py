@@ -34,6 +34,7 @@ class EquilibriumFindings:
     most: int | None = None
     at_least: Mapping[int, Expr] = field(default_factory=dict)
     stable: Expr | None = None
+    stable_across: Expr | None = None
     kinds: Sequence[str] = ()
     jacobian: Sequence[Sequence[Expr]] | None = None
     coefficients: Sequence[Expr] = ()
@@ -176,6 +177,7 @@ class Survey:
     # Whether `equilibria` hold every equilibrium.
     complete: bool = False
     singular: tuple[Expr, ...] = ()
+    conserved: tuple[Expr, ...] = ()
     diagram: DiagramFindings | None = None
     map: MapFindings | None = None
     harvest: HarvestFindings | None = None

@@ -75,7 +75,8 @@ class _Study:
         """Those of the arguments whose condition is short, names no state, and can be met."""
         flow = self.flow
         for argument in arguments:
-            condition = eliminate(argument.condition, flow.facts)
+            # Elimination may weaken a formula, and a sufficient condition may only be strengthened.
+            condition = ~eliminate(~argument.condition, flow.facts)
             if is_quantified(condition) or flow.moves(condition.variables):
                 continue
             if condition != TRUE and not self._is_met(both(flow.parameter_region, condition)):
@@ -118,7 +119,7 @@ class _Study:
         local = tree.TRUE if setting.never(~stable) else tree.call("stable")
         alone = [TRUE]
         if family.face.absent:
-            rival = eliminate(flow.kernels.quantify(flow.states, both(flow.positive_states, flow.at_rest)), flow.facts)
+            rival = eliminate(flow.for_some_state(both(flow.positive_states, flow.at_rest)), flow.facts)
             alone += [] if is_quantified(rival) or rival == FALSE else [shorten(~rival, flow.parameter_region)]
         for more in alone:
             narrowed = setting.given(both(stable, more))

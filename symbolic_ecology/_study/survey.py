@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from .._algebra import expression as tree
 from .._algebra.clock import time_left, time_limit
 from .._algebra.exact_text import decimal_tree
+from .._analysis.conservation import conserved_quantities
 from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.family import Family
 from .._analysis.flow import Flow
@@ -33,7 +35,9 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
     def spectrum(family: Family) -> dict[str, Any]:
         linear = linearised(family)
         found: dict[str, Any] = {"jacobian": linear.jacobian, "coefficients": linear.coefficients}
-        if family.point is not None:
+        if family.is_continuum:
+            found["stable_across"] = linear.stable_across
+        if family.position is not None:
             found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(DIGITS)]
         return {**found, "eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
 
@@ -64,6 +68,9 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
                 except UndecidedError as reason:
                     found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
                 yield (result := replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1))
+        with suppress(UndecidedError), time_limit(min(time_left() / 3, 2)):
+            result = replace(result, conserved=tuple(conserved_quantities(flow)))
+        yield result
         if system.control is not None:
             for harvest in _harvest(HarvestStudy(system, flow_of)):
                 yield (result := replace(result, harvest=harvest))
@@ -91,7 +98,7 @@ def _with_varied(result: Survey, flow: Flow, varied: Varied) -> Survey:
 
 
 def _position(family: Family) -> EquilibriumFindings:
-    point = family.point
+    point = family.position
     decimals = None if point is None else {state: decimal_tree(point[state], DIGITS) for state in family.flow.states}
     return EquilibriumFindings(
         family.name,

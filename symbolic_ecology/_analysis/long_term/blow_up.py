@@ -13,7 +13,7 @@ from ..._algebra.notation import as_text
 from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
 from ..._prover.formula import NONNEGATIVE, NONZERO, ZERO, Formula, both, conjunction, has_sign
-from .growth import as_polynomial, monomials, summands
+from .growth import as_polynomial, summands
 from .setting import Setting
 
 _NOTHING = RationalFunction.of(0)
@@ -43,7 +43,7 @@ def blow_up(setting: Setting, region: Formula) -> BlownUp | None:
         return _with_shares(setting, {}, region) if regular else None
     shares = {}
     for factor in singular:
-        parts = monomials(setting, factor)
+        parts = setting.flow.monomials(factor)
         linear = all(len(m) == 1 and m[0][1] == 1 and m[0][0] in setting.signed for m in parts)
         if (
             not linear
@@ -116,7 +116,7 @@ def _continuous(
         return None
 
     total = _NOTHING
-    for monomial, coefficient in monomials(setting, value.numerator).items():
+    for monomial, coefficient in setting.flow.monomials(value.numerator).items():
         if (term := divided(dict(monomial), needed)) is None:
             return None
         total += term * coefficient

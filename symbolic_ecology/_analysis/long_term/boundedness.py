@@ -12,7 +12,7 @@ from ..._algebra.rational import RationalFunction
 from ..._prover.formula import NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Formula, both, has_sign
 from ..._prover.steps import Step
 from ..._prover.terms import Term
-from .growth import Known, as_polynomial, is_eventually_negative, monomials, summands
+from .growth import Known, as_polynomial, is_eventually_negative, summands
 from .setting import Argument, Setting
 
 Weights: TypeAlias = Mapping[str, RationalFunction]
@@ -110,7 +110,7 @@ def _leading_form_falls(setting: Setting, weights: Weights) -> bool:
         or len(setting.signed) < len(setting.states)
     ):
         return False
-    terms = monomials(setting, rate.numerator)
+    terms = setting.flow.monomials(rate.numerator)
     degree = max((sum(power for _, power in monomial) for monomial in terms), default=0)
     form = sum(
         (as_polynomial(m) * c for m, c in terms.items() if sum(p for _, p in m) == degree), Polynomial.constant(0)
@@ -175,7 +175,7 @@ def _falling(setting: Setting, total: RationalFunction) -> Step:
 def absorbing_level(setting: Setting, total: RationalFunction) -> RationalFunction | None:
     """M with limsup W <= M, where W' + mu W <= mu M for a rate that is quadratic in each state separately."""
     rate = _without_losses(setting, {s: total.derivative(s) for s in setting.signed if s in total.variables})
-    parts = monomials(setting, rate.numerator)
+    parts = setting.flow.monomials(rate.numerator)
     if (
         setting.moves(rate.denominator)
         or len(setting.signed) < len(setting.states)

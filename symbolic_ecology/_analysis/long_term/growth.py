@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
@@ -12,9 +11,8 @@ from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
 from ..._prover.formula import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, both, has_sign
 from ..._prover.search import decide
+from ..flow import Monomial
 from .setting import Setting
-
-Monomial: TypeAlias = tuple[tuple[str, int], ...]
 
 
 @dataclass
@@ -23,20 +21,6 @@ class Known:
 
     capped: set[str] = field(default_factory=set)
     floored: set[str] = field(default_factory=set)
-
-
-def monomials(setting: Setting, polynomial: Polynomial) -> dict[Monomial, Polynomial]:
-    """The coefficient of each monomial in the states, and in the kernels that move with them."""
-    found: dict[Monomial, Polynomial] = {(): polynomial}
-    for name in polynomial.degrees:
-        if setting.flow.moves([name]):
-            found = {
-                (*monomial, *([(name, power)] if power else [])): part
-                for monomial, coefficient in found.items()
-                for power, part in enumerate(coefficient.coefficients(name))
-                if part
-            }
-    return {monomial: coefficient for monomial, coefficient in found.items() if coefficient}
 
 
 def as_polynomial(monomial: Monomial) -> Polynomial:
@@ -107,11 +91,11 @@ def is_eventually_negative(setting: Setting, value: RationalFunction, known: Kno
     def is_signed(monomial: Monomial) -> bool:
         return all(name in setting.signed or (name in real and power % 2 == 0) for name, power in monomial)
 
-    below = monomials(setting, value.denominator)
+    below = setting.flow.monomials(value.denominator)
     units = {setting.sign(RationalFunction(coefficient)) for coefficient in below.values()}
     if units not in ({1}, {-1}) or not all(map(is_signed, below)):
         return False
-    terms = monomials(setting, value.numerator * units.pop())
+    terms = setting.flow.monomials(value.numerator * units.pop())
     good = [m for m, c in terms.items() if is_signed(m) and setting.sign(RationalFunction(c)) < 0]
     bad = [
         m for m, c in terms.items() if m not in good and not (is_signed(m) and not setting.facts.signs(c) & POSITIVE)
@@ -125,9 +109,9 @@ def is_eventually_negative(setting: Setting, value: RationalFunction, known: Kno
 
 def is_locally_bounded(setting: Setting, value: RationalFunction, positive: Collection[str]) -> bool:
     """On each bounded set of positive states, where the states in `positive` also stay away from zero."""
-    below = monomials(setting, value.denominator)
-    names = {name for monomial in (*below, *monomials(setting, value.numerator)) for name, _ in monomial}
+    below = setting.flow.monomials(value.denominator)
+    names = {name for monomial in (*below, *setting.flow.monomials(value.numerator)) for name, _ in monomial}
     if {setting.sign(RationalFunction(c)) for c in below.values()} not in ({1}, {-1}) or not names <= {*setting.signed}:
         return False
     known = Known(names, set(positive))
-    return all(is_dominated(m, list(below), known, {}, strictly=False) for m in monomials(setting, value.numerator))
+    return all(is_dominated(m, list(below), known, {}, strictly=False) for m in setting.flow.monomials(value.numerator))

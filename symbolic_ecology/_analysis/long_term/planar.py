@@ -20,7 +20,6 @@ from ..._prover.smt import ask_z3
 from ..._prover.steps import Step
 from ..._prover.terms import Term
 from .blow_up import denominators
-from .growth import monomials
 from .setting import Setting, stars
 
 _MOST_SAMPLES = 60
@@ -76,7 +75,7 @@ class Dulac:
         if not value:
             return None
         algebraic = not setting.flow.kernels.depending_on(setting.states, value.variables)
-        vanishes = conjunction(has_sign(c, ZERO) for c in monomials(setting, value.numerator).values())
+        vanishes = conjunction(has_sign(c, ZERO) for c in setting.flow.monomials(value.numerator).values())
         for wrong, word in ((POSITIVE, "negative"), (NEGATIVE, "positive")):
             if setting.never(region, has_sign(value, wrong), rounds=3) and (
                 (algebraic and setting.never(vanishes)) or setting.never(region, has_sign(value, ZERO))

@@ -140,7 +140,7 @@ class Theorems:
             return
         if not setting.limits or setting.walls is not None:
             step = Step("A permanent system has an equilibrium at which every state is positive, by Brouwer's theorem.")
-            inside = self.flow.kernels.quantify(setting.states, both(setting.interior, self._at_rest))
+            inside = self.flow.for_some_state(both(setting.interior, self._at_rest))
             yield Argument("there is no interior equilibrium", (step,), ~inside)
         yield from self._boundary_attractors()
         yield from self._singular_attractor()
@@ -260,9 +260,7 @@ class Theorems:
             yield Argument("a first integral", (step, Step("Near a centre, its level curves are cycles.")), centre)
         for limits in self._narrowed():
             if limits.present.issuperset(setting.signed):
-                attracting = self.flow.kernels.quantify(
-                    setting.states, both(setting.interior, self._at_rest, ~spectrum.source)
-                )
+                attracting = self.flow.for_some_state(both(setting.interior, self._at_rest, ~spectrum.source))
                 step = Step(
                     "Every positive equilibrium repels, so the limit set of any other positive start is a cycle."
                 )
@@ -294,7 +292,7 @@ class Theorems:
             enclosed = both(setting.interior, self._at_rest, index)
             if self.is_planar:
                 step = Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
-                yield Argument("index theory", (step,), ~self.flow.kernels.quantify(setting.states, enclosed))
+                yield Argument("index theory", (step,), ~self.flow.for_some_state(enclosed))
 
     def no_cycle_by_search(self) -> Iterator[Argument]:
         setting = self.setting

@@ -10,11 +10,12 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._algebra.notation import as_text
 from ..._algebra.rational import RationalFunction, to_fraction
-from ..._algebra.reals import Point
+from ..._algebra.reals import Point, Transcendental
 from ..._errors import UndecidedError
+from ..._prover.boxes import Search, search_boxes
 from ..._prover.counting import Tally, eliminate, tally
-from ..._prover.formula import TRUE, Exists, Formula, both, conjunction, disjunction, leaves
-from ..._prover.points import NotIsolatedError, isolated_solutions, pinned
+from ..._prover.formula import FALSE, TRUE, Exists, Formula, both, conjunction, disjunction, is_quantified, leaves
+from ..._prover.points import NotIsolatedError, explicit_solutions, isolated_solutions, pinned
 from ..._prover.search import decide
 from ..._prover.signs import Facts
 from ..._prover.terms import Domain, Statement, Term
@@ -35,22 +36,42 @@ def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
         local = [guard for guard in domain.defined if scope.moves(guard.variables)]
         there = both(face.formula, *local)
         bodies.append(scope.inverted(both(there, selected.formula, condition.formula, *domain.smooth)).formula)
-        kink = scope.kernels.quantify(scope.states, scope.inverted(both(there, ~conjunction(domain.smooth))).formula)
+        kink = scope.for_some_state(both(there, ~conjunction(domain.smooth)))
         outer |= Domain(domain.defined - set(local), smooth=frozenset({~kink}))
     return bodies, outer
 
 
+def _searched(scope: Scope, body: Formula) -> Search | None:
+    """What intervals find, where a state is inside exp, log or a power and every parameter has a value."""
+    if scope.kernels.is_algebraic(scope.kernels.depending_on(scope.states, body.variables)) or is_quantified(body):
+        return None
+    try:
+        return search_boxes(body, scope.states, scope.kernels)
+    except UndecidedError:
+        return None
+
+
 def _exists(scope: Scope, node: Expr) -> Statement:
+    def some(body: Formula) -> Formula:
+        search = _searched(scope, body)
+        if search and (search.found or search.is_complete):
+            return TRUE if search.found else FALSE
+        return scope.kernels.quantify(scope.states, body)
+
     bodies, domain = _members(scope, node)
-    return Statement(disjunction(scope.kernels.quantify(scope.states, body) for body in bodies), domain)
+    return Statement(disjunction(map(some, bodies)), domain)
 
 
 def _count(scope: Scope, node: Expr) -> Term:
     bodies, domain = _members(scope, node)
     total = Tally()
     for body in bodies:
-        body, unknowns = _solvable(scope, body)
-        total = (total + tally(eliminate(body, scope.facts), unknowns, scope.facts)).when(TRUE, scope.facts)
+        if (search := _searched(scope, body)) and search.is_complete:
+            counted = Tally((TRUE,) * len(search.found))
+        else:
+            body, unknowns = _solvable(scope, body)
+            counted = tally(eliminate(body, scope.facts), unknowns, scope.facts)
+        total = (total + counted).when(TRUE, scope.facts)
     scope.tallies[as_text(node)] = total
     return Term(RationalFunction.variable(as_text(node)), domain)
 
@@ -62,16 +83,31 @@ def _solvable(scope: Scope, body: Formula) -> tuple[Formula, tuple[str, ...]]:
     return both(body, scope.kernels.facts(moving)), (*scope.states, *moving)
 
 
+def _scope_at(here: Evaluator, node: Expr) -> Scope:
+    values = {
+        name: to_fraction(value)
+        for name in here.system.parameters
+        if isinstance(value := plain(here.point[name]), fmpq)
+    }
+    system = replace(here.system, values={**here.system.values, **values})
+    return Scope(system, here.words, differentiated(system, [node]))
+
+
+def _enclosed_at(here: Evaluator, node: Expr) -> list[Search]:
+    """For each face, what intervals find. Empty if every face is algebraic, or if one cannot be searched."""
+    scope = _scope_at(here, node)
+    if scope.kernels.is_algebraic(scope.kernels.depending_on(scope.states, scope.at_rest.variables)):
+        return []
+    bodies = _members(scope, node)[0]
+    if not any(_searched(scope, body) for body in bodies):
+        return []
+    return [search_boxes(body, scope.states, scope.kernels) for body in bodies]
+
+
 def _problems(here: Evaluator, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
     """The equations at the point's parameters, with no elimination in general parameters."""
     point = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
-    values = {
-        name: to_fraction(value)
-        for name, value in point.items()
-        if isinstance(value, fmpq) and name in here.system.parameters
-    }
-    system = replace(here.system, values={**here.system.values, **values})
-    scope = Scope(system, here.words, differentiated(system, [node]))
+    scope = _scope_at(here, node)
     found = []
     for body in _members(scope, node)[0]:
         body, unknowns = _solvable(scope, body)
@@ -83,11 +119,16 @@ def _problems(here: Evaluator, node: Expr) -> list[tuple[Formula, tuple[str, ...
     return found
 
 
+def _solutions(body: Formula, unknowns: tuple[str, ...], known: Point) -> list[Point]:
+    is_algebraic = not any(isinstance(known.get(name), Transcendental) for name in body.variables)
+    return (isolated_solutions if is_algebraic else explicit_solutions)(body, unknowns, known)
+
+
 def _selected_at(here: Evaluator, selection: Expr) -> list[Evaluator]:
     found = [
         here.moved({state: point[state] for state in here.system.states})
         for body, unknowns, known in _problems(here, tree.call("exists", selection))
-        for point in isolated_solutions(body, unknowns, known)
+        for point in _solutions(body, unknowns, known)
     ]
     if not all(there.is_selected(selection) for there in found):
         raise UndecidedError("a solution of the equations is not an equilibrium")
@@ -102,6 +143,11 @@ def _meets(there: Evaluator, node: Expr) -> bool:
 
 
 def _exists_at(here: Evaluator, node: Expr) -> bool:
+    searches = _enclosed_at(here, node)
+    if any(_meets(here.moved(each.point), node) for search in searches for each in search.found):
+        return True
+    if searches and all(search.is_complete for search in searches):
+        return False
     try:
         return any(_meets(there, node) for there in _selected_at(here, node.args[0]))
     except NotIsolatedError:
@@ -121,6 +167,8 @@ def _exists_at(here: Evaluator, node: Expr) -> bool:
 
 
 def _count_at(here: Evaluator, node: Expr) -> Number:
+    if (searches := _enclosed_at(here, node)) and all(search.is_complete for search in searches):
+        return fmpq(sum(len(search.found) for search in searches))
     try:
         return fmpq(len(_selected_at(here, node.args[0])))
     except NotIsolatedError:

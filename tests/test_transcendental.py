@@ -1,0 +1,74 @@
+"""Rates with exp, log and symbolic powers; continua and conserved quantities."""
+
+import mpmath
+import pytest
+import sympy as sp
+
+from symbolic_ecology import Model
+
+IVLEV = {"x": "r*x*(1 - x/K) - y*(1 - exp(-a*x))", "y": "y*(c*(1 - exp(-a*x)) - d)"}
+GOMPERTZ = {"x": "r*x*log(K/x) - E*x"}
+HILL = {"x": "x*(1 - x) - y*x^n/(1 + x^n)", "y": "y*(x^n/(1 + x^n) - d)"}
+# x = 4 exp(-x) has no elementary solution: it is Lambert's W(4).
+LAMBERT = {"x": "4*exp(-x) - x"}
+SIR = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
+
+
+@pytest.mark.parametrize(
+    ("rates", "at", "that", "iff", "status"),
+    [
+        (GOMPERTZ, "x > 0", "x == K*exp(-E/r)", None, "proved"),
+        (GOMPERTZ, "x > 0", "x == K*exp(E/r)", None, "refuted"),
+        (IVLEV, "y > 0", "x == -log(1 - d/c)/a", None, "proved"),
+        (IVLEV, None, "exists(y > 0)", "d < c", "refuted"),
+        (HILL, None, "exists(y > 0)", "d < 1/2", "proved"),
+        ({"x": "x*(b*exp(-d) - x - 1)"}, None, "exists(x > 0)", "b > exp(d)", "proved"),
+        (LAMBERT, "x > 0", "x ~= 1.202168 and stable()", None, "proved"),
+        (LAMBERT, "x > 0", "x ~= 1.2024", None, "refuted"),
+        (LAMBERT, None, "count(x > 0) == 1", None, "proved"),
+        (LAMBERT, None, "exists(x > 2)", None, "refuted"),
+    ],
+)
+def test_claims(rates, at, that, iff, status):
+    assert Model(rates).verify(that, at=at, iff=iff).status == status
+
+
+def test_an_enclosed_equilibrium_has_any_number_of_digits():
+    (found,) = Model(LAMBERT).equilibria()
+    (value,) = found.evalf(60).values()
+    with mpmath.workdps(70):
+        assert abs(mpmath.mpf(value) - mpmath.lambertw(4)) < mpmath.mpf(10) ** -58
+
+
+def test_both_branches_of_lamberts_function_are_found():
+    found = [each for each in Model({"x": "x*exp(-x) - 1/4"}).equilibria() if each.max_count == 1]
+    expected = [-float(mpmath.lambertw(-0.25, branch).real) for branch in (0, -1)]
+    assert [float(*each.evalf().values()) for each in found] == pytest.approx(expected)
+    assert [bool(each.stable) for each in found] == [False, True]
+
+
+def test_a_root_beyond_the_box_is_never_denied():
+    model = Model({"x": "log(x) + 1/x - 20"})
+    assert model.verify("x < 1", at="x > 0", timeout=3).status != "proved"
+    assert model.verify("count(x > 0) == 1", timeout=3).status != "proved"
+
+
+def test_an_unsolved_equilibrium_is_not_taken_to_be_absent():
+    theorems = Model(LAMBERT).global_behaviour(timeout=5)
+    assert "~permanent()" not in [str(theorem.statement) for theorem in theorems]
+
+
+@pytest.mark.parametrize(("rates", "number"), [(SIR, 2), ({"x": "x*(a - b*y)", "y": "y*(c*x - d)"}, 1), (IVLEV, 0)])
+def test_conserved_quantities(rates, number):
+    model = Model(rates)
+    quantities = model.conserved_quantities()
+    assert len(quantities) == number
+    for quantity in quantities:
+        assert quantity.has(*model.states)
+        assert sp.simplify(sum(quantity.diff(state) * rate for state, rate in model.rates.items())) == 0
+
+
+def test_stability_across_a_continuum_is_the_epidemic_threshold():
+    model = Model(SIR)
+    found = model.equilibrium("S_R_only")
+    assert model.verify(found.stable_across, iff="b*S < g", at=found)
