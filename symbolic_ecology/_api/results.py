@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import sympy as sp
+
 from .._algebra.notation import as_text
-from .._claims.claim import Outcome
+from .._claims.claim import ClaimFile, Outcome
 from .._errors import InputError, suggestion
 from .._model.system import System
-from .._reports.document import Block, Entries
-from .._reports.files import check_output, write_whole
+from .._reports.analysis import analysis_document
+from .._reports.document import Document, Entries
+from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output, document_of
+from .._reports.html_writer import html_fragment
+from .._reports.markdown_writer import markdown_document
+from .._reports.review import claim_entry
 from .._reports.terminal import plain_text
-from .._reports.verification import outcome_entry
+from .._reports.verification import Verified, outcome_entry, verification_document
+from .._study.findings import Survey
 from .conversion import Symbols
-from .display import preformatted
 
 
 class Verdict:
@@ -85,21 +92,24 @@ class Verdict:
     def __repr__(self) -> str:
         return plain_text([Entries([outcome_entry(self._outcome, proofs=True)])])
 
-    def _repr_html_(self) -> str:
-        return preformatted(repr(self))
+    def _repr_markdown_(self) -> str:
+        # Markdown is small in a saved notebook, and a git host shows its mathematics.
+        entry = claim_entry(self._system, self._outcome)
+        return markdown_document(Document("", [Entries([entry])], _own_latex(self._symbols)))
+
+
+def _own_latex(symbols: Symbols) -> dict[str, str]:
+    """The LaTeX of each symbol that is named by it, such as Symbol(r"\\hat{x}")."""
+    return {name: sp.latex(symbol) for name, symbol in symbols.by_name.items() if str(symbol) != name}
 
 
 class Report:
     """The result of `Model.analyze` or `Model.verify_claims`. Print it, save it, or go through its verdicts."""
 
-    def __init__(
-        self,
-        document: Sequence[Block],
-        formats: Mapping[str, Callable[[], str]],
-        source: str,
-        verdicts: Sequence[Verdict] = (),
-    ) -> None:
-        self._document, self._formats, self._source, self._verdicts = document, formats, source, tuple(verdicts)
+    def __init__(self, results: Survey | Verified, file: ClaimFile, symbols: Symbols) -> None:
+        self._results, self._file, self._symbols = results, file, symbols
+        outcomes = [] if isinstance(results, Survey) else [outcome for _, own in results for outcome in own]
+        self._verdicts = tuple(Verdict(outcome, symbols, file.system) for outcome in outcomes)
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
@@ -114,14 +124,21 @@ class Report:
             raise InputError(f"no claim has the id {claim_id!r}.{suggestion(str(claim_id), by_id)}")
         return by_id[claim_id]
 
-    def save(self, path: str | PathLike[str]) -> None:
-        """Write the report in the format that the suffix names."""
-        target = Path(path)
-        check_output(target, self._formats, [self._source])
-        write_whole(target, self._formats[target.suffix.lower()]())
+    def save(
+        self, path: str | PathLike[str], *, names: Mapping[Any, str] | None = None, fragment: bool = False
+    ) -> None:
+        """Write the report in the format that the suffix names, such as .tex, .html, .md or .ipynb.
+
+        `names` sets the LaTeX of symbols. A `fragment` has no preamble or title, to go inside another document.
+        """
+        chosen = {self._symbols.name_of(symbol): latex for symbol, latex in (names or {}).items()}
+        data = ANALYSIS_FORMATS if isinstance(self._results, Survey) else VERIFICATION_FORMATS
+        inputs = [(self._file.system, self._file.path)]
+        Output(Path(path), data, inputs, _own_latex(self._symbols) | chosen, fragment=fragment).save(self._results)
 
     def __repr__(self) -> str:
-        return plain_text(self._document)
+        results = self._results
+        return plain_text(analysis_document(results) if isinstance(results, Survey) else verification_document(results))
 
     def _repr_html_(self) -> str:
-        return preformatted(repr(self))
+        return html_fragment(replace(document_of(self._results), names=_own_latex(self._symbols)))

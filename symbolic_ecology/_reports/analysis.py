@@ -17,17 +17,24 @@ from .bifurcations import diagram_section, map_section
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
 from .harvesting import harvesting_sections
 from .long_term import long_term_section
-from .rows import Rows, condition_line, labelled, position_lines, table_with_names, taken_names, unused_names
+from .rows import (
+    Rows,
+    condition_line,
+    equalities,
+    labelled,
+    position_lines,
+    table_with_names,
+    taken_names,
+    unused_names,
+)
 
 
 def is_exact_root(node: Expr) -> bool:
     return any(part.text == "root_of" for part in node.walk() if part.head == "call")
 
 
-def model_section(system: System) -> Section:
-    rows: list[tuple[Line, Line]] = [
-        ([f"d{state}/dt"], ["= ", system.expand(rate)]) for state, rate in system.rates.items()
-    ]
+def model_blocks(system: System) -> list[Block]:
+    rates = equalities({f"d{state}/dt": system.expand(rate) for state, rate in system.rates.items()})
     free = system.free_parameters
     groups = {
         "positive": [name for name in free if name not in system.real | system.nonnegative],
@@ -47,12 +54,12 @@ def model_section(system: System) -> Section:
         facts.append(
             (["values"], listed([tree.compare(tree.name(n), "==", tree.decimal(v)) for n, v in system.values.items()]))
         )
-    return Section(system.title or "Model", [Table(rows), Table(facts)])
+    return [*(Paragraph([rate]) for rate in rates), Table(facts)]
 
 
 def analysis_document(survey: Survey) -> list[Block]:
     system = survey.system
-    blocks: list[Block] = [model_section(system)]
+    blocks: list[Block] = [Section(system.title or "Model", model_blocks(system))]
     blocks += [_equilibrium_section(system, found) for found in survey.equilibria]
     if survey.singular:
         lines: list[Block] = [
@@ -64,10 +71,10 @@ def analysis_document(survey: Survey) -> list[Block]:
     blocks += [map_section(survey.map)] if survey.map else []
     blocks += harvesting_sections(system, survey.harvest) if survey.harvest else []
     blocks += [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
-    return [*blocks, Paragraph(_summary(survey))]
+    return [*blocks, Paragraph(summary_line(survey))]
 
 
-def _summary(survey: Survey) -> Line:
+def summary_line(survey: Survey) -> Line:
     if not survey.complete:
         return ["The equilibria were not found."]
     found = survey.equilibria
@@ -91,12 +98,12 @@ def _summary(survey: Survey) -> Line:
 
 
 def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:
-    rows = [*_position_rows(found), *_existence_rows(found), *_stability_rows(system, found)]
+    rows = [*position_rows(found), *existence_rows(found), *_stability_rows(system, found)]
     rows += labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
     return Section(f"Equilibrium {found.name}", [table_with_names(system, rows)])
 
 
-def _position_rows(found: EquilibriumFindings) -> Rows:
+def position_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
         return labelled(
             "position", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
@@ -119,7 +126,7 @@ def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
     return tree.compare(tree.compare(tree.name(state), "==", exact), "~=", decimal)
 
 
-def _existence_rows(found: EquilibriumFindings) -> Rows:
+def existence_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
         return []
     if found.exists is not None:
@@ -150,6 +157,10 @@ def _stability_rows(system: System, found: EquilibriumFindings) -> Rows:
     rows += labelled("Jacobian", (["[", *listed(row), "]"] for row in found.jacobian))
     if len(found.jacobian) == 2 and found.factors:
         return [*rows, ("trace", [tree.negated(found.coefficients[0])]), ("determinant", [found.coefficients[1]])]
+    return [*rows, *labelled("eigenvalues", eigenvalue_lines(system, found))]
+
+
+def eigenvalue_lines(system: System, found: EquilibriumFindings) -> list[Line]:
     lines: list[Line] = [[value] for value in found.eigenvalues]
     z = tree.name(
         next(name for name in ("z", "s", *islice(unused_names(system, "z"), 1)) if name not in taken_names(system))
@@ -159,7 +170,7 @@ def _stability_rows(system: System, found: EquilibriumFindings) -> Rows:
             a * z**power if power else a for power, a in enumerate(reversed([tree.ONE, *factor])) if a != tree.ZERO
         ]
         lines.append(["the roots ", z, " of ", tree.add(*reversed(terms))])
-    return [*rows, *labelled("eigenvalues", lines)]
+    return lines
 
 
 def analysis_json(survey: Survey) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from .._algebra.expression import Expr
 from .._errors import InputError
 from .._readers.expressions import parse
+from .._study.findings import DiagramFindings, MapFindings
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,54 @@ class Section:
     blocks: Sequence[Block]
 
 
-Block: TypeAlias = Paragraph | Table | Entries | Section
+@dataclass(frozen=True)
+class Proposition:
+    """A result, which the writer numbers."""
+
+    title: Line
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Folded where the format allows it."""
+
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Lines, each with its depth among the cases."""
+
+    lines: Sequence[tuple[int, Line]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A map, or the diagram of one `state`. It is drawn only when it is written."""
+
+    subject: DiagramFindings | MapFindings
+    caption: Line
+    state: str = ""
+
+
+@dataclass(frozen=True)
+class Code:
+    """Python that derives the results beside it again. Only a notebook shows it."""
+
+    source: str
+
+
+Block: TypeAlias = Paragraph | Table | Entries | Section | Proposition | Proof | Steps | Figure | Code
+
+
+@dataclass(frozen=True)
+class Document:
+    """`names` holds the LaTeX that the user chose for some names."""
+
+    title: str
+    blocks: Sequence[Block]
+    names: Mapping[str, str] = field(default_factory=dict)
 
 
 def prose(text: str) -> Line:

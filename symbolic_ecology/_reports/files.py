@@ -19,12 +19,12 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
         raise InputError(f"{path}: this is an input, and will not be written over")
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """The file is written whole or not at all."""
     target = path.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
         draft.replace(target)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None

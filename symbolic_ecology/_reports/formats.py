@@ -1,16 +1,44 @@
-"""The writer for each suffix."""
+"""The writer for each suffix, and saving results with it."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from itertools import accumulate
+from pathlib import Path
 
+from .._claims.value_sets import surveys_at_values
+from .._errors import InputError, suggestion
+from .._model.system import System
 from .._study.findings import Survey
 from .analysis import analysis_json
+from .article import article
 from .derived_claims import derived_claims
+from .document import Document, Figure
+from .files import check_output, write_whole
+from .html_writer import html_document, html_fragment
+from .latex_writer import latex_document, latex_fragment
+from .markdown_writer import markdown_document
+from .notebook_writer import notebook_document
+from .pictures import Attach, picture
+from .review import review
+from .rows import taken_names
 from .toml import claim_file_text
 from .verification import Verified, verification_json
 
+DOCUMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
+    ".tex": latex_document,
+    ".html": lambda document, _: html_document(document),
+    ".md": markdown_document,
+    ".ipynb": lambda document, _: notebook_document(document),
+}
+FRAGMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
+    ".tex": latex_fragment,
+    ".html": lambda document, _: html_fragment(replace(document, title="")),
+    ".md": lambda document, attach: markdown_document(replace(document, title=""), attach),
+}
 ANALYSIS_FORMATS: dict[str, Callable[[Survey], str]] = {
     ".toml": lambda survey: claim_file_text(derived_claims(survey)),
     ".json": lambda survey: json.dumps(analysis_json(survey), indent=1) + "\n",
@@ -18,3 +46,64 @@ ANALYSIS_FORMATS: dict[str, Callable[[Survey], str]] = {
 VERIFICATION_FORMATS: dict[str, Callable[[Verified], str]] = {
     ".json": lambda files: json.dumps(verification_json(files), indent=1) + "\n",
 }
+
+
+def document_of(results: Survey | Verified) -> Document:
+    return article(results, surveys_at_values(results.system)) if isinstance(results, Survey) else review(results)
+
+
+def _check_latex(name: str, latex: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise InputError(f"the model has no symbol '{name}' to set the LaTeX of.{suggestion(name, known)}")
+    if not isinstance(latex, str) or not latex.strip():
+        raise InputError(f"the LaTeX of {name} must be some text, such as \\alpha_1")
+    bare = re.sub(r"\\.", "", latex)
+    depths = [0, *accumulate((character == "{") - (character == "}") for character in bare)]
+    if min(depths) < 0 or depths[-1]:
+        raise InputError(f"the braces in the LaTeX of {name} do not match: {latex}")
+    if re.search(r"[$%&#\x00-\x1f]|[\\^_]$", bare):
+        raise InputError(f"the LaTeX of {name} must be a whole formula on one line, without $ % & #: {latex!r}")
+
+
+class Output:
+    """A file to save results in. Making one checks it, before any time is spent on the results."""
+
+    def __init__(
+        self,
+        path: Path,
+        data_suffixes: Collection[str],
+        inputs: Iterable[tuple[System, str | Path]],
+        names: Mapping[str, str],
+        *,
+        fragment: bool,
+    ) -> None:
+        systems, self.sources = zip(*inputs, strict=True)
+        self.path, self.suffix, self.names = path, path.suffix.lower(), names
+        self.writers = FRAGMENT_FORMATS if fragment else DOCUMENT_FORMATS
+        check_output(path, [*DOCUMENT_FORMATS, *data_suffixes], self.sources)
+        if fragment and self.suffix not in FRAGMENT_FORMATS:
+            raise InputError(f"{path}: a fragment is one of {', '.join(FRAGMENT_FORMATS)}")
+        known = {name for system in systems for part in (taken_names(system), *system.charts.values()) for name in part}
+        for name, latex in names.items():
+            _check_latex(name, latex, known)
+
+    def save(self, results: Survey | Verified) -> None:
+        figures: dict[Path, bytes] = {}
+
+        def attach(figure: Figure, kind: str) -> str:
+            # LaTeX and Markdown both trip over some characters in a file's name.
+            stem = re.sub(r"[^A-Za-z0-9_-]", "-", self.path.stem)
+            beside = self.path.with_name(f"{stem}-figure-{len(figures) + 1}.{kind}")
+            check_output(beside, [beside.suffix], self.sources)
+            figures[beside] = picture(figure, kind)
+            return beside.name
+
+        if self.suffix in self.writers:
+            text = self.writers[self.suffix](replace(document_of(results), names=self.names), attach)
+        elif isinstance(results, Survey):
+            text = ANALYSIS_FORMATS[self.suffix](results)
+        else:
+            text = VERIFICATION_FORMATS[self.suffix](results)
+        for path, content in figures.items():
+            write_whole(path, content)
+        write_whole(self.path, text)

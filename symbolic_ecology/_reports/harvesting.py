@@ -60,7 +60,7 @@ def _peak_lines(peaks: Sequence[PeakFindings]) -> Iterator[Line]:
 
 
 def _yields(found: HarvestFindings) -> Rows:
-    rows = labelled("catch", ([f"at {name}: ", value] for name, value in found.yields.items()))
+    rows = labelled("catch", (["at ", tree.name(name), ": ", value] for name, value in found.yields.items()))
     rows += labelled("persists", ([tree.name(state), " while ", bound] for state, _, bound in found.persistence))
     for label, peaks in (("MSY", found.msy), ("MEY", found.mey)):
         rows += [] if peaks is None else labelled(label, _peak_lines(peaks))
@@ -72,15 +72,22 @@ def _principle(system: System, found: HarvestFindings) -> Rows:
         return []
     discount = system.expand(system.control.discount)
     factor = tree.call("exp", -discount * tree.name("t"))
-    rows: Rows = [("Hamiltonian", ["H = ", found.hamiltonian])]
-    rows += labelled("adjoint", ([tree.name(costate), "' = ", rate] for costate, rate in found.adjoint.items()))
+    rows: Rows = [("Hamiltonian", equalities({"H": found.hamiltonian}))]
+    rows += labelled("adjoint", (equalities({f"d{name}/dt": rate}) for name, rate in found.adjoint.items()))
     limits = [
         factor * tree.name(costate) * tree.name(state)
         for state, costate in zip(system.states, found.adjoint, strict=True)
     ]
     rows.append(("transversality", [*listed(limits), " tend to 0"]))
     rows.append(
-        ("present value", ["multiply H and each costate by ", factor, "; a costate's rate is then minus dH/dx"])
+        (
+            "present value",
+            [
+                "multiply the Hamiltonian and each costate by ",
+                factor,
+                "; the discount term then drops out",
+            ],
+        )
     )
     for control in found.controls:
         rows += labelled(f"control {control.name}", _control_lines(control))
@@ -108,8 +115,8 @@ def _golden_rule(found: HarvestFindings) -> Rows:
         "shadow prices": equalities(found.shadow_prices),
         "controls": equalities(found.sustaining_controls),
         "golden rule": found.golden_rule,
-        "as discount -> 0": found.patient_limit,
-        "as discount -> oo": found.impatient_limit,
+        "no discount": found.patient_limit,
+        "infinite discount": found.impatient_limit,
     }
     return [
         row

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -18,6 +19,9 @@ GREEK = dict(
     )
 )
 _SPELT = {letter: name for name, letter in GREEK.items()}
+_ACCENTS = ("bar", "hat", "tilde")
+# Calls that only a report makes. The parser cannot read their names, so they never clash with a user's.
+CHANGED, MATRIX = "#changed", "#matrix"
 _RELATIONS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx"}
 _ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 
@@ -28,7 +32,15 @@ def latex_text(text: str) -> str:
 
 def _letters(text: str) -> str:
     text = _SPELT.get(text, text)
-    return "\\" + text if text in GREEK else text if len(text) <= 1 or text.isdigit() else rf"\mathit{{{text}}}"
+    if text in GREEK:
+        return "\\" + text
+    if (accented := re.fullmatch(f"(.+)({'|'.join(_ACCENTS)})", text)) and _is_letter(accented[1]):
+        return rf"\{accented[2]}{{{_letters(accented[1])}}}"
+    return text if len(text) <= 1 or text.isdigit() else rf"\mathrm{{{text}}}"
+
+
+def _is_letter(text: str) -> bool:
+    return len(text) == 1 or text in GREEK
 
 
 class Latex(Notation):
@@ -41,7 +53,8 @@ class Latex(Notation):
 
     def __call__(self, node: Expr) -> str:
         if node.head == "number" and (parts := re.fullmatch(r"(.*)[eE]\+?(.*)", node.text)):
-            return rf"{parts[1]} \cdot 10^{{{int(parts[2])}}}"
+            digits = parts[1] + "..." * parts[2].endswith("...")
+            return rf"{digits} \cdot 10^{{{int(parts[2].rstrip('.'))}}}"
         if node.head == "not":
             return r"\text{not } " + self.operand(node.args[0], "power")
         return super().__call__(node)
@@ -49,6 +62,13 @@ class Latex(Notation):
     def name(self, text: str) -> str:
         if text in self.names:
             return self.names[text]
+        if text.endswith("*"):
+            inner = self.name(text[:-1])
+            return rf"{{{inner}}}^{{\ast}}" if "^" in inner else rf"{inner}^{{\ast}}"
+        if (starred := re.fullmatch(r"(.+?)_?star", text)) and _is_letter(starred[1].rstrip("0123456789")):
+            return self.name(starred[1] + "*")
+        if derivative := re.fullmatch(r"d(.+)/dt", text):
+            return rf"\frac{{d {self.name(derivative[1])}}}{{dt}}"
         if text.startswith("costate("):
             return rf"\lambda_{{{self.name(text[len('costate(') : -1])}}}"
         stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part] or [r"\_"]
@@ -61,11 +81,36 @@ class Latex(Notation):
         return rf"\text{{{str(truth).lower()}}}"
 
     def bracket(self, text: str) -> str:
-        return rf"\left({text}\right)"
+        return rf"\left({text}\right)" if r"\frac" in text else f"({text})"
+
+    def operand(self, node: Expr, place: str) -> str:
+        if node.head == "call" and node.text == CHANGED:
+            return rf"\boxed{{{self.operand(node.args[0], place)}}}"
+        return super().operand(node, place)
 
     def call(self, node: Expr) -> str:
-        inside = ", ".join(map(self, node.args))
+        if node.text == MATRIX:
+            rows = r" \\[2.5ex] ".join(" & ".join(rf"\displaystyle {self(e)}" for e in row.args) for row in node.args)
+            return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
+        parts = [*map(self, node.args)]
+        inside = ", ".join(parts)
         match node.text:
+            case "#changed":
+                return rf"\boxed{{{inside}}}"
+            case "rate" if node.args and node.args[0].head == "name" and len(node.args[0].text) == 1:
+                return rf"\dot{{{inside}}}"
+            case "rate":
+                return r"\tfrac{d}{dt}" + self.bracket(inside)
+            case "diff" if parts:
+                return "".join(rf"\partial_{{{part}}}" for part in parts[1:]) + self.bracket(parts[0])
+            case "jacobian":
+                return f"J_{{{' '.join(parts)}}}"
+            case "trace":
+                return r"\operatorname{tr}(J)"
+            case "det":
+                return r"\det(J)"
+            case "exists" if len(parts) == 1:
+                return rf"{inside}\text{{ exists}}"
             case "pi":
                 return r"\pi"
             case "costate":
@@ -73,21 +118,37 @@ class Latex(Notation):
             case "sqrt":
                 return rf"\sqrt{{{inside}}}"
             case "abs":
-                return rf"\left|{inside}\right|"
+                return rf"\left\vert {inside}\right\vert "
             case "exp" | "log" | "min" | "max":
                 return "\\" + node.text + self.bracket(inside)
-        word = node.text.replace("_", r"\_")
-        return rf"\operatorname{{{word}}}" + (self.bracket(inside) if inside else "()")
+        word = node.text.replace("_", " ")
+        return latex_text(word) + (self.bracket(inside) if inside else "")
 
     def power(self, base: Expr, exponent: Expr) -> str:
         written = self.operand(base, "atom")
-        return f"{{{written}}}^{{{self(exponent)}}}" if "^" in written else f"{written}^{{{self(exponent)}}}"
+        return (
+            f"{{{written}}}^{{{self(exponent)}}}"
+            if "^" in written and written[-1] != ")"
+            else f"{written}^{{{self(exponent)}}}"
+        )
 
     def product(self, factors: tuple[Expr, ...]) -> str:
         above = [factor for factor in factors if factor.head != "inverse"]
         below = [part for f in factors if f.head == "inverse" for part in tree.operands(f.args[0], "product")]
+        tall = [factor for factor in above if factor.head == "sum" and any(p.head == "inverse" for p in factor.walk())]
+        if below and tall and len(tall) < len(above):
+            # A bracket with fractions in it stands beside the fraction, not on top of it.
+            rest = self.product(tuple(factor for factor in factors if factor not in tall))
+            return " ".join([rest, *(self.operand(factor, "product") for factor in tall)])
         if below:
             top, bottom = (self(side[0]) if len(side) == 1 else self.product(tuple(side)) for side in (above, below))
             return rf"\frac{{{top}}}{{{bottom}}}"
         written = [self.operand(factor, "product") for factor in above] or ["1"]
-        return written[0] + "".join((r" \cdot " if part[0].isdigit() else " ") + part for part in written[1:])
+        return written[0] + "".join(self.between(left, right) + right for left, right in pairwise(written))
+
+    def between(self, left: str, right: str) -> str:
+        """What keeps two factors apart, where they would read as one number or one name."""
+        left, right = left.removeprefix(r"\boxed{"), right.removeprefix(r"\boxed{")
+        if right[0] in "0123456789.":
+            return r" \cdot "
+        return r"\," if any(factor.lstrip("{").startswith((r"\mathrm", r"\text")) for factor in (left, right)) else " "

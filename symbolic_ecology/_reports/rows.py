@@ -10,7 +10,8 @@ from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
 from .._model.system import System
-from .document import Line, Table, listed
+from .._prover.steps import Step
+from .document import Line, Table, listed, prose
 
 Rows: TypeAlias = list[tuple[str, Line]]
 
@@ -32,6 +33,23 @@ def equalities(values: Mapping[str, Expr]) -> list[Expr]:
     return [tree.compare(tree.name(name), "==", value) for name, value in values.items()]
 
 
+def step_lines(steps: Iterable[Step], depth: int = 0) -> Iterator[tuple[int, Line]]:
+    for step in steps:
+        yield depth, prose(step.text)
+        yield from step_lines(step.cases, depth + 1)
+
+
+def abbreviations_in(system: System, expressions: Iterable[Expr]) -> list[Expr]:
+    """The definition of each of the file's abbreviations that the expressions need."""
+    used: set[str] = set()
+    waiting = list(expressions)
+    while waiting:
+        found = (waiting.pop().names & system.lets.keys()) - used
+        used |= found
+        waiting += [system.lets[name] for name in found]
+    return equalities({name: meaning for name, meaning in system.lets.items() if name in used})
+
+
 def condition_line(condition: Expr) -> Line:
     return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
 
@@ -43,12 +61,14 @@ def position_lines(recipe: Mapping[str, Expr], polynomials: Sequence[Expr]) -> l
     return [*lines, listed(solved)] if short else [*lines, *([part] for part in solved)]
 
 
-def table_with_names(system: System, rows: Rows) -> Table:
+def with_names(system: System, rows: Rows, stem: str = "A") -> Rows:
     """Long blocks that recur are named once, under the rows that use them."""
     expressions = [part for _, line in rows for part in line if isinstance(part, Expr)]
-    shortened, meanings = abbreviate(expressions, unused_names(system), least=8)
+    shortened, meanings = abbreviate(expressions, unused_names(system, stem), least=8)
     short = dict(zip(expressions, shortened, strict=True))
     rows = [(label, [short[part] if isinstance(part, Expr) else part for part in line]) for label, line in rows]
-    return Table(
-        [([label], line) for label, line in [*rows, *labelled("where", ([part] for part in equalities(meanings)))]]
-    )
+    return [*rows, *labelled("where", ([part] for part in equalities(meanings)))]
+
+
+def table_with_names(system: System, rows: Rows, stem: str = "A") -> Table:
+    return Table([([label], line) for label, line in with_names(system, rows, stem)])

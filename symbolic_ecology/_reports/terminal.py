@@ -13,7 +13,7 @@ from rich.text import Text
 
 from .._algebra.expression import Expr
 from .._algebra.notation import Notation
-from .document import Block, Entries, Line, Marked, Paragraph, Section, Table
+from .document import Block, Entries, Line, Marked, Paragraph, Proof, Proposition, Section, Steps, Table
 from .latex_notation import GREEK
 
 _STYLES = {
@@ -42,6 +42,8 @@ class _Typeset(Notation):
     minus = "−"
 
     def name(self, text: str) -> str:
+        if derivative := re.fullmatch(r"d(.+)/dt", text):
+            return f"d{self.name(derivative[1])}/dt"
         if text.startswith("costate("):
             return "λ_" + self.name(text[len("costate(") : -1])
         parts = re.fullmatch(r"([^\W\d_]+)_?(\d*)", text)
@@ -82,8 +84,13 @@ class _Writer:
                 yield Padding(Group(*self.blocks(block.blocks)), (0, 0, 1, 2), expand=False)
             elif isinstance(block, Table):
                 yield self._table(block)
-            else:
+            elif isinstance(block, Entries):
                 yield from self._entries(block)
+            elif isinstance(block, Steps):
+                yield from (self.text(["  " * depth, *line]) for depth, line in block.lines)
+            elif isinstance(block, Proposition | Proof):
+                yield self.text(block.title if isinstance(block, Proposition) else ["Proof"], "bold")
+                yield Padding(Group(*self.blocks(block.blocks)), (0, 0, 0, 2), expand=False)
 
     def _table(self, table: Table) -> Grid:
         grid = Grid(box=None, show_header=bool(table.header), padding=(0, 2, 0, 0), pad_edge=False)

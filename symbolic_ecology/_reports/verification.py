@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 from .._algebra import expression as tree
 from .._algebra.notation import as_text
 from .._claims.claim import VERDICTS, ClaimFile, Evaluation, Outcome, Value
-from .._prover.steps import Step
 from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
+from .rows import step_lines
 
 Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]
 
@@ -21,10 +21,10 @@ def verification_document(files: Verified, *, proofs: bool = False) -> list[Bloc
         title = " - ".join(filter(None, [file.path, file.system.title])) or "Claims"
         entries = [outcome_entry(outcome, proofs=proofs) for outcome in outcomes]
         blocks.append(Section(title, [Entries(entries) if entries else Paragraph(["It has no claims."])]))
-    return [*blocks, *_summary([outcome for _, outcomes in files for outcome in outcomes])]
+    return [*blocks, *summary([outcome for _, outcomes in files for outcome in outcomes])]
 
 
-def _summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
+def summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
     counts = Counter(outcome.verdict for outcome in outcomes)
     parts = [part for v in VERDICTS if counts[v] for part in (", ", Marked(f"{counts[v]} {v}", v))][1:]
     yield Paragraph(
@@ -37,10 +37,20 @@ def _summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
         yield Paragraph([f"Every {'other ' * bool(unexpected)}verdict is the expected one."])
 
 
+def remark_line(outcome: Outcome) -> Line:
+    surprise = not outcome.as_expected and outcome.verdict != "undecided"
+    return [Marked(f"(expected {outcome.claim.expected}) ", "alarm")] if surprise and outcome.claim.id else []
+
+
+def is_exact_condition(outcome: Outcome) -> bool:
+    """Whether the correction is one equivalence, which reads better in words."""
+    correction = outcome.correction
+    return correction is not None and correction.head == "or" and outcome.difference.count("holds exactly when") == 1
+
+
 def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     claim = outcome.claim
-    surprise = not outcome.as_expected and outcome.verdict != "undecided"
-    remark: Line = [Marked(f"(expected {claim.expected}) ", "alarm")] if surprise and claim.id else []
+    remark = remark_line(outcome)
     cells: list[Line] = [
         [Marked(outcome.verdict, outcome.verdict)],
         [Marked(claim.id, "strong")],
@@ -52,28 +62,22 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
         rows += [(label, [part]) for label, part in parts.items() if part not in (None, tree.TRUE)]
     if outcome.witness:
         rows.append(
-            ("witness", listed([tree.compare(tree.name(n), "==", _shown(v)) for n, v in outcome.witness.items()]))
+            ("witness", listed([tree.compare(tree.name(n), "==", shown_value(v)) for n, v in outcome.witness.items()]))
         )
     rows += [("" if index else "there", _evaluated(part)) for index, part in enumerate(outcome.evaluations)]
     if outcome.correction is not None:
-        exact = outcome.difference.count("holds exactly when") == 1 and outcome.correction.head == "or"
+        exact = is_exact_condition(outcome)
         rows.append(("correction", prose(outcome.difference) if exact else [outcome.correction]))
         rows += [("change", prose(outcome.difference))] if outcome.difference and not exact else []
     if outcome.verdict not in ("proved", "refuted") and not outcome.steps:
         rows.append(("why", prose(outcome.method)))
     if proofs or outcome.verdict in ("vacuous", "refuted"):
-        lines = [line for step in outcome.steps for line in _step_lines(step)]
+        lines = [["  " * depth, *line] for depth, line in step_lines(outcome.steps)]
         rows += [("" if index else "proof", line) for index, line in enumerate(lines)]
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
 
 
-def _step_lines(step: Step, depth: int = 0) -> Iterator[Line]:
-    yield ["  " * depth, *prose(step.text)]
-    for inner in step.cases:
-        yield from _step_lines(inner, depth + 1)
-
-
-def _shown(value: Value) -> tree.Expr:
+def shown_value(value: Value) -> tree.Expr:
     long = len(as_text(value.exact)) > 24 and "." in value.text
     return tree.Expr("number", text=f"{float(value.text):.10g}...") if long else value.exact
 
