@@ -18,9 +18,9 @@ MOST_OPERATORS = {"charles": 60, "hakim": 60, "haque": 60, "robby": 60, "yadav":
 def test_verdicts_and_corrections(name):
     file = read_claim_file(ROOT / "derivations" / f"{name}.toml")
     ((_, outcomes),) = verify_files([file], 60, 1)
-    covered = [outcome for outcome in outcomes if "this release" not in outcome.method]
-    assert len(covered) > 50
-    assert [outcome.claim.id for outcome in covered if not outcome.as_expected] == []
+    # derivations/README.md counts the expected verdicts, and relies on this.
+    assert len(outcomes) > 50
+    assert [outcome.claim.id for outcome in outcomes if not outcome.as_expected] == []
 
     refuted = [outcome for outcome in outcomes if outcome.verdict == "refuted"]
     mended = [

@@ -114,7 +114,7 @@ def test_no_shape_of_formula_runs_off_the_page(tmp_path):
     terms = " + ".join(f"{k}*M{k}*W" for k in range(2, 30))
     factors = "*".join(f"(m + w{k})" for k in range(30))
     texts = [f"({terms})/({factors})", f"sqrt({terms})^3", f"exp({factors})", f"x^({terms})", "7" * 200, "été*中"]
-    formulas = [*map(parse, texts), with_changes_marked(parse(f"x < {factors}"), parse("x < 1"))]
+    formulas = [*map(parse, texts), with_changes_marked(parse(f"x < 1 + {factors}"), parse("x < 1"))]
     blocks = [
         *(Paragraph([f]) for f in formulas),
         Table([[["W" * 90], [f], [f]] for f in formulas[:3]], ["a", "b", "c"]),
@@ -125,8 +125,9 @@ def test_no_shape_of_formula_runs_off_the_page(tmp_path):
 def test_a_broken_fraction_keeps_its_meaning():
     written = " ".join(pieces(parse("-(a + b + c)/(d*(e + f + g))"), {}, 5))
     plain = re.sub(r"d\s+\(", "d*(", re.sub(r"\\big[lr]?", "", written))
-    a, b, c, d, e, f, g = sp.symbols("a:g")
-    assert se.Model({"x": plain}).rates[sp.Symbol("x")] == -(a + b + c) / (d * (e + f + g))
+    model = se.Model({"x": plain})
+    x, a, b, c, d, e, f, g = model.symbols("x a b c d e f g")
+    assert model.rates[x] == -(a + b + c) / (d * (e + f + g))
 
 
 @pytest.mark.parametrize(
@@ -210,6 +211,14 @@ def test_an_article_has_its_table_propositions_and_numbers(saved):
     # The slope of 2x(1 - x/5) is 2 at 0, and -2 at 5.
     assert "| ($0$) | $2$ |" in text
     assert "| ($5$) | $-2$ |" in text
+
+
+def test_a_symbol_keeps_the_latex_that_names_it(tmp_path):
+    x, share = sp.Symbol(r"\hat{x}"), sp.Symbol("50%")
+    se.Model({x: -share * x}).analyze().save(tmp_path / "r.tex")
+    text = (tmp_path / "r.tex").read_text()
+    assert r"\frac{d \hat{x}}{dt}" in text
+    assert "%" not in text
 
 
 def test_an_article_says_what_was_not_decided(paper, tmp_path):

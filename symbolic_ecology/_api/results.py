@@ -17,7 +17,7 @@ from .._errors import InputError, suggestion
 from .._model.system import System
 from .._reports.analysis import analysis_document
 from .._reports.document import Document, Entries
-from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output, document_of
+from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output, document_of, latex_fault
 from .._reports.html_writer import html_fragment
 from .._reports.markdown_writer import markdown_document
 from .._reports.review import claim_entry
@@ -95,12 +95,14 @@ class Verdict:
     def _repr_markdown_(self) -> str:
         # Markdown is small in a saved notebook, and a git host shows its mathematics.
         entry = claim_entry(self._system, self._outcome)
-        return markdown_document(Document("", [Entries([entry])], _own_latex(self._symbols)))
+        return markdown_document(Document("", [Entries([entry])], _own_latex(self._symbols, self._system)))
 
 
-def _own_latex(symbols: Symbols) -> dict[str, str]:
+def _own_latex(symbols: Symbols, system: System) -> dict[str, str]:
     """The LaTeX of each symbol that is named by it, such as Symbol(r"\\hat{x}")."""
-    return {name: sp.latex(symbol) for name, symbol in symbols.by_name.items() if str(symbol) != name}
+    own = {name: symbols.symbol(name) for name in (*system.states, *system.parameters)}
+    spelt = {name: sp.latex(symbol) for name, symbol in own.items() if str(symbol) != name}
+    return {name: latex for name, latex in spelt.items() if not latex_fault(latex)}
 
 
 class Report:
@@ -108,6 +110,7 @@ class Report:
 
     def __init__(self, results: Survey | Verified, file: ClaimFile, symbols: Symbols) -> None:
         self._results, self._file, self._symbols = results, file, symbols
+        self._names = _own_latex(symbols, file.system)
         outcomes = [] if isinstance(results, Survey) else [outcome for _, own in results for outcome in own]
         self._verdicts = tuple(Verdict(outcome, symbols, file.system) for outcome in outcomes)
 
@@ -134,11 +137,11 @@ class Report:
         chosen = {self._symbols.name_of(symbol): latex for symbol, latex in (names or {}).items()}
         data = ANALYSIS_FORMATS if isinstance(self._results, Survey) else VERIFICATION_FORMATS
         inputs = [(self._file.system, self._file.path)]
-        Output(Path(path), data, inputs, _own_latex(self._symbols) | chosen, fragment=fragment).save(self._results)
+        Output(Path(path), data, inputs, self._names | chosen, fragment=fragment).save(self._results)
 
     def __repr__(self) -> str:
         results = self._results
         return plain_text(analysis_document(results) if isinstance(results, Survey) else verification_document(results))
 
     def _repr_html_(self) -> str:
-        return html_fragment(replace(document_of(self._results), names=_own_latex(self._symbols)))
+        return html_fragment(replace(document_of(self._results), names=self._names))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -61,7 +62,8 @@ def article(survey: Survey, at_values: Mapping[str, Survey]) -> Document:
     blocks += [Section(title, inner) for title, inner in parts.items() if inner]
     blocks += _bifurcations(survey)
     if survey.harvest:
-        blocks.append(Section("Harvesting", [*harvesting_sections(system, survey.harvest), Code("model.harvesting()")]))
+        derived = harvesting_sections(system, replace(survey.harvest, left_out=()))
+        blocks.append(Section("Harvesting", [*derived, Code("model.harvesting()")]))
     if at_values:
         blocks.append(Section("Numerical examples", [_example(name, found) for name, found in at_values.items()]))
     if undecided := [Paragraph(line) for line in _undecided(survey)]:
@@ -211,10 +213,11 @@ def _example(name: str, survey: Survey) -> Section:
         [*_table_row(system, f)[:2], _decimal_eigenvalues(f), [" or ".join(f.kinds) or "not derived"]]
         for f in survey.equilibria
     ]
+    opening = [Paragraph([*listed(values), "."]), Paragraph(summary_line(survey))]
     notes = [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
     code = Code(f"model.with_values({name!r}).equilibria()")
     table = Table(rows, ["name", "position", "eigenvalues", "type"])
-    return Section(f"Values {name}", [Paragraph([*listed(values), ". ", *summary_line(survey)]), table, *notes, code])
+    return Section(f"Values {name}", [*opening, table, *notes, code])
 
 
 def _undecided(survey: Survey) -> Iterator[Line]:
@@ -225,6 +228,10 @@ def _undecided(survey: Survey) -> Iterator[Line]:
             yield ["For ", name, f", {note}."]
         if found.exists is None and found.decimals is None:
             yield ["For ", name, ", no exact condition of existence was found."]
+    if survey.harvest:
+        yield from ([f"For harvesting, {note}."] for note in survey.harvest.left_out)
+    elif survey.system.control:
+        yield ["Harvesting was not derived."]
     if survey.long_term is None:
         yield ["Positivity, boundedness and global behaviour were not derived."]
     elif survey.long_term.unanswered:

@@ -20,9 +20,11 @@ def _equalities(values: Mapping[str, Expr]) -> Line:
 
 def _point_entry(point: PointFindings) -> Entry:
     rows: list[tuple[Line, Line]] = [(["state"], _equalities(point.states))]
-    rows += [([_SPELT.get(name, name)], [value]) for name, value in point.numbers.items() if value != tree.ZERO]
-    remark = f"of {point.equilibrium}" + (f": {point.detail}" if point.detail else "")
-    return Entry([[Marked(point.kind, "strong")], _equalities(point.parameters), [remark]], [Table(rows)])
+    rows += [
+        ([_SPELT.get(name) or tree.name(name)], [value]) for name, value in point.numbers.items() if value != tree.ZERO
+    ]
+    remark: Line = ["of ", tree.name(point.equilibrium), f": {point.detail}" if point.detail else ""]
+    return Entry([[Marked(point.kind, "strong")], _equalities(point.parameters), remark], [Table(rows)])
 
 
 def _closing(complete: bool, notes: tuple[str, ...]) -> Iterator[Block]:
@@ -60,7 +62,11 @@ def diagram_section(found: DiagramFindings) -> Section:
     name = found.parameter
     points: Block = Entries([*map(_point_entry, found.points)]) if found.points else Paragraph(["None was found."])
     rows = [
-        ([equilibrium], [f"{_rounded(low, found.window)} to {_rounded(high, found.window)}"], [_counted(*counts)])
+        (
+            [tree.name(equilibrium)],
+            [f"{_rounded(low, found.window)} to {_rounded(high, found.window)}"],
+            [_counted(*counts)],
+        )
         for equilibrium, low, high, *counts in stretches(found)
     ]
     table = [Table(rows, ["equilibrium", name, "stability"])] if rows else []
@@ -74,7 +80,7 @@ def region_text(equilibria: tuple[tuple[str, bool], ...]) -> str:
 
 
 def map_section(found: MapFindings) -> Section:
-    curves = [([curve.kind], [curve.equilibrium], [curve.equation]) for curve in found.curves]
+    curves = [([curve.kind], [tree.name(curve.equilibrium)], [curve.equation]) for curve in found.curves]
     regions = [
         (
             [str(index)],

@@ -6,6 +6,8 @@ from .._algebra.expression import Expr
 from .line_breaking import changed
 
 _UNORDERED = ("sum", "product", "and", "or")
+# A part with more operators than this that has no likeness to the old one is a new formula, with nothing to point at.
+_REWRITTEN = 25
 
 
 def with_changes_marked(new: Expr, old: Expr) -> Expr:
@@ -25,4 +27,4 @@ def with_changes_marked(new: Expr, old: Expr) -> Expr:
         )
     if new.args and (new.head, new.text, len(new.args)) == (old.head, old.text, len(old.args)):
         return new.with_args(map(with_changes_marked, new.args, old.args))
-    return changed(new)
+    return changed(new) if max(new.operators, old.operators) <= _REWRITTEN else new

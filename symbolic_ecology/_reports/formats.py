@@ -52,17 +52,17 @@ def document_of(results: Survey | Verified) -> Document:
     return article(results, surveys_at_values(results.system)) if isinstance(results, Survey) else review(results)
 
 
-def _check_latex(name: str, latex: str, known: Collection[str]) -> None:
-    if name not in known:
-        raise InputError(f"the model has no symbol '{name}' to set the LaTeX of.{suggestion(name, known)}")
+def latex_fault(latex: object) -> str:
+    """Why this cannot stand for a symbol, or nothing if it can."""
     if not isinstance(latex, str) or not latex.strip():
-        raise InputError(f"the LaTeX of {name} must be some text, such as \\alpha_1")
-    bare = re.sub(r"\\.", "", latex)
+        return "it must be some text, such as \\alpha_1"
+    bare = re.sub(r"\\.", "x", latex)
     depths = [0, *accumulate((character == "{") - (character == "}") for character in bare)]
     if min(depths) < 0 or depths[-1]:
-        raise InputError(f"the braces in the LaTeX of {name} do not match: {latex}")
-    if re.search(r"[$%&#\x00-\x1f]|[\\^_]$", bare):
-        raise InputError(f"the LaTeX of {name} must be a whole formula on one line, without $ % & #: {latex!r}")
+        return "its braces do not match"
+    if re.search(r"[$%&#\x00-\x1f]|[\\^_]\s*$", bare):
+        return "it must be a whole formula on one line, without $ % & #"
+    return ""
 
 
 class Output:
@@ -85,7 +85,10 @@ class Output:
             raise InputError(f"{path}: a fragment is one of {', '.join(FRAGMENT_FORMATS)}")
         known = {name for system in systems for part in (taken_names(system), *system.charts.values()) for name in part}
         for name, latex in names.items():
-            _check_latex(name, latex, known)
+            if name not in known:
+                raise InputError(f"the model has no symbol '{name}' to set the LaTeX of.{suggestion(name, known)}")
+            if fault := latex_fault(latex):
+                raise InputError(f"'{latex}' cannot be the LaTeX of {name}: {fault}")
 
     def save(self, results: Survey | Verified) -> None:
         figures: dict[Path, bytes] = {}

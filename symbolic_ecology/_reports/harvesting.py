@@ -127,7 +127,7 @@ def _golden_rule(found: HarvestFindings) -> Rows:
 
 def _policies(system: System, found: HarvestFindings) -> Iterator[Block]:
     if found.policies is None:
-        yield Paragraph([f"These need values for {', '.join(found.missing)}."])
+        yield Paragraph(["These need values for ", *listed([*map(tree.name, found.missing)]), "."])
         return
     rows = [
         row

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from .._algebra.expression import Expr
 from .document import (
@@ -35,7 +36,8 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 _FRAGMENT_OPENING = rf"""% This needs {_PACKAGES}
 \ifcsname proposition\endcsname\else\newtheorem{{proposition}}{{Proposition}}\fi"""
 # Ragged lines let a formula break at its best place, and the line skip keeps fractions apart.
-_LAYOUT = r"\begingroup\raggedright \parskip=0.5ex \lineskip=0.8ex \lineskiplimit=0.4ex"
+_LAYOUT = r"""\begingroup\raggedright \parskip=0.5ex \lineskip=0.8ex \lineskiplimit=0.4ex
+\relpenalty=30 \binoppenalty=40 \hyphenpenalty=500"""
 _HEADINGS = ("section", "subsection", "subsubsection")
 # Widths in ems. A fragment must fit the narrower page of the standard classes, at up to 12 points.
 _PAGE, _NARROW_PAGE, _LABEL, _COLUMN_GAP, _LETTER = 44.0, 32.0, 7.0, 1.2, 0.55
@@ -58,14 +60,21 @@ def _shares(wanted: Sequence[float], room: float) -> list[float]:
     return given
 
 
+def _joint(left: str, right: str) -> str:
+    """TeX breaks after an operator by itself. Between two factors, a break prints a times sign."""
+    if left.rstrip().endswith((*"+-=<>", r"\cdot", r"\le", r"\ge", r"\ne", r"\approx")):
+        return "\n"
+    between_factors = not left.endswith((",", "/", "\\ ", r"\quad")) or left.endswith(r"\,")
+    return "\\*\n" if between_factors and not (left[-1] + right[0]).isdigit() else "\\allowbreak\n"
+
+
 class _Writer:
     def __init__(self, document: Document, attach: Attach, page: float) -> None:
         self.names, self.attach, self.page = document.names, attach, page
 
     def formula(self, node: Expr, room: float) -> str:
-        *first, last = pieces(node, self.names, room)
-        # TeX breaks after an operator by itself, and at some cost, so it prefers the other places.
-        text = "".join(p + ("\n" if p[-1] in "+-=<>" else "\\allowbreak\n") for p in first) + last
+        parts = pieces(node, self.names, room)
+        text = "".join(left + _joint(left, right) for left, right in pairwise(parts)) + parts[-1]
         tall = re.search(r"\\frac(?!\{\d+\}\{\d+\})", text) is not None
         return "$" + r"\displaystyle " * tall + ascii_formula(text) + "$"
 

@@ -90,7 +90,7 @@ class _Breaking(Latex):
         inside = f",{_BREAK}".join(map(self, node.args))
         if node.text == "sqrt":
             return self.bracket(inside) + "^{1/2}"
-        return latex_text(node.text.replace("_", " ")) + _BREAK + self.bracket(inside)
+        return latex_text(node.text.replace("_", " ")) + self.bracket(inside)
 
     def power(self, base: Expr, exponent: Expr) -> str:
         if width(exponent) > self.room / 2:

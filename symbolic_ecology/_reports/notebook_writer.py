@@ -48,7 +48,8 @@ def notebook_document(document: Document) -> str:
     parts = [writer.heading(document.title, 1), *_parts(writer, document.blocks, 2)]
     joined: list[str | Code] = []
     for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
-        joined += ["\n\n".join(map(str, run))] if is_text else run
+        neighbours = list(run)
+        joined += ["\n\n".join(map(str, neighbours))] if is_text else neighbours
     cells = [_cell(part, index) for index, part in enumerate(joined)]
     metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
