@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 PAPERS = sorted((Path(__file__).parents[1] / "derivations").glob("*.toml"))
 # The layout is on trial here, and not the verdicts, so the limits are short.
-OPTIONS = {"verify": ["--timeout", "10", "--jobs", "1"], "analyze": ["--timeout", "25"]}
+OPTIONS = {"verify": ["--timeout", "5", "--jobs", "1"], "analyze": ["--timeout", "25"]}
 
 
 def typesetting_faults(source: Path) -> list[str]:

@@ -36,8 +36,7 @@ _PREAMBLE = rf"""\documentclass[a4paper]{{article}}
 _FRAGMENT_OPENING = rf"""% This needs {_PACKAGES}
 \ifcsname proposition\endcsname\else\newtheorem{{proposition}}{{Proposition}}\fi"""
 # Ragged lines let a formula break at its best place, and the line skip keeps fractions apart.
-_LAYOUT = r"""\begingroup\raggedright \parskip=0.5ex \lineskip=0.8ex \lineskiplimit=0.4ex
-\relpenalty=30 \binoppenalty=40 \hyphenpenalty=500"""
+_LAYOUT = r"\begingroup\raggedright \parskip=0.5ex \lineskip=0.8ex \lineskiplimit=0.4ex \hyphenpenalty=300"
 _HEADINGS = ("section", "subsection", "subsubsection")
 # Widths in ems. A fragment must fit the narrower page of the standard classes, at up to 12 points.
 _PAGE, _NARROW_PAGE, _LABEL, _COLUMN_GAP, _LETTER = 44.0, 32.0, 7.0, 1.2, 0.55
@@ -61,11 +60,10 @@ def _shares(wanted: Sequence[float], room: float) -> list[float]:
 
 
 def _joint(left: str, right: str) -> str:
-    """TeX breaks after an operator by itself. Between two factors, a break prints a times sign."""
-    if left.rstrip().endswith((*"+-=<>", r"\cdot", r"\le", r"\ge", r"\ne", r"\approx")):
-        return "\n"
-    between_factors = not left.endswith((",", "/", "\\ ", r"\quad")) or left.endswith(r"\,")
-    return "\\*\n" if between_factors and not (left[-1] + right[0]).isdigit() else "\\allowbreak\n"
+    """TeX would as soon break inside a short bracket. Between two factors, a break prints a times sign."""
+    after_sign = left.endswith((*"+-=<>/", "\\ ", r"\quad", r"\cdot ", r"\le", r"\ge", r"\ne", r"\approx"))
+    in_list = left.endswith(",") and not left.endswith(r"\,")
+    return "\\allowbreak\n" if after_sign or in_list or (left[-1] + right[0]).isdigit() else "\\*\n"
 
 
 class _Writer:
