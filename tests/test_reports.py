@@ -127,7 +127,7 @@ def test_a_broken_fraction_keeps_its_meaning():
     plain = re.sub(r"d\s+\(", "d*(", re.sub(r"\\big[lr]?", "", written))
     model = se.Model({"x": plain})
     x, a, b, c, d, e, f, g = model.symbols("x a b c d e f g")
-    assert model.rates[x] == -(a + b + c) / (d * (e + f + g))
+    assert sp.cancel(model.rates[x] + (a + b + c) / (d * (e + f + g))) == 0
 
 
 @pytest.mark.parametrize(
