@@ -109,7 +109,7 @@ def test_bad_input_names_its_cause(attempt, message):
 
 
 def test_latex_keeps_a_natural_order_and_names_long_blocks():
-    assert se.latex((1 - r) * x / (K - u) > 0) == r"\frac{x \left(1 - r\right)}{K - u} > 0"
+    assert se.latex((1 - r) * x / (K - u) > 0) == r"\frac{x (1 - r)}{K - u} > 0"
     block = 1 + r * K * x + u * y
     long = sum(block**k * symbol for k, symbol in enumerate((x, y, u, r, K, t), 1))
     short, where = se.abbreviate(long)

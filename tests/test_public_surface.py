@@ -42,7 +42,7 @@ SURFACE = {
     "Theorem": "bounds condition equilibrium method statement steps",
     "LyapunovTest": "derivative domain minors quadratic_form remainder verdict",
     "Verdict": "correction correction_text difference expected id method seconds status steps witness",
-    "Report": "save(path) verdicts",
+    "Report": "save(path,names,fragment) verdicts",
     "abbreviate": "expression",
     "approx": "expression,printed",
     "latex": "expression,names",
@@ -51,8 +51,8 @@ SURFACE = {
 }
 FLAGS = {
     "new": "file",
-    "analyze": "file --values --set --vary --timeout --json -o --output",
-    "verify": "files --claim --proofs --timeout --jobs --json -o --output",
+    "analyze": "file --values --set --vary --timeout --json -o --output --latex --fragment",
+    "verify": "files --claim --proofs --timeout --jobs --json -o --output --latex --fragment",
     "simulate": "file --start --values --set --until -o --output",
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -31,9 +31,6 @@ from .._model.charts import change_variables
 from .._model.system import System
 from .._numerics.functions import NumericFunction
 from .._readers.claim_file import read_claim_file
-from .._reports.analysis import analysis_document
-from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
-from .._reports.verification import verification_document
 from .._study.long_term import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
 from .conversion import Symbols, exact_number
@@ -470,19 +467,14 @@ class Model:
 
     def verify_claims(self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None) -> Report:
         """Give each claim of the loaded file a verdict. `timeout` is for each claim."""
-        verified = verify_files([self._file], timeout, jobs)
-        formats = {suffix: partial(write, verified) for suffix, write in VERIFICATION_FORMATS.items()}
-        verdicts = [Verdict(outcome, self._symbols, self._system) for outcome in verified[0][1]]
-        return Report(verification_document(verified), formats, self._file.path, verdicts)
+        return Report(verify_files([self._file], timeout, jobs), self._file, self._symbols)
 
     def analyze(self, *, timeout: float = ANALYSIS_SECONDS, vary: Any = ()) -> Report:
         """Everything that the `analyze` command derives. What does not fit in the time is named and left out.
 
         `vary` is one parameter or two, or a mapping from each to its range, for a diagram or a map.
         """
-        survey = survey_within(self._system, self._varied(vary), timeout)
-        formats = {suffix: partial(write, survey) for suffix, write in ANALYSIS_FORMATS.items()}
-        return Report(analysis_document(survey), formats, self._file.path)
+        return Report(survey_within(self._system, self._varied(vary), timeout), self._file, self._symbols)
 
     def __repr__(self) -> str:
         return f"Model({dict(self.rates)})"

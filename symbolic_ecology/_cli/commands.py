@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import click
@@ -11,10 +11,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from .._claims.claim import ClaimFile
 from .._claims.running import survey_within, verify_files
+from .._errors import InputError
 from .._model.system import System
 from .._reports.analysis import analysis_document
-from .._reports.files import check_output, write_whole
-from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS
+from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output
 from .._reports.terminal import show
 from .._reports.verification import verification_document
 from .._study.varying import Varied
@@ -26,11 +26,23 @@ def _progress() -> Progress:
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
 
 
-def run_analysis(
-    system: System, source: Path, varied: Varied, seconds: float, *, as_json: bool, output: Path | None
-) -> None:
-    if output:
-        check_output(output, ANALYSIS_FORMATS, [source])
+def chosen_output(
+    path: Path | None, data_suffixes: Collection[str], files: Sequence[ClaimFile], latex: Sequence[str], fragment: bool
+) -> Output | None:
+    if path is None:
+        if latex or fragment:
+            raise InputError("--latex and --fragment shape a written report. Name its file with -o")
+        return None
+    names = {}
+    for setting in latex:
+        name, equals, spelling = setting.partition("=")
+        if not equals:
+            raise InputError(f"--latex takes NAME=LATEX, as in 'K=\\kappa', not '{setting}'")
+        names[name.strip()] = spelling
+    return Output(path, data_suffixes, [(file.system, file.path) for file in files], names, fragment=fragment)
+
+
+def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, output: Output | None) -> None:
     with _progress() as progress:
         bar = progress.add_task("Analysing", total=None)
         survey = survey_within(
@@ -41,15 +53,13 @@ def run_analysis(
     else:
         show(analysis_document(survey), Console())
     if output:
-        write_whole(output, ANALYSIS_FORMATS[output.suffix.lower()](survey))
+        output.save(survey)
 
 
 def run_verification(
-    files: Sequence[ClaimFile], seconds: float, jobs: int | None, *, proofs: bool, as_json: bool, output: Path | None
+    files: Sequence[ClaimFile], seconds: float, jobs: int | None, *, proofs: bool, as_json: bool, output: Output | None
 ) -> bool:
     """Whether every verdict is the expected one."""
-    if output:
-        check_output(output, VERIFICATION_FORMATS, [file.path for file in files])
     with _progress() as progress:
         bar = progress.add_task("Verifying", total=sum(len(file.claims) for file in files))
         verified = verify_files(files, seconds, jobs, lambda: progress.advance(bar))
@@ -58,5 +68,5 @@ def run_verification(
     else:
         show(verification_document(verified, proofs=proofs), Console())
     if output:
-        write_whole(output, VERIFICATION_FORMATS[output.suffix.lower()](verified))
+        output.save(verified)
     return all(outcome.as_expected for _, outcomes in verified for outcome in outcomes)

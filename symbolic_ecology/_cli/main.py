@@ -17,6 +17,10 @@ from .._reports.files import check_output, write_whole
 _FILE = click.Path(path_type=Path)
 _SECONDS = click.FloatRange(min=0, min_open=True)
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the report.")
+_latex_option = click.option(
+    "--latex", metavar="NAME=LATEX", multiple=True, help="Set a symbol's LaTeX in the -o report. May be repeated."
+)
+_fragment_option = click.option("--fragment", is_flag=True, help="Write the -o report with no preamble or title.")
 
 
 class _Commands(click.Group):
@@ -69,7 +73,9 @@ def new(file: Path) -> None:
     help="Time for the whole analysis.",
 )
 @_json_option
-@click.option("-o", "--output", type=_FILE, help="Also write the results: .toml as claims to verify, or .json.")
+@click.option("-o", "--output", type=_FILE, help="Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
+@_latex_option
+@_fragment_option
 def analyze(
     file: Path,
     values_name: str | None,
@@ -78,18 +84,22 @@ def analyze(
     timeout: float,
     as_json: bool,
     output: Path | None,
+    latex: Sequence[str],
+    fragment: bool,
 ) -> None:
     """Derive the equilibria of the model in FILE, and their stability."""
     from .._readers.claim_file import read_claim_file
 
-    system = read_claim_file(file).system
+    read = read_claim_file(file)
     try:
-        system = system.with_parameter_values(_settings(settings), values_name or "")
+        system = read.system.with_parameter_values(_settings(settings), values_name or "")
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    from .commands import run_analysis
+    from .._reports.formats import ANALYSIS_FORMATS
+    from .commands import chosen_output, run_analysis
 
-    run_analysis(system, file, _ranges(vary), timeout, as_json=as_json, output=output)
+    target = chosen_output(output, ANALYSIS_FORMATS, [read], latex, fragment)
+    run_analysis(system, _ranges(vary), timeout, as_json=as_json, output=target)
 
 
 def _ranges(vary: str) -> dict[str, tuple[Fraction, Fraction] | None]:
@@ -132,7 +142,9 @@ def _settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fract
 )
 @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use.  [default: one for each core]")
 @_json_option
-@click.option("-o", "--output", type=_FILE, help="Also write the verdicts, as .json.")
+@click.option("-o", "--output", type=_FILE, help="Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
+@_latex_option
+@_fragment_option
 def verify(
     files: Sequence[Path],
     ids: Sequence[str],
@@ -141,6 +153,8 @@ def verify(
     jobs: int | None,
     as_json: bool,
     output: Path | None,
+    latex: Sequence[str],
+    fragment: bool,
 ) -> None:
     """Give each claim in each FILE a verdict.
 
@@ -156,9 +170,11 @@ def verify(
         if wanted not in known:
             raise InputError(f"no claim has the id '{wanted}'.{suggestion(wanted, known)}")
     chosen = [replace(file, claims=tuple(c for c in file.claims if not ids or c.id in ids)) for file in read]
-    from .commands import run_verification
+    from .._reports.formats import VERIFICATION_FORMATS
+    from .commands import chosen_output, run_verification
 
-    as_expected = run_verification(chosen, timeout, jobs, proofs=proofs, as_json=as_json, output=output)
+    target = chosen_output(output, VERIFICATION_FORMATS, read, latex, fragment)
+    as_expected = run_verification(chosen, timeout, jobs, proofs=proofs, as_json=as_json, output=target)
     click.get_current_context().exit(0 if as_expected else 1)
 
 

@@ -37,10 +37,10 @@ def theorem_blocks(found: TheoremFindings) -> list[Block]:
         ("by", [found.theorem]),
         *labelled("proof", (line for step in found.steps for line in _lines(step))),
     ]
-    return [Paragraph(_statement(found)), Table([([label], line) for label, line in rows])]
+    return [Paragraph(theorem_statement(found)), Table([([label], line) for label, line in rows])]
 
 
-def _statement(found: TheoremFindings) -> Line:
+def theorem_statement(found: TheoremFindings) -> Line:
     sentence = Marked(_SENTENCES[found.word.text][found.holds].format(found.equilibrium), "strong")
     parts = found.condition.args if found.condition.head == "and" else (found.condition,)
     rest = tree.all_of(*(part for part in parts if part != tree.call("stable")))
