@@ -18,6 +18,7 @@ from .polynomial import Polynomial
 from .rational import RationalFunction, to_fmpq, to_fraction
 
 _REFINEMENTS = 8
+_LARGEST_EXACT_POWER = 200
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,7 @@ def root(value: Real, degree: int) -> Real:
 
 def power(base: Real, exponent: Real) -> Real:
     """A power of a positive number."""
-    if isinstance(exponent, fmpq) and exponent.q <= 12:
+    if isinstance(exponent, fmpq) and exponent.q <= 12 and abs(exponent.p) <= _LARGEST_EXACT_POWER:
         return root(base, int(exponent.q)) ** int(exponent.p)
     return exp(exponent * log(base))
 

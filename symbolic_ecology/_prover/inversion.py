@@ -64,7 +64,7 @@ def _steps(
         )
         if consequence is None or (name in loose and not _is_constant_power(kernels.table[name], kernels, unknowns)):
             continue
-        if (changes := _carried_through({name: value}, moving, kernels)) is not None:
+        if (changes := _carried_through({name: value}, moving, kernels, known)) is not None:
             yield changes, both(has_sign(slope, NONZERO), consequence)
 
 
@@ -91,7 +91,7 @@ def _inverse(kernel: Kernel, value: RationalFunction, kernels: Kernels, known: F
 
 
 def _carried_through(
-    changes: dict[str, RationalFunction], moving: list[str], kernels: Kernels
+    changes: dict[str, RationalFunction], moving: list[str], kernels: Kernels, known: Facts
 ) -> dict[str, RationalFunction] | None:
     """The changes, with those of the kernels that depend on them. None if an argument becomes undefined."""
     for name in moving:
@@ -100,8 +100,8 @@ def _carried_through(
             if any(not RationalFunction(a.denominator).substitute_each(changes) for a in kernel.arguments):
                 return None
             arguments = [argument.substitute_each(changes) for argument in kernel.arguments]
-            # A variable that is only a kernel's stand-in value outside its domain must not be simplified away.
             if kernel.function == "log" and arguments[0].constant is not None and arguments[0].constant <= 0:
                 return None
-            changes[name] = kernel.rebuild(*arguments)
+            vanishes = kernel.function == "power" and not arguments[0] and known.signs(arguments[1]) == POSITIVE
+            changes[name] = arguments[0] if vanishes else kernel.rebuild(*arguments)
     return changes

@@ -66,12 +66,18 @@ def analysis_document(survey: Survey) -> list[Block]:
             Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
         ]
         blocks.append(Section("Singular points, which are not equilibria", lines))
+    blocks += conservation_sections(survey)
     blocks += [long_term_section(survey.long_term)] if survey.long_term else []
     blocks += [diagram_section(survey.diagram)] if survey.diagram else []
     blocks += [map_section(survey.map)] if survey.map else []
     blocks += harvesting_sections(system, survey.harvest) if survey.harvest else []
     blocks += [Paragraph([Marked(note, "undecided")]) for note in survey.left_out]
     return [*blocks, Paragraph(summary_line(survey))]
+
+
+def conservation_sections(survey: Survey) -> list[Block]:
+    lines: list[Block] = [Paragraph([quantity, " is constant along every orbit."]) for quantity in survey.conserved]
+    return [Section("Conserved quantities", lines)] if lines else []
 
 
 def summary_line(survey: Survey) -> Line:
@@ -121,7 +127,7 @@ def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
     if tree.rational_value(exact) == tree.rational_value(decimal):
         return tree.compare(tree.name(state), "==", decimal)
     rounded = tree.compare(tree.name(state), "~=", decimal)
-    if is_exact_root(exact) or len(as_text(exact)) > 40:
+    if exact == tree.name(state) or is_exact_root(exact) or len(as_text(exact)) > 40:
         return rounded
     return tree.compare(tree.compare(tree.name(state), "==", exact), "~=", decimal)
 
@@ -148,6 +154,8 @@ def _stability_rows(system: System, found: EquilibriumFindings) -> Rows:
         rows.append(
             ("stable", ["yes" if found.stable == tree.TRUE else "no"] if numeric else condition_line(found.stable))
         )
+    if found.stable_across is not None:
+        rows.append(("stable across", condition_line(found.stable_across)))
     if 0 < len(found.kinds) <= 3:
         rows.append(("type", [" or ".join(found.kinds)]))
     if found.eigenvalue_decimals:
@@ -183,6 +191,7 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
         "complete": survey.complete,
         "equilibria": [_equilibrium_json(found) for found in survey.equilibria],
         "singular": _texts(survey.singular),
+        "conserved": _texts(survey.conserved),
         "diagram": _texts(survey.diagram),
         "map": _texts(survey.map),
         "harvest": _texts(survey.harvest),
@@ -218,6 +227,7 @@ def _equilibrium_json(found: EquilibriumFindings) -> Any:
             "at_most": found.most,
             "at_least": found.at_least,
             "stable": found.stable,
+            "stable_across": found.stable_across,
             "types": found.kinds,
             "jacobian": found.jacobian,
             "charpoly": found.coefficients,

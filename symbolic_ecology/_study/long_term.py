@@ -17,7 +17,7 @@ from .._analysis.long_term.setting import Argument, Setting, starred
 from .._analysis.long_term.theorems import Theorems
 from .._errors import UndecidedError
 from .._prover.counting import eliminate
-from .._prover.formula import FALSE, TRUE, Formula, both, is_quantified
+from .._prover.formula import FALSE, TRUE, ZERO, Atom, Exists, Formula, both, is_quantified, map_leaves, sign_of
 from .._prover.phrasing import phrase
 from .._prover.search import decide
 from .._prover.shortening import shorten
@@ -57,6 +57,11 @@ def long_term(flow: Flow, attractors: Sequence[Family]) -> Iterator[LongTermFind
             pass
         unanswered += [name] * (len(theorems) == before)
         yield LongTermFindings(tuple(theorems), tuple(unanswered))
+
+
+def _strict(leaf: Atom | Exists) -> Formula:
+    """On the edge of a region an equilibrium is not hyperbolic, and the theorems seldom reach it."""
+    return sign_of(leaf.factors, leaf.signs & ~ZERO) if isinstance(leaf, Atom) else leaf
 
 
 class _Study:
@@ -120,7 +125,11 @@ class _Study:
         alone = [TRUE]
         if family.face.absent:
             rival = eliminate(flow.for_some_state(both(flow.positive_states, flow.at_rest)), flow.facts)
-            alone += [] if is_quantified(rival) or rival == FALSE else [shorten(~rival, flow.parameter_region)]
+            alone += (
+                []
+                if is_quantified(rival) or rival == FALSE
+                else [map_leaves(shorten(~rival, flow.parameter_region), _strict)]
+            )
         for more in alone:
             narrowed = setting.given(both(stable, more))
             if not narrowed.never() and (found := next(Theorems(narrowed).globally_stable(), None)):
