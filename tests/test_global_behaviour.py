@@ -32,6 +32,7 @@ INSIDE = "x > 0 and y > 0"
         (COMPETITION, "globally_stable()", "a < 1 and b > 1", "x > 0 and y == 0"),
         (PREDATION, "globally_stable()", (), INSIDE),
         (ENRICHMENT, "cycle()", "K > 3", None),
+        ({"x": "x*(1 - x) - m*x*y/(a + x)", "y": "s*y*(1 - y/x)"}, "bounded()", (), None),
         (VOLTERRA, "cycle()", (), None),
         (MUTUALISM, "bounded()", "a*b < 1", None),
         (BRUSSELATOR, "cycle()", "b > 1 + a^2", None),

@@ -188,7 +188,9 @@ class Flow(Translator):
         """At an equilibrium on the face, or without one at any state."""
         key = face.formula if face else None
         if key not in self._spectra:
-            self._spectra[key] = Spectrum(self.jacobian_on(face) if face else self.jacobian)
+            self._spectra[key] = (
+                Spectrum(self.jacobian_on(face), self.facts.given(face.signs)) if face else Spectrum(self.jacobian)
+            )
         return self._spectra[key]
 
     def name_of(self, face: Face) -> str:

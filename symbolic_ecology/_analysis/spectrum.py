@@ -29,6 +29,8 @@ from .._prover.formula import (
     has_sign,
 )
 from .._prover.phrasing import phrase
+from .._prover.signs import Facts
+from .sign_stability import is_sign_stable
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
 _FACTOR_LIMIT = 3000
@@ -190,10 +192,10 @@ def _factors(polynomial: Vector) -> list[Vector]:
 
 
 class Spectrum:
-    """The conditions are necessary and sufficient wherever the matrix is defined."""
+    """The conditions are necessary and sufficient wherever the matrix is defined and `facts` hold."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        self.matrix = matrix
+    def __init__(self, matrix: Matrix, facts: Facts | None = None) -> None:
+        self.matrix, self._facts = matrix, facts or Facts()
         self.blocks = [submatrix(matrix, block) for block in diagonal_blocks(matrix)]
 
     @cached_property
@@ -206,14 +208,22 @@ class Spectrum:
         return [factor for block in self.blocks for factor in _factors(characteristic(block))]
 
     @cached_property
+    def _open_factors(self) -> Sequence[Vector]:
+        """Those of the blocks that their signs alone do not show to be stable."""
+        blocks = [block for block in self.blocks if len(block) < 3 or not is_sign_stable(block, self._facts)]
+        if len(blocks) == len(self.blocks):
+            return self.factors
+        return [factor for block in blocks for factor in _factors(characteristic(block))]
+
+    @cached_property
     def stable(self) -> Formula:
         """Every eigenvalue has a negative real part."""
-        return conjunction(map(_all_on_left, self.factors))
+        return conjunction(map(_all_on_left, self._open_factors))
 
     @cached_property
     def unstable(self) -> Formula:
         """Some eigenvalue has a positive real part."""
-        return disjunction(map(_has_root_on_right, self.factors))
+        return disjunction(map(_has_root_on_right, self._open_factors))
 
     @cached_property
     def source(self) -> Formula:
@@ -223,7 +233,7 @@ class Spectrum:
     @cached_property
     def hyperbolic(self) -> Formula:
         """No eigenvalue lies on the imaginary axis."""
-        return conjunction(map(_is_hyperbolic, self.factors))
+        return conjunction(map(_is_hyperbolic, self._open_factors))
 
     def _in_one_factor(self, condition: Callable[[Vector], Formula]) -> Formula:
         return disjunction(

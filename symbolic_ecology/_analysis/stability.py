@@ -54,7 +54,7 @@ class Linearisation(Reduction):
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return Spectrum(self.matrix)
+        return Spectrum(self.matrix, self.family.facts)
 
     @cached_property
     def jacobian(self) -> list[list[Expr]]:

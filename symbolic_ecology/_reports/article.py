@@ -10,7 +10,7 @@ from .._algebra.expression import Expr
 from .._claims.claim import ClaimFile
 from .._model.system import System
 from .._study.findings import EquilibriumFindings, Survey, TheoremFindings
-from .analysis import eigenvalue_lines, existence_rows, model_blocks, position_rows, summary_line
+from .analysis import conservation_sections, eigenvalue_lines, existence_rows, model_blocks, position_rows, summary_line
 from .bifurcations import diagram_section, map_section
 from .document import (
     Block,
@@ -60,7 +60,7 @@ def article(survey: Survey, at_values: Mapping[str, Survey]) -> Document:
     }
     blocks: list[Block] = [Paragraph([f"Source: {system.source}"])] if system.source else []
     blocks += [Section(title, inner) for title, inner in parts.items() if inner]
-    blocks += _bifurcations(survey)
+    blocks += [*conservation_sections(survey), *_bifurcations(survey)]
     if survey.harvest:
         derived = harvesting_sections(system, replace(survey.harvest, left_out=()))
         blocks.append(Section("Harvesting", [*derived, Code("model.harvesting()")]))

@@ -95,10 +95,13 @@ def _without_losses(setting: Setting, weights: Weights) -> RationalFunction:
 
 
 def _falls_when_large(setting: Setting, weights: Weights, known: Known) -> bool:
-    rate = _without_losses(setting, weights)
     new = [state for state in weights if state not in known.capped]
-    limits = ({state: "growing" if state == largest else "smaller" for state in new} for largest in new)
-    return all(is_eventually_negative(setting, rate, known, limit) for limit in limits)
+    limits = [{state: "growing" if state == largest else "smaller" for state in new} for largest in new]
+    # A fraction may be the very loss that bounds a lone state, as in Leslie's y(1 - y/x).
+    rates = [_without_losses(setting, weights), *[_rate(setting, _total(setting, weights))] * (len(weights) == 1)]
+    return any(
+        all(is_eventually_negative(setting, rate, known, limit) for limit in limits) for rate in dict.fromkeys(rates)
+    )
 
 
 def _leading_form_falls(setting: Setting, weights: Weights) -> bool:

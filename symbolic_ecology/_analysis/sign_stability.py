@@ -1,0 +1,29 @@
+"""Stability that follows from the signs of a Jacobian's entries, with no determinant expanded."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from .._algebra.matrix import Matrix
+from .._prover.formula import NEGATIVE, POSITIVE
+from .._prover.signs import Facts
+
+
+def is_sign_stable(block: Matrix, facts: Facts) -> bool:
+    """True only if an irreducible block has all its eigenvalues on the left, wherever `facts` hold.
+
+    If its links form a tree, each with a_ij a_ji < 0, then some positive diagonal D makes DA + A'D diagonal, with the
+    signs of the a_ii. If none of those is positive, x'Dx never rises. Where it stays level, each x_i with a_ii < 0 is
+    zero, and so is the last neighbour of a zero one. If that reaches all, LaSalle's principle gives stability.
+    """
+    nodes = range(len(block))
+    links = [(i, j) for i, j in combinations(nodes, 2) if block[i][j] or block[j][i]]
+    if len(links) != len(block) - 1 or any(facts.signs(block[i][i]) & POSITIVE for i in nodes if block[i][i]):
+        return False
+    if any({facts.signs(block[i][j]), facts.signs(block[j][i])} != {NEGATIVE, POSITIVE} for i, j in links):
+        return False
+    moving = {i for i in nodes if facts.signs(block[i][i]) != NEGATIVE}
+    neighbours = [{j for link in links if i in link for j in link if j != i} for i in nodes]
+    while forced := {j for i in nodes if i not in moving and len(left := neighbours[i] & moving) == 1 for j in left}:
+        moving -= forced
+    return not moving
