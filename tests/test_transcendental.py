@@ -27,6 +27,12 @@ SIR = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
         (LAMBERT, "x > 0", "x ~= 1.2024", None, "refuted"),
         (LAMBERT, None, "count(x > 0) == 1", None, "proved"),
         (LAMBERT, None, "exists(x > 2)", None, "refuted"),
+        # The Dottie number.
+        ({"x": "cos(x) - x"}, "x > 0", "x ~= 0.7390851 and stable()", None, "proved"),
+        ({"x": "x*(1 - x) - tanh(a*x)"}, "x == 0", "stable()", "a > 1", "proved"),
+        ({"x": "x*(1 - x) - atan(a*x)"}, "x == 0", "stable()", "a > 2", "refuted"),
+        ({"x": "-x"}, None, "diff(tan(x), x) >= 1 and cosh(x) > sinh(x)", None, "proved"),
+        ({"x": "-x"}, None, "sin(x) > 0", None, "refuted"),
     ],
 )
 def test_claims(rates, at, that, iff, status):

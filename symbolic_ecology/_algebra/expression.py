@@ -13,6 +13,7 @@ from fractions import Fraction
 from .lazy import lazy
 
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "==", "!=", "~="})
+TRIGONOMETRIC = ("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 CONNECTIVES = frozenset({"and", "or", "not"})
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}

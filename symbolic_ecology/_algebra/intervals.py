@@ -51,6 +51,10 @@ class Interval:
     def mapped(self, monotone: Callable[[arb], arb]) -> Interval:
         return Interval.around(monotone(self.low), monotone(self.high))
 
+    def by_ball(self, function: str) -> Interval:
+        """For a function that is not monotone, such as sin."""
+        return Interval.around(getattr(self.ball, function)())
+
     def inverse(self) -> Interval:
         if not self.sign:
             raise OutsideDomainError

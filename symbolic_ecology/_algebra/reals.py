@@ -158,6 +158,14 @@ def log(value: Real) -> Real:
     return _apply("log", value, arb.log) if direction else fmpq(0)
 
 
+def trigonometric(function: str, value: Real) -> Real:
+    """sin, cos or atan."""
+    direction = sign(value)
+    if direction < 0:
+        return trigonometric(function, -value) * (1 if function == "cos" else -1)
+    return _apply(function, value, getattr(arb, function)) if direction else fmpq(int(function == "cos"))
+
+
 def root(value: Real, degree: int) -> Real:
     """The non-negative root of a non-negative number."""
     if degree == 1 or sign(value) == 0:

@@ -204,7 +204,8 @@ def _combine(value: Any, operands: Any) -> Expr:
     if value is sp.I:
         raise InputError("sympy.I is the imaginary unit. For a variable called I, use sympy.Symbol('I')")
     raise InputError(
-        f"{value} cannot be used. Expressions are built from + - * / **, sqrt, exp, log, Abs, Min, Max and pi"
+        f"{value} cannot be used. Expressions are built from + - * / **, sqrt, exp, log, Abs, Min, Max, pi, "
+        "sin, cos, tan, atan, sinh, cosh and tanh"
     )
 
 

@@ -107,6 +107,22 @@ def _log(u: Number) -> Number:
     return Dual(u.tag, _log(u.value), u.slope / u.value) if isinstance(u, Dual) else reals.log(u)
 
 
+def _sin(u: Number) -> Number:
+    return Dual(u.tag, _sin(u.value), _cos(u.value) * u.slope) if isinstance(u, Dual) else reals.trigonometric("sin", u)
+
+
+def _cos(u: Number) -> Number:
+    if isinstance(u, Dual):
+        return Dual(u.tag, _cos(u.value), -_sin(u.value) * u.slope)
+    return reals.trigonometric("cos", u)
+
+
+def _atan(u: Number) -> Number:
+    if isinstance(u, Dual):
+        return Dual(u.tag, _atan(u.value), u.slope / (u.value * u.value + 1))
+    return reals.trigonometric("atan", u)
+
+
 def _abs(u: Number) -> Number:
     _smooth_here(u)
     return u * sign(u)
@@ -139,6 +155,13 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
     "exp": _exp,
     "log": _log,
     "abs": _abs,
+    "sin": _sin,
+    "cos": _cos,
+    "tan": lambda u: _sin(u) / _cos(u),
+    "atan": _atan,
+    "sinh": lambda u: (_exp(u) - _exp(-u)) / 2,
+    "cosh": lambda u: (_exp(u) + _exp(-u)) / 2,
+    "tanh": lambda u: (_exp(u) - _exp(-u)) / (_exp(u) + _exp(-u)),
     "sqrt": lambda u: power(u, fmpq(1, 2)),
     "min": lambda *us: reduce(lambda a, b: (a + b - _abs(a - b)) / 2, us),
     "max": lambda *us: reduce(lambda a, b: (a + b + _abs(a - b)) / 2, us),

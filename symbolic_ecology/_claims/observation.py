@@ -19,6 +19,7 @@ from .._model.system import System
 from .._numerics.fates import Course, follow, is_at_rest, start_fault
 from .._numerics.field import Field, check_start, exact_point
 from .._numerics.limits import observed_limit
+from .._prover.terms import FUNCTIONS
 from .checking import differentiated, words_in
 from .claim import Claim, Evaluation, Outcome
 from .evaluator import Evaluator, NotRealError, plain, sign
@@ -75,7 +76,7 @@ def _setting(system: System, claim: Claim) -> tuple[System, dict[str, Fraction]]
     for word in words_in(system, claim.parts):
         if (topic := SIGNATURES[word.text].topic) in ("harvesting", "global behaviour"):
             raise UndecidedError(f"{word.text}() belongs to {topic}, and cannot be read from one orbit")
-        if word.text not in ("sqrt", "exp", "log", "abs", "min", "max") and any(
+        if word.text not in FUNCTIONS - {"diff", "pi"} and any(
             SIGNATURES[inner.text].topic == "orbits" for inner in words_in(system, word.args)
         ):
             raise UndecidedError(f"a word about the orbit cannot stand inside {word.text}()")

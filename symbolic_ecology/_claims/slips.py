@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
+from .._prover.terms import FUNCTIONS
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def _places(
 ) -> Iterator[tuple[Expr, Callable[[Expr], Expr], str]]:
     """Each part, a function that puts another in its place, and the kind of node that holds it."""
     yield node, rebuild, parent
-    if node.head == "call" and node.text not in ("sqrt", "exp", "log", "abs", "eigenvalue", "min", "max"):
+    if node.head == "call" and node.text not in FUNCTIONS - {"diff", "pi"} | {"eigenvalue"}:
         return
     for index, arg in enumerate(node.args):
 

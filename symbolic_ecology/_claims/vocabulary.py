@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .._algebra.expression import TRIGONOMETRIC
+
 
 @dataclass(frozen=True)
 class Signature:
@@ -30,6 +32,7 @@ SIGNATURES = {
         exp="number -> number",
         log="number -> number",
         abs="number -> number",
+        **dict.fromkeys(TRIGONOMETRIC, "number -> number"),
         min="number number+ -> number",
         max="number number+ -> number",
         pi="-> number",

@@ -8,9 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from .._algebra.expression import Expr
+from .._algebra.expression import TRIGONOMETRIC, Expr
 
 FUNCTIONS = {"exp": sp.exp, "log": sp.log, "abs": sp.Abs, "min": sp.Min, "max": sp.Max}
+FUNCTIONS |= {name: getattr(sp, name) for name in TRIGONOMETRIC}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "sum": sp.Add,
     "product": sp.Mul,

@@ -1,4 +1,4 @@
-"""Variables that stand for roots, abs, exp, log and symbolic powers, with facts that are true of them.
+"""Variables that stand for roots, abs, exp, log, symbolic powers and the like, with facts that are true of them.
 
 For roots and abs those facts pin the value. For the others they only bound it, which is enough to prove.
 """
@@ -201,6 +201,44 @@ class Kernels:
 
         return self._add(written, build)
 
+    def circular(self, function: str, angle: RationalFunction) -> RationalFunction:
+        """sin or cos. Each lies in [-1, 1], with |sin u| <= |u| and cos u >= 1 - u^2/2."""
+        is_sine = function == "sin"
+        if not angle:
+            return _ONE * int(not is_sine)
+        if angle.numerator.leading < 0:
+            return self.circular(function, -angle) * (-1 if is_sine else 1)
+        written = tree.call(function, self.written(angle))
+
+        def build(c: RationalFunction) -> Kernel:
+            near_zero = has_sign(angle**2 - (c * c if is_sine else (1 - c) * 2), NONNEGATIVE)
+            facts = both(has_sign(1 - c * c, NONNEGATIVE), either(has_sign(angle.denominator, ZERO), near_zero))
+            slopes = (lambda: self.circular("cos", angle) if is_sine else -self.circular("sin", angle),)
+            evaluate, rebuild = partial(reals.trigonometric, function), partial(self.circular, function)
+            return Kernel(function, written, (angle,), facts, slopes, evaluate, rebuild, lambda u: u.by_ball(function))
+
+        return self._add(written, build)
+
+    def arctangent(self, argument: RationalFunction) -> RationalFunction:
+        if not argument:
+            return argument
+        if argument.numerator.leading < 0:
+            return -self.arctangent(-argument)
+        written = tree.call("atan", self.written(argument))
+
+        def build(a: RationalFunction) -> Kernel:
+            shape = both(_same_sign(a, argument), _same_sign(argument - a, argument))
+            # 11/7 is a little over pi/2.
+            facts = both(
+                has_sign(-a * a + fmpq(11, 7) ** 2, POSITIVE), either(has_sign(argument.denominator, ZERO), shape)
+            )
+            slopes, evaluate = (lambda: 1 / (1 + argument**2),), partial(reals.trigonometric, "atan")
+            return Kernel(
+                "atan", written, (argument,), facts, slopes, evaluate, self.arctangent, lambda u: u.mapped(arb.atan)
+            )
+
+        return self._add(written, build)
+
     def pi(self) -> RationalFunction:
         def build(p: RationalFunction) -> Kernel:
             return Kernel(
@@ -230,7 +268,10 @@ class Kernels:
         chosen = {name: self.table[name] for name in names}
         known = [kernel.facts for kernel in chosen.values()]
         for (first, left), (second, right) in combinations(chosen.items(), 2):
-            if left.function == right.function and left.function in ("exp", "log"):
+            if {left.function, right.function} == {"sin", "cos"} and left.arguments == right.arguments:
+                squares = RationalFunction.variable(first) ** 2 + RationalFunction.variable(second) ** 2
+                known.append(has_sign(squares - 1, ZERO))
+            if left.function == right.function and left.function in ("exp", "log", "atan"):
                 usable = POSITIVE if left.function == "log" else NEGATIVE | ZERO | POSITIVE
                 inside = both(*(_finite_with_sign(kernel.arguments[0], usable) for kernel in (left, right)))
                 gap = RationalFunction.variable(first) - RationalFunction.variable(second)

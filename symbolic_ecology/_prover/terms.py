@@ -28,7 +28,7 @@ from .formula import (
 )
 from .kernels import Kernels
 
-FUNCTIONS = frozenset({"sqrt", "exp", "log", "abs", "min", "max", "pi", "diff"})
+FUNCTIONS = frozenset({"sqrt", "exp", "log", "abs", "min", "max", "pi", "diff", *tree.TRIGONOMETRIC})
 _ONE = RationalFunction.of(1)
 _LARGEST_ROOT = 12
 
@@ -143,6 +143,16 @@ class Translator:
             case "log":
                 real = Domain(real=frozenset({has_sign(values[0], POSITIVE)}))
                 return Term(self.kernels.log(values[0]) if values[0] else values[0], domain | real)
+            case "sin" | "cos":
+                return Term(self.kernels.circular(node.text, values[0]), domain)
+            case "atan":
+                return Term(self.kernels.arctangent(values[0]), domain)
+            case "tan":
+                return self.term(tree.call("sin", *node.args) / tree.call("cos", *node.args))
+            case "sinh" | "cosh" | "tanh":
+                e = self.kernels.exp(values[0])
+                odd, even = (e - 1 / e) / 2, (e + 1 / e) / 2
+                return Term({"sinh": odd, "cosh": even, "tanh": odd / even}[node.text], domain)
             case "abs":
                 return Term(self.kernels.absolute(values[0]), domain)
             case "min" | "max":

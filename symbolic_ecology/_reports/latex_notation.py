@@ -119,7 +119,9 @@ class Latex(Notation):
                 return rf"\sqrt{{{inside}}}"
             case "abs":
                 return rf"\left\vert {inside}\right\vert "
-            case "exp" | "log" | "min" | "max":
+            case "atan":
+                return r"\arctan" + self.bracket(inside)
+            case "exp" | "log" | "min" | "max" | "sin" | "cos" | "tan" | "sinh" | "cosh" | "tanh":
                 return "\\" + node.text + self.bracket(inside)
         word = node.text.replace("_", " ")
         return latex_text(word) + (self.bracket(inside) if inside else "")
