@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
@@ -18,32 +19,45 @@ from .._claims.checking import Checker, check_claim_part, check_plain
 from .._claims.claim import VERDICTS, Claim, ClaimFile
 from .._errors import InputError, suggestion
 from .._model.system import Control, System
-from .expressions import RESERVED, parse
+from . import limits
+from .characters import plain, spelled
+from .draft import names_in
+from .expressions import NAME, RESERVED
+from .expressions import read_number as read_number
+from .model_file import SUFFIXES, form_of, read_model
+from .products import parse_claim_text
 from .text_file import read_text
 
 FORMAT = 1
 _MODEL_KEYS = (
-    "format title source rates parameters nonnegative real assume let equilibria values charts control claim".split()
-)
+    "format title source model system rates parameters nonnegative real assume let equilibria values charts control "
+    "claim"
+).split()
 _CLAIM_KEYS = "id says note values chart at given that iff start expect".split()
 _CONTROL_KEYS = ["controls", "profit", "discount"]
 _KINDS: dict[type, str] = {str: "text in quotes", list: "a list in square brackets", dict: "a table"}
 
 
-def read_claim_file(path: Path) -> ClaimFile:
-    return _Reader(read_text(path), str(path)).read()
+def _warn(note: str) -> None:
+    warnings.warn(note, stacklevel=1)
 
 
-def read_number(value: object) -> Fraction:
-    """A number exactly as it was typed: 0.1 is 1/10, and "1/3" is allowed."""
-    if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
-        raise InputError(f"{value!r} is not a number")
-    if isinstance(value, Decimal) and not value.is_finite():
-        raise InputError(f"{value} is not a finite number")
-    found = tree.rational_value(parse(str(value)))
-    if found is None:
-        raise InputError(f"'{value}' is not a number such as 2, 0.5 or 1/3")
-    return found
+def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[str], object] = _warn) -> ClaimFile:
+    """A claim file, or a model in any other form as a file without claims.
+
+    `system` chooses among the systems of a LaTeX document, from 1. `note` hears of each choice made in reading.
+    """
+    text = read_text(path)
+    if form_of(path, text) != "claims":
+        return ClaimFile(read_model(path, text, system, note), (), str(path))
+    return _Reader(text, str(path)).read(system, note)
+
+
+def files_read(path: Path) -> list[Path]:
+    """This file, and the one that it names as its model. No output may replace either."""
+    text = read_text(path)
+    named = _Reader(text, str(path)).document.get("model") if form_of(path, text) == "claims" else None
+    return [path, path.parent / named] if isinstance(named, str) and "\0" not in named else [path]
 
 
 def _typed(value: Any, kind: type) -> Any:
@@ -52,8 +66,9 @@ def _typed(value: Any, kind: type) -> Any:
     return value
 
 
-def _expression(value: Any) -> Expr:
-    return parse(str(value) if isinstance(value, int | Decimal) and not isinstance(value, bool) else _typed(value, str))
+def _expression(value: Any, names: Collection[str] = ()) -> Expr:
+    is_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
+    return parse_claim_text(str(value) if is_number else _typed(value, str), names)
 
 
 def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
@@ -64,7 +79,8 @@ def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
 
 
 def _check_name(name: Any) -> str:
-    if not re.fullmatch(r"[^\W\d]\w*", _typed(name, str)) or name in RESERVED:
+    name = spelled(plain(_typed(name, str)))
+    if not re.fullmatch(NAME, name) or name in RESERVED:
         reason = "is reserved" if name in RESERVED else "is not a name: use letters, digits and _, with a letter first"
         raise InputError(f"'{name}' {reason}")
     return str(name)
@@ -74,6 +90,8 @@ class _Reader:
     def __init__(self, text: str, path: str) -> None:
         self.path = path
         self.lines = text.split("\n")
+        # The names that the file introduces, so far as they are known. They tell a product from a call.
+        self.names: set[str] = set()
         try:
             self.document = tomllib.loads(text, parse_float=Decimal)
         except (ValueError, RecursionError) as error:
@@ -89,6 +107,8 @@ class _Reader:
             hint = " Use straight quotes, not curly ones."
         elif re.search(r"=\s*-?\d+,\d", line):
             hint = " Decimals take a point, not a comma."
+        elif not line.partition("=")[0].isascii():
+            hint = " A key with a Greek letter goes in quotes."
         elif message.startswith("Cannot overwrite"):
             hint = " A key is given twice."
         elif "=" in line and '"' not in line:
@@ -147,23 +167,26 @@ class _Reader:
             with self._at(table, key):
                 if key in _MODEL_KEYS and isinstance(value, list):
                     raise InputError("this key belongs at the top of the file, before any table")
-                found[_check_name(key)] = _expression(value)
+                if (name := _check_name(key)) in found:
+                    raise InputError(f"'{name}' is given twice")
+                found[name] = _expression(value, self.names)
         return found
 
     def _names(self, key: str, known: Collection[str] | None = None) -> list[str]:
         names = self._get(key, list)
         with self._at("", key):
-            for name in map(_check_name, names):
+            names = list(map(_check_name, names))
+            for name in names:
                 if known is not None and name not in known:
                     raise InputError(f"'{name}' is not a state or a parameter.{suggestion(name, known)}")
         return list(names)
 
-    def read(self) -> ClaimFile:
+    def read(self, number: int | None, note: Callable[[str], object]) -> ClaimFile:
         with self._at("", "format"):
             if str(self.document.get("format", FORMAT)) != str(FORMAT):
                 raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
         self._check_keys(self.document, _MODEL_KEYS, "")
-        system = self._system()
+        system = self._system(self._named_model(number, note))
         claims: dict[str, Claim] = {}
         with self._at("", "claim"):
             if not isinstance(entries := self.document.get("claim", []), list):
@@ -175,8 +198,36 @@ class _Reader:
                     raise InputError("another claim has this id")
         return ClaimFile(system, tuple(claims.values()), self.path)
 
-    def _system(self) -> System:
-        rates = self._expressions("rates", self._get("rates", dict))
+    def _named_model(self, number: int | None, note: Callable[[str], object]) -> System:
+        """The model in the file that `model` names, or an empty one."""
+        with self._at("", "system"):
+            number = self.document.get("system") if number is None else number
+            if number is not None and type(number) is not int:
+                raise InputError("this must be a whole number")
+            if "model" not in self.document and number not in (None, 1):
+                raise InputError(f"there is no system {number}: only a LaTeX document can hold several")
+        if "model" not in self.document:
+            return System({}, ())
+        name = self._get("model", str)
+        with self._at("", "model"):
+            if "rates" in self.document:
+                raise InputError("give either `model` or [rates], not both")
+            suffixes = [".txt", *(suffix for suffix, form in SUFFIXES.items() if form != "claims")]
+            path = Path(self.path).parent / name
+            if path.suffix.lower() not in suffixes or "\0" in name:
+                raise InputError(f"this must name a file that ends in one of {', '.join(suffixes)}")
+            text = read_text(path)
+            if form_of(path, text) == "claims":
+                raise InputError(f"{path} is a claim file, and not a file of equations")
+            return read_model(path, text, number, note)
+
+    def _system(self, named: System) -> System:
+        declared = [*self._get("rates", dict), *self._get("let", dict), *self._get("parameters", list)]
+        self.names = {*named.rates, *named.lets, *named.parameters, *(spelled(plain(str(n))) for n in declared)}
+        with self._at("rates"):
+            limits.check_states(len(self._get("rates", dict)))
+        rates = named.rates or self._expressions("rates", self._get("rates", dict))
+        self.names.update(*(rate.names for rate in rates.values()))
         if not rates:
             raise InputError(f'{self.path}: there is no model. Give [rates], with a line such as x = "r*x*(1 - x/K)"')
         lets = self._expressions("let", self._get("let", dict))
@@ -186,28 +237,33 @@ class _Reader:
             with self._at("let", name):
                 if name in rates or name in listed:
                     raise InputError(f"'{name}' is already a {'state' if name in rates else 'parameter'}")
+                if name in named.lets or name in named.parameters:
+                    raise InputError(f"'{name}' already has a meaning in the model's file")
+        lets = {**named.lets, **lets}
         defining = [*rates.values(), *(control.expressions if control else [])]
-        parameters = tuple(name for name in dict.fromkeys([*_names_in(defining, lets), *listed]) if name not in rates)
-        known = [*rates, *parameters, *(state for chart in charts.values() for state in chart)]
+        parameters = tuple(name for name in dict.fromkeys([*names_in(defining, lets), *listed]) if name not in rates)
+        known = dict.fromkeys([*rates, *parameters, *(state for chart in charts.values() for state in chart)])
+        self.names.update(known)
         assumptions = self._get("assume", list)
         with self._at("", "assume"):
-            assumptions = tuple(map(_expression, assumptions))
+            assumptions = tuple(_expression(assumption, self.names) for assumption in assumptions)
         system = System(
             rates,
             parameters,
             lets,
-            frozenset(self._names("nonnegative", known)),
-            frozenset(self._names("real", known)),
+            named.nonnegative.union(self._names("nonnegative", known)),
+            named.real.union(self._names("real", known)),
             assumptions,
             equilibria=self._expressions("equilibria", self._get("equilibria", dict)),
             charts=charts,
             control=control,
-            title=self._get("title", str),
+            title=self._get("title", str) or named.title,
             source=self._get("source", str),
         )
-        self._check(system, known)
+        self._check_limits(system)
+        self._check(system)
         sets = {name: self._values(table, known, f"values.{name}") for name, table in self._get("values", dict).items()}
-        return replace(system, value_sets=sets)
+        return replace(system, value_sets={**named.value_sets, **sets})
 
     def _control(self) -> Control | None:
         if "control" not in self.document:
@@ -227,9 +283,30 @@ class _Reader:
             rents = {name: _expression(rent) for name, rent in _typed(table.get("rents", {}), dict).items()}
         return Control(controls, parts["profit"], parts["discount"], bounds, rents)
 
-    def _check(self, system: System, known: Collection[str]) -> None:
+    def _check_limits(self, system: System) -> None:
+        self.gauge = gauge = limits.Gauge(system.lets)
+        with self._at("let", next(iter(system.lets), "")):
+            order = gauge.order()
+        for name in order:
+            with self._at("let", name):
+                gauge.check(tree.name(name))
+        for state, rate in system.rates.items():
+            with self._at("rates", state):
+                gauge.count(rate)
+        tables = {
+            "assume": system.assumptions,
+            "equilibria": system.equilibria.values(),
+            "charts": [part for chart in system.charts.values() for part in chart.values()],
+            "control": system.control.expressions if system.control else (),
+        }
+        for key, expressions in tables.items():
+            with self._at("", key):
+                for expression in expressions:
+                    gauge.check(expression)
+
+    def _check(self, system: System) -> None:
         # Abbreviations and named equilibria may be meant for any chart.
-        anywhere = Checker(system, [name for name in known if name not in system.parameters])
+        anywhere = Checker(system, [*system.rates, *(s for chart in system.charts.values() for s in chart)])
         for name in system.lets:
             with self._at("let", name):
                 anywhere.kind(tree.name(name))
@@ -284,47 +361,39 @@ class _Reader:
         fields: dict[str, Any] = {}
         for key in (key for key in _CLAIM_KEYS[1:] if key in entry):
             with self._at("claim", key, index, label):
-                fields |= _claim_field(system, entry, key)
+                fields |= _claim_field(system, entry, key, self.names)
         claim = Claim(name, **fields)
         for key in ("at", "given", "that", "iff"):
             with self._at("claim", key, index, label):
+                if part := getattr(claim, key):
+                    self.gauge.check(part)
                 check_claim_part(system, claim, key)
         return claim
 
 
-def _names_in(expressions: list[Expr], lets: Mapping[str, Expr]) -> list[str]:
-    """The names that are not abbreviations, in the order in which a reader meets them."""
-    found: dict[str, None] = {}
-    waiting = [node for expression in reversed(expressions) for node in reversed(list(expression.walk()))]
-    while waiting:
-        node = waiting.pop()
-        if node.head == "name" and node.text not in found:
-            found[node.text] = None
-            waiting += reversed(list(lets[node.text].walk())) if node.text in lets else []
-    return [name for name in found if name not in lets]
-
-
 def _numbers(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Fraction]:
+    table = {spelled(plain(key)): value for key, value in table.items()}
     for key in table:
         if key not in known:
             raise InputError(f"'{key}' is not a parameter or state of the model.{suggestion(key, known)}")
     return {key: read_number(value) for key, value in table.items()}
 
 
-def _claim_field(system: System, entry: Mapping[str, Any], key: str) -> dict[str, Any]:
+def _claim_field(system: System, entry: Mapping[str, Any], key: str, names: Collection[str]) -> dict[str, Any]:
     value = entry[key]
     chart = entry.get("chart")
     states = system.charts.get(chart, system.rates) if isinstance(chart, str) else system.rates
     if key in ("at", "given", "that", "iff"):
-        return {key: parse(_typed(value, str))}
+        return {key: parse_claim_text(_typed(value, str), names)}
     if key == "values" and isinstance(value, str):
         return {"values": system.value_set(value), "values_name": value}
     if key == "values":
         return {key: _numbers(_typed(value, dict), [*states, *system.parameters])}
     if key == "start":
-        if missing := [state for state in states if state not in _numbers(_typed(value, dict), states)]:
+        start = system.value_set(value) if isinstance(value, str) else _numbers(_typed(value, dict), states)
+        if missing := [state for state in states if state not in start]:
             raise InputError(f"it gives no value for {', '.join(missing)}")
-        return {key: _numbers(value, states)}
+        return {key: {state: start[state] for state in states}}
     choices = {"chart": list(system.charts), "expect": list(VERDICTS)}.get(key)
     if choices is not None and _typed(value, str) not in choices:
         raise InputError(

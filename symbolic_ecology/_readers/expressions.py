@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from functools import cache
 from itertools import accumulate
 
@@ -11,8 +13,12 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedInput
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._errors import InputError
+from . import limits
+from .characters import plain
 
-_GRAMMAR = r"""
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NAME = r"[^\W\d]\w*"
+_GRAMMAR = rf"""
 ?start: disjunction
 ?disjunction: conjunction ("or" conjunction)*
 ?conjunction: negation ("and" negation)*
@@ -35,13 +41,11 @@ RELATION: "<=" | ">=" | "==" | "!=" | "~=" | "<" | ">"
 SIGN: "+" | "-"
 _RAISED.2: "^" | "**"
 OPERATOR: "*" | "/"
-NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
-NAME: /[^\W\d]\w*/
+NUMBER: /{NUMBER}/
+NAME: /{NAME}/
 %ignore /\s+/
 """
 RESERVED = frozenset({"and", "or", "not", "pi"})
-_DEEPEST = 60
-_LONGEST_NUMBER = 1000
 _HINTS = {
     "=": "Write == to compare",
     "&": "Write 'and'",
@@ -50,6 +54,7 @@ _HINTS = {
     ",": "Decimals take a point, as in 0.5",
     "[": "Use round brackets",
     "{": "Use round brackets",
+    **dict.fromkeys("\u2018\u201c\u201d", "Leave out curly quotes"),
     "'": "Write rate(x) for a time derivative",
 }
 
@@ -82,10 +87,8 @@ class _Builder(Transformer[Token, Expr]):
 
     def number(self, parts: Sequence[Token]) -> Expr:
         digits, _, exponent = parts[0].lower().partition("e")
-        if len(parts[0]) > _LONGEST_NUMBER or len(digits) + abs(int(exponent or 0)) > _LONGEST_NUMBER:
-            raise InputError(
-                f"the number at column {parts[0].column} has over {_LONGEST_NUMBER} digits when written out"
-            )
+        if len(parts[0]) > limits.DIGITS or len(digits) + abs(int(exponent or 0)) > limits.DIGITS:
+            raise InputError(f"the number at column {parts[0].column} has over {limits.DIGITS} digits when written out")
         return Expr("number", text=str(parts[0]))
 
     def name(self, parts: Sequence[Token]) -> Expr:
@@ -102,8 +105,9 @@ def _parser() -> Lark:
 
 def parse(text: str) -> Expr:
     """The tree of an expression or a condition. Whether its names exist is checked later."""
-    if max(accumulate((c == "(") - (c == ")") for c in text), default=0) > _DEEPEST:
-        raise InputError(f"brackets are nested over {_DEEPEST} deep")
+    limits.check_length(text)
+    if max(accumulate((c == "(") - (c == ")") for c in text), default=0) > limits.BRACKETS:
+        raise InputError(f"brackets are nested over {limits.BRACKETS} deep")
     try:
         result: Expr = _parser().parse(text)  # type: ignore[assignment]
     except UnexpectedInput as error:
@@ -111,11 +115,23 @@ def parse(text: str) -> Expr:
     except RecursionError:
         raise InputError("the expression is nested too deeply") from None
     level = [result]
-    for _ in range(3 * _DEEPEST):
+    for _ in range(limits.LEVELS):
         level = [arg for node in level for arg in node.args]
     if level:
         raise InputError("the expression is nested too deeply")
     return result
+
+
+def read_number(value: object) -> Fraction:
+    """A number exactly as it was typed: 0.1 is 1/10, and "1/3" is allowed."""
+    if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
+        raise InputError(f"{value!r} is not a number")
+    if isinstance(value, Decimal) and not value.is_finite():
+        raise InputError(f"{value} is not a finite number")
+    found = tree.rational_value(parse(plain(str(value))))
+    if found is None:
+        raise InputError(f"'{value}' is not a number such as 2, 0.5 or 1/3")
+    return found
 
 
 def _explain(text: str, error: UnexpectedInput) -> str:

@@ -6,8 +6,8 @@ import codecs
 from pathlib import Path
 
 from .._errors import InputError, suggestion
+from .limits import FILE_BYTES
 
-_LARGEST_FILE = 16 * 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,14 +20,14 @@ def read_text(path: Path) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line ends."""
     try:
         with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
+            data = file.read(FILE_BYTES + 1)
     except FileNotFoundError:
         nearby = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
         raise InputError(f"{path}: there is no such file.{suggestion(path.name, nearby)}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"{path}: the file is over the limit of {_LARGEST_FILE // 2**20} MB")
+    if len(data) > FILE_BYTES:
+        raise InputError(f"{path}: the file is over the limit of {FILE_BYTES // 2**20} MB")
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
