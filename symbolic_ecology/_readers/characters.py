@@ -44,7 +44,8 @@ def plain(text: str) -> str:
     if text.isascii():
         return text
     text = _RAISED.sub(lambda found: f"^({_folded(found[0])})", text)
-    text = _LOWERED.sub(lambda found: f"_{_folded(found[0])}", text)
+    text = _LOWERED.sub(lambda found: f"_{_folded(found[0])} ", text)
+    text = re.sub(r"(_\w+) (?=[(\u0307\u02d9]|$)", r"\1", text)
     text = _FRACTION.sub(lambda found: f"({found[1] + '+' if found[1] else ''}{_folded(found[2])})", text)
     # A PDF gives the dot of a derivative as a character of its own, before or after its letter.
     text = re.sub(r"(?<=\w)\u02d9", "\u0307", text)

@@ -25,7 +25,7 @@ from .draft import names_in
 from .expressions import NAME, RESERVED
 from .expressions import read_number as read_number
 from .model_file import SUFFIXES, form_of, read_model
-from .products import parse_claim_text
+from .products import parse_claim_text, split_into
 from .text_file import read_text
 
 FORMAT = 1
@@ -187,6 +187,14 @@ class _Reader:
                 raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
         self._check_keys(self.document, _MODEL_KEYS, "")
         system = self._system(self._named_model(number, note))
+        for name in system.rate_parameters if "model" not in self.document else ():
+            factors = split_into(name, self.names, whole=False) if len(name) < 5 else None
+            factors = factors or ([name[0], name[1:]] if name[1:] in system.rates and name[0].isalpha() else [])
+            if not system.rates.keys().isdisjoint(factors) and not self._is_declared(name, system):
+                note(
+                    f"{self.path}: '{name}' is read as one parameter. For a product, write {'*'.join(factors)}; "
+                    "to confirm the name, list it under `parameters`"
+                )
         claims: dict[str, Claim] = {}
         with self._at("", "claim"):
             if not isinstance(entries := self.document.get("claim", []), list):
@@ -197,6 +205,10 @@ class _Reader:
                 if claims.setdefault(claim.id, claim) is not claim:
                     raise InputError("another claim has this id")
         return ClaimFile(system, tuple(claims.values()), self.path)
+
+    def _is_declared(self, name: str, system: System) -> bool:
+        lists = (self._get("parameters", list), system.nonnegative, system.real, *system.value_sets.values())
+        return any(name in names for names in lists)
 
     def _named_model(self, number: int | None, note: Callable[[str], object]) -> System:
         """The model in the file that `model` names, or an empty one."""

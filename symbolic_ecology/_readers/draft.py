@@ -88,9 +88,10 @@ class _Resolver:
         self._bodies: dict[str, Expr] = {}
         self._open: list[str] = []
         self._gauge = limits.Gauge({})
-        self._steps = 0
+        self._steps = self._allowed = 0
 
     def resolve(self, definition: Definition) -> Expr:
+        self._allowed = min(self._steps + limits.EXPANSION_OF_ONE, limits.EXPANSION)
         with located(definition.place):
             return self._visit(definition.read(), {})
 
@@ -103,8 +104,11 @@ class _Resolver:
 
     def _visit(self, node: Expr, bound: Mapping[str, Expr]) -> Expr:
         self._steps += bool(self._open)
-        if self._steps > limits.EXPANSION:
-            raise InputError(f"written out, the functions are over the limit of {limits.EXPANSION:,} symbols")
+        if self._steps > self._allowed:
+            raise InputError(
+                f"written out, the functions are over the limit of {limits.EXPANSION_OF_ONE:,} symbols in one "
+                f"expression, or {limits.EXPANSION:,} in all"
+            )
         if node.head == "name":
             return bound.get(node.text) or self._name(node.text)
         if node.head == "call" and node.text != "pi":
@@ -160,7 +164,8 @@ def _widened_signs(draft: Draft, sets: Collection[Mapping[str, Fraction]]) -> tu
     zero = {name for values in sets for name, value in values.items() if value == 0} - real - draft.rates.keys()
     for names, value, sign in ((zero, "the value 0", "non-negative"), (real, "a negative value", "real")):
         if names:
-            draft.notes.append(f"taken as {sign}, because the file gives {value}: {', '.join(sorted(names))}")
+            listed = ", ".join(sorted(names)[:20]) + f" and {len(names) - 20} more" * (len(names) > 20)
+            draft.notes.append(f"taken as {sign}, because the file gives {value}: {listed}")
     return frozenset(zero), frozenset(real)
 
 

@@ -47,12 +47,16 @@ def unrepresentable(what: str, kind: str) -> InputError:
     return InputError(f"{what} is {kind}, which a model here cannot have")
 
 
+def check_supported(name: str) -> None:
+    if name in _REFUSED and name not in _NATIVE:
+        raise unrepresentable(f"{name}(...)", _REFUSED[name])
+
+
 def standard_call(name: str, args: tuple[Expr, ...]) -> Expr:
     """A call of one of `FUNCTIONS`, in the claim language."""
     if name in _NATIVE:
         return tree.call(name, *args)
-    if name in _REFUSED:
-        raise unrepresentable(f"{name}(...)", _REFUSED[name])
+    check_supported(name)
     if len(args) != (count := 2 if name == "pow" else 1):
         raise InputError(f"{name}(...) takes {count} argument{'s' * (count > 1)}, not {len(args)}")
     return Expr("power", args) if name == "pow" else _REWRITTEN[name](args[0])

@@ -117,7 +117,14 @@ def _formulas(tokens: list[Token]) -> Iterator[_Formula]:
             label = re.search(r"\\label ?\{([^}]*)\}", source_of(body))
             opening = [token] if token.text.startswith("\\begin") else []
             inline = token.text in ("$", "\\(")
-            yield _Formula(_statements([*opening, *body]), inline, label[1] if label else "", gap, paragraph, group)
+            try:
+                statements = _statements([*opening, *body])
+            except InputError:
+                # A fault in a formula without derivatives need not stop the reading of a whole manuscript.
+                if re.search(r"\\dot|'|d\}? ?t|partial", source_of(body)):
+                    raise
+                continue
+            yield _Formula(statements, inline, label[1] if label else "", gap, paragraph, group)
             gap = 0
 
 
@@ -142,7 +149,9 @@ def _systems(formulas: list[_Formula]) -> list[_System]:
         states = [found.state for statement in formula.statements if (found := derivative_in(statement))]
         rates = [statement for statement in formula.statements if derivative_in(statement) or other_dynamics(statement)]
         # dx/dt = 0 speaks of an equilibrium.
-        if all(statement.sides[-1] == "0" for statement in rates) and not (systems and states and gap <= _SHORT_GAP):
+        if all("0" in (statement.sides[0], statement.sides[-1]) for statement in rates) and not (
+            systems and rates and gap <= _SHORT_GAP
+        ):
             continue
         if not (systems and systems[-1].takes(formula, states, gap)):
             systems.append(_System())
@@ -208,12 +217,24 @@ def _check(statement: Statement) -> None:
         raise unrepresentable("this", "a partial differential equation")
 
 
+def _with_plain_letters(tokens: list[Token]) -> list[Token]:
+    """\\varepsilon is epsilon, unless the document has both."""
+    used = {token.text for token in tokens}
+    letters = {f"\\var{name}": f"\\{name}" for name in ("epsilon", "theta", "phi", "rho", "sigma", "kappa")}
+    same = {variant: letter for variant, letter in letters.items() if letter not in used}
+    return [token._replace(text=same[token.text]) if token.text in same else token for token in tokens]
+
+
 def read_latex(text: str, number: int | None) -> Draft:
     tokens = tokens_of(text)
     opening = next((place for place, token in enumerate(tokens) if token.text == "\\begin{document}"), 0)
-    formulas = list(_formulas(tokens[opening:]))
+    formulas = list(_formulas(_with_plain_letters(tokens[opening:])))
     system = _choose(_systems(formulas), number)
+    if vectors := [state for state in system.states if "_vec" in state]:
+        raise unrepresentable(f"the bold '{vectors[0].partition('_')[0]}'", _KINDS["\\matrix"])
     draft = Draft()
+    if any(token.text in ("\\input", "\\include") for token in tokens[opening:]):
+        draft.notes.append("files named by \\input or \\include are not opened")
     statements = [statement for formula in system.formulas for statement in formula.statements]
     statements += _definitions(system, formulas, draft.notes)
     for statement in statements:

@@ -31,12 +31,11 @@ _WITH_ARGUMENT = _commands("label tag hspace vspace phantom hphantom vphantom co
 _SIZES = _commands("left right middle") | {
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 }
-_TRANSPARENT = _commands(
-    "ensuremath boxed mathbf boldsymbol bm mathnormal underbrace overbrace smash lefteqn mathop shoveleft shoveright"
-)
+_TRANSPARENT = _commands("ensuremath boxed mathnormal underbrace overbrace smash lefteqn mathop shoveleft shoveright")
 _TEXT = _commands("text textrm textit textnormal textup mbox hbox intertext mathrm mathit mathsf operatorname")
 _ACCENTS = {"\\hat": "hat", "\\widehat": "hat", "\\bar": "bar", "\\overline": "bar", "\\tilde": "tilde"}
 _ACCENTS |= {"\\widetilde": "tilde", "\\mathcal": "cal", "\\mathscr": "cal", "\\check": "check"}
+_ACCENTS |= dict.fromkeys(_commands("mathbf boldsymbol bm vec"), "vec")
 _SIGNS = {
     "*": "cdot times ast", "/": "div slash", "[": "{ lbrace lbrack", "]": "} rbrace rbrack", "|": "vert lvert rvert",
     "=": "equiv coloneqq eqqcolon triangleq doteq", "<=": "le leq leqslant", ">=": "ge geq geqslant", "<": "lt ll",
@@ -238,7 +237,7 @@ class _Translator:
         is_word = re.fullmatch("[A-Za-z][A-Za-z0-9]*", words) and words not in ("and", "where", "with", "for")
         if is_word and (len(words) == 1 or words in FUNCTIONS):
             return words
-        if command.startswith("\\math") and (not is_word or re.fullmatch("d[A-Za-z]", words)) and len(words) < 3:
+        if re.fullmatch("d[A-Za-z]", words) or (command.startswith("\\math") and not is_word and len(words) < 3):
             return self._inner(tokens)
         if is_word and (not apart or self.depth or self.stream.peek() in ("=", "&")):
             return words

@@ -20,8 +20,10 @@ DEGREE = 100_000
 STATES = 1000
 # Symbols in one expression, or in all rates together, with every abbreviation written out.
 WRITTEN_OUT = 2_000_000
-# Symbols that a file's functions, macros or arrays may add to it.
+# Symbols that a file's functions or macros may add to it.
 EXPANSION = 300_000
+EXPANSION_OF_ONE = 20_000
+ARRAY_CHARACTERS = 1_000_000
 
 
 @dataclass(frozen=True)

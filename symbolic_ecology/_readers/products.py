@@ -13,7 +13,7 @@ from .._errors import InputError
 from . import limits
 from .characters import GREEK, GREEK_NAMES, plain, spelled
 from .expressions import NAME, NUMBER, parse
-from .functions import FUNCTIONS, standard_call, unrepresentable
+from .functions import FUNCTIONS, check_supported, standard_call, unrepresentable
 
 _TOKEN = re.compile(rf"(\s*)(?:({NUMBER})|({NAME})|(\*\*|[<>=!~]=|\S))")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -46,12 +46,12 @@ def is_symbol(name: str) -> bool:
     return len(stem) == 1 or stem.removeprefix("var") in GREEK_NAMES
 
 
-def split_into(word: str, names: Collection[str]) -> list[str] | None:
-    """`word` as names side by side, if it can be read so."""
+def split_into(word: str, names: Collection[str], *, whole: bool = True) -> list[str] | None:
+    """`word` as names side by side, if it can be read so. Without `whole`, one name is not a reading."""
     readings: dict[int, list[str]] = {0: []}
     for end in range(1, len(word) + 1 if len(word) <= 40 else 0):
         for start in range(end):
-            if start in readings and word[start:end] in names:
+            if start in readings and word[start:end] in names and (whole or end - start < len(word)):
                 readings.setdefault(end, [*readings[start], word[start:end]])
     return readings.get(len(word))
 
@@ -182,6 +182,7 @@ class _Writer:
                 if end == stop or (self.tokens[end].kind == "sign" and self.tokens[end].text not in ("^", "**", "/")):
                     return f"{token.text}({argument})", end
             if following.kind != "sign" or following.text == "^":
+                check_supported(token.text)
                 raise InputError(f"it is not clear how far '{token.text}' reaches: write {token.text}(...)")
         return token.text, place + 1
 
@@ -195,7 +196,9 @@ class _Writer:
         if len(inside) > 2 and inside[0].text in self.context.time and inside[1].text in ("+", "-"):
             shown = _shown(self.tokens[place : self.ends[place + 1] + 1][:20])
             raise unrepresentable(f"'{shown}'", "a delay or a shift in time")
-        if len(inside) <= 1 or self._has_comma(place + 1):
+        # As f(x) may be a call, so may f(x(t)).
+        of_one_name = len(inside) == 4 and inside[0].kind == "name" and inside[2].text in self.context.time
+        if len(inside) <= 1 or (of_one_name and inside[1].text == "(") or self._has_comma(place + 1):
             return True
         return not (is_symbol(name) or name in self.context.names or bracket.space)
 

@@ -26,15 +26,19 @@ _DERIVATIVES = [
         rf"\(?[d\u2202]{_BY} ?[(\[]? ?(?P<state>{NAME}){_AT} ?[)\]]?",
         rf"(?P<state>{NAME}) ?'{_AT}",
         rf"(?P<state>{NAME}){_AT} ?'",
+        rf"d(?P<state>{NAME}?)_?dt{_AT}",
+        rf"(?P<state>{NAME}?)_?dot{_AT}",
     )
 ]
 _LONGEST_LEFT = 200
 _NOT_EQUATIONS = {
-    r"''|[d\u2202] ?\^ ?[({]? ?[2-9]": "a derivative of higher order (give the first derivative a state of its own)",
+    r"' ?'|[d\u2202] ?\^ ?[({]? ?[2-9]": "a derivative of higher order (give the first derivative a state of its own)",
     r"^D ?[\^_]|\bD ?\^ ?[({]? ?(alpha|\u03b1|q)|^d ?\^": "a fractional derivative",
     r"[(\[{_] ?[tnk] ?\+ ?1|_[tnk]_plus_1": "a step of a map in discrete time",
-    r"\^ ?[({]? ?\+|^(Delta|\u0394) ": "a jump or an event",
+    r"\(.*\^ ?[({]? ?\+|^(Delta|\u0394) ": "a jump or an event",
+    r"^0$": "an algebraic equation",
     r"\u2202.*\u2202|\u2202 ?_": "a partial differential equation",
+    r"/.*\bd ?t\b|\w ?'.*[-+]|\\dot": "a derivative that is not of one state, as dx/dt or x' is",
 }
 _DEFINED = re.compile(rf"({NAME}) ?(?:\( ?({NAME}(?: ?, ?{NAME})*|0) ?\))?")
 _COMPARISON = re.compile("[<>\u2208\u2200]|!=")
@@ -117,6 +121,10 @@ def _number(text: str) -> Fraction | None:
     return None if found is None or value is None else value * Fraction(10) ** int((found[2] or "0").replace(" ", ""))
 
 
+def _is_all_words(text: str, draft: Draft) -> bool:
+    return not any(word in GREEK_NAMES or word in FUNCTIONS or word in draft.rates for word in text.split())
+
+
 class _Interpreter:
     def __init__(self, statements: Sequence[Statement], draft: Draft, typeset: bool) -> None:
         self.statements, self.draft, self.typeset = statements, draft, typeset
@@ -145,8 +153,23 @@ class _Interpreter:
                     self._add_other(statement)
         self.declared = {*draft.rates, *draft.definitions, *draft.values}
         self.known = self.declared | {word for word in self.bare if is_symbol(word)}
+        for name in sorted(draft.definitions.keys() - self.words):
+            draft.notes.append(f"{draft.definitions[name].place}: {name} is defined, but no equation uses it")
+            if name[0] == "d" and name[1:] in self.words - self.declared:
+                raise InputError(f"'{name} = ...' has two readings. For a derivative, write {name}/dt")
+        for name in sorted(self.words):
+            state, _, index = name.rpartition("_")
+            if state in draft.rates and name not in self.declared and re.fullmatch(r"tau|t|t_minus.*|xx|yy|zz", index):
+                raise unrepresentable(f"'{name}', if it is not a constant (then rename it),", "a delay or a derivative")
+        if any(re.search(r"\bDelta [^\W\d]", spelled(statement.text)) for statement in self.statements):
+            draft.notes.append("Delta is read as a factor, and not as part of the name after it")
+        if "pi" in self.words:
+            draft.notes.append("pi is read as the number 3.14... If it is a parameter, rename it")
+        if family := [state for state in draft.rates if state.endswith(("_i", "_j"))]:
+            draft.notes.append(f"{family[0]} is read as one state, and not as a family")
         self.functions |= {name for name, definition in draft.definitions.items() if definition.arguments}
-        for name in sorted((self.words - self.bare - self.declared) & _FUNCTION_LETTERS):
+        named = {side.partition("(")[0].strip() for s in self.statements for side in s.sides[2:]}
+        for name in sorted((self.words - self.bare - self.declared - named) & _FUNCTION_LETTERS):
             draft.notes.append(f"{name}(...) is read as a product, because no function {name} is defined")
 
     def _add_rate(self, statement: Statement, derivative: Derivative) -> None:
@@ -159,7 +182,8 @@ class _Interpreter:
     def _add_other(self, statement: Statement) -> None:
         draft, (left, *right) = self.draft, statement.sides
         defined = defined_in(statement)
-        if not right or _COMPARISON.search(left):
+        is_legend = not self.typeset and right and re.fullmatch(r"[A-Za-z]{3,}( [A-Za-z]{2,})+", right[0])
+        if not right or _COMPARISON.search(left) or (is_legend and _is_all_words(right[0], draft)):
             draft.notes.append(f"{statement.place}: '{' '.join(statement.text.split())[:60]}' is not part of the model")
             return
         if defined is None:
@@ -208,7 +232,8 @@ class _Interpreter:
     def _parse(self, text: str, arguments: tuple[str, ...]) -> Expr:
         time = "|".join(self.draft.time)
         primed = {spelled(name) for name in re.findall(rf"\b({NAME}) ?'", text)}
-        if re.search(rf"/ ?\(?d ?({time})\b|\u2202", spelled(text)) or not primed.isdisjoint(self.draft.rates):
+        by = rf"/ ?\(?d ?({time})\b|\u2202" + r"|\bd\w*/d\w" * self.typeset
+        if re.search(by, spelled(text)) or not primed.isdisjoint(self.draft.rates):
             raise unrepresentable("a derivative on the right", "an implicit equation, diffusion or noise")
         text = re.sub(r"(?<=\w) ?'", "_prime", text)
         names = {*self.known, *arguments} if arguments else self.known

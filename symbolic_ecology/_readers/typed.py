@@ -28,7 +28,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     parts: list[str] = []
     start = depth = 0
     for number, raw in enumerate(plain(text).split("\n"), 1):
-        line = _EQUATION_NUMBER.sub("", " ".join(re.split("#|%|//", raw)[0].split()))
+        line = _EQUATION_NUMBER.sub("", " ".join(re.split(r"#|//|^\s*%|%(?=[%\s]*[^\W\d]{2})", raw)[0].split()))
         if not line.strip("-=*_`}"):
             continue
         unfinished = bool(parts) and (depth > 0 or parts[-1].endswith((*_OPERATORS, "\\", "...")))

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import takewhile
 
 from .._algebra.expression import Expr
 from .._errors import InputError
@@ -25,7 +26,7 @@ _REFUSED = {
     "ex": "a call of compiled code",
 }
 _KEYWORDS = "parameters params init number aux wiener markov global volterra solve export done set table".split()
-_COMMAND = re.compile(r"([A-Za-z]+)(?: (?![ =('/])(.*))?")
+_COMMAND = re.compile(r"([A-Za-z]+)(?: (?![ =('/])(.*)|(?<![^bBy]) (\([^=]*))?")
 _RANGE = re.compile(r"\[ ?(\d{1,9}) ?\.\. ?(\d{1,9}) ?\]")
 _WORD = re.compile(rf"{NUMBER}|({NAME})")
 
@@ -53,24 +54,29 @@ def _index(j: int, found: re.Match[str]) -> str:
 
 
 def _lines(text: str) -> Iterator[tuple[str, str]]:
-    """The lines, with arrays written out."""
-    block: range | None = None
-    allowance = 4 * limits.EXPANSION
-    for place, line in _logical_lines(text):
+    """The lines, with arrays written out. Those of a % block take turns, index by index."""
+    lines = _logical_lines(text)
+    allowance = limits.ARRAY_CHARACTERS
+    for place, line in lines:
         found = _RANGE.search(line)
-        indices = range(int(found[1]), int(found[2]) + 1) if found else block
+        if found is None:
+            if not line.startswith("%"):
+                yield place, re.sub(r"(?<=\w)\[(\d+)\]", r"\1", line)
+            continue
+        block = [(place, _RANGE.sub("[j]", line))]
         if line.startswith("%"):
-            block = indices if found else None
-        elif indices is None or "[" not in line:
-            yield place, line
-        else:
-            with located(place):
-                allowance -= len(indices) * len(line)
-                if allowance < 0:
-                    raise InputError(f"the arrays are over the limit of {4 * limits.EXPANSION:,} characters")
-                template = _RANGE.sub("[j]", line)
-                members = [re.sub(r"\[([^\[\]]*)\]", partial(_index, j), template) for j in indices]
-            yield from ((place, member) for member in members)
+            block = list(takewhile(lambda placed: not placed[1].startswith("%"), lines))
+        indices = range(int(found[1]), int(found[2]) + 1)
+        with located(place):
+            allowance -= len(indices) * (1 + sum(len(template) for _, template in block))
+            if allowance < 0:
+                raise InputError(f"the arrays are over the limit of {limits.ARRAY_CHARACTERS:,} characters")
+            members = [
+                (where, re.sub(r"\[([^\[\]]*)\]", partial(_index, j), template))
+                for j in indices
+                for where, template in block
+            ]
+        yield from members
 
 
 def _settings(text: str) -> Iterator[tuple[str, str]]:
@@ -122,7 +128,7 @@ class _Reader:
             if not started and "=" not in line and line != "#include" and not self._is_keyword(keyword):
                 draft.title = draft.title or line[:200]
                 continue
-            if keyword.startswith("d") and "=" not in line:
+            if keyword and "done".startswith(keyword) and "=" not in line:
                 break
             started = True
             with located(place):

@@ -1,0 +1,66 @@
+"""The `convert` command, and what every command that reads a model shares with it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from .._errors import InputError
+from .._reports.files import check_output, write_whole
+
+system_option = click.option(
+    "--system", "number", type=click.IntRange(min=1), metavar="N", help="Which system of a LaTeX document to read."
+)
+
+
+def show_note(note: str) -> None:
+    click.echo(f"note: {note}", err=True)
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path))
+@system_option
+@click.option("--values", "values_name", metavar="NAME", help="The set of values for an .ode or SBML file.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    help="Write .toml (a claim file), .ode (XPPAUT), or .xml or .sbml (SBML).  [default: print a claim file]",
+)
+def convert(file: Path, number: int | None, values_name: str | None, output: Path | None) -> None:
+    """Write the model in FILE in another form.
+
+    FILE is a claim file, typed equations, LaTeX, an XPPAUT .ode file or SBML.
+    """
+    from .._readers.claim_file import files_read, read_claim_file
+
+    if output:
+        check_output(output, [".toml", ".ode", ".xml", ".sbml"], files_read(file))
+    read = read_claim_file(file, system=number, note=show_note)
+    suffix = output.suffix.lower() if output else ".toml"
+    if suffix == ".toml":
+        from .._reports.toml import claim_file_text
+
+        if values_name is not None:
+            raise InputError("--values is for .ode and SBML. A claim file keeps every set of values")
+        text = claim_file_text(read)
+    else:
+        from .._reports.runnable import runnable
+        from .._reports.sbml import sbml_text
+        from .._reports.xpp import ode_text
+
+        text = (ode_text if suffix == ".ode" else sbml_text)(runnable(read.system, values_name), show_note)
+        if read.claims or read.system.assumptions or read.system.control:
+            show_note("this format holds only the equations and values, and no claims, assumptions or control problem")
+    if output is None:
+        click.echo(text, nl=False)
+        return
+    from .._algebra.notation import as_text
+
+    write_whole(output, text)
+    for state, rate in read.system.rates.items():
+        click.echo(f"d{state}/dt = {as_text(rate)}")
+    for name, meaning in read.system.lets.items():
+        click.echo(f"{name} = {as_text(meaning)}")
+    click.echo(f"Wrote {output}.")
