@@ -99,6 +99,7 @@ def test_readings(read, suffix, text, rates):
         ("txt", "x' = x\n- x is the prey", "prose"),
         ("txt", "x' = 0,5*x", "Decimals take a point"),
         ("txt", "x' = x(t - tau)", "delay"),
+        ("txt", "x' = -x\0", "NUL"),
         ("txt", "x' = t*x", "explicit time"),
         ("txt", "x' = sin(x)", "trigonometric"),
         ("txt", "x(t+1) = r*x(t)", "map"),

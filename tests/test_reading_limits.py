@@ -20,6 +20,7 @@ PAST_LIMITS = {
     ),
     "degree.txt": ("x' = ((x^999)^999)^999", "degree"),
     "number.txt": ("x' = 1e999999*x", "digits"),
+    "long.txt": ("x' = r\nr = " + "1" * 100_000 + "x", "digits"),
     "brackets.txt": ("x' = " + "(" * 50_000 + "x" + ")" * 50_000, "nested"),
     "loop.txt": ("x' = a\na = b + x\nb = a", "depends on itself"),
     "doubling.ode": ("x'=a0\n" + "\n".join(DOUBLING), "symbols"),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
+from .limits import check_words
+
 _LOWER = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau upsilon "
     "phi chi psi omega"
@@ -32,7 +34,7 @@ _SPELLINGS = {
 _PLAIN = str.maketrans({character: plain for plain, characters in _SPELLINGS.items() for character in characters})
 _RAISED = re.compile("[\u00b2\u00b3\u00b9\u2070-\u207f\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1da0\u1dbb]+")
 _LOWERED = re.compile("[\u2080-\u209c\u1d62-\u1d6a\u2c7c]+")
-_FRACTION = re.compile("([0-9]*)([\u00bc-\u00be\u2150-\u215e])")
+_FRACTION = re.compile("([0-9]{0,9})([\u00bc-\u00be\u2150-\u215e])")
 
 
 def _folded(text: str) -> str:
@@ -41,11 +43,12 @@ def _folded(text: str) -> str:
 
 def plain(text: str) -> str:
     """Plain operators, ^(2) for a superscript, _1 for a subscript, and x' for a dotted x. Greek letters stay."""
+    check_words(text)
     if text.isascii():
         return text
     text = _RAISED.sub(lambda found: f"^({_folded(found[0])})", text)
     text = _LOWERED.sub(lambda found: f"_{_folded(found[0])} ", text)
-    text = re.sub(r"(_\w+) (?=[(\u0307\u02d9]|$)", r"\1", text)
+    text = re.sub(r"(_[^\W_]+) (?=[(\u0307\u02d9]|$)", r"\1", text)
     text = _FRACTION.sub(lambda found: f"({found[1] + '+' if found[1] else ''}{_folded(found[2])})", text)
     # A PDF gives the dot of a derivative as a character of its own, before or after its letter.
     text = re.sub(r"(?<=\w)\u02d9", "\u0307", text)

@@ -107,6 +107,8 @@ class _Reader:
             hint = " Use straight quotes, not curly ones."
         elif re.search(r"=\s*-?\d+,\d", line):
             hint = " Decimals take a point, not a comma."
+        elif "\u00a0" in line:
+            hint = " The line has a no-break space: type a plain one."
         elif not line.partition("=")[0].isascii():
             hint = " A key with a Greek letter goes in quotes."
         elif message.startswith("Cannot overwrite"):

@@ -16,7 +16,7 @@ from .._errors import InputError
 from . import limits
 from .characters import plain
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NAME = r"[^\W\d]\w*"
 _GRAMMAR = rf"""
 ?start: disjunction

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -121,6 +122,11 @@ class Gauge:
 def check_states(count: int) -> None:
     if count > STATES:
         raise InputError(f"there are {count:,} states, which is over the limit of {STATES:,}")
+
+
+def check_words(text: str) -> None:
+    if re.search(rf"\b\w{{{DIGITS + 1}}}", text):
+        raise InputError(f"a name or number is over the limit of {DIGITS:,} letters or digits")
 
 
 def check_length(text: str) -> None:

@@ -125,6 +125,7 @@ class _Reader:
                 self._add_quantity(name, moving)
         if not self.draft.rates:
             raise InputError("nothing changes in this model: it has no reaction with a kinetic law, and no rate rule")
+        limits.check_states(len(self.draft.rates))
         self._check_compartments(moving)
         self._add_initial_state(moving)
         return self.draft

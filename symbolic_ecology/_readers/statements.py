@@ -132,7 +132,7 @@ class _Interpreter:
         right = re.sub(rf"(?<![\w.]){NUMBER}", " 1 ", right)
         self.words = set(re.findall(NAME, right))
         # A name that is sometimes followed by no bracket is not a function.
-        self.bare = set(re.findall(rf"({NAME})\b(?! ?\()", right))
+        self.bare = set(re.findall(rf"\b({NAME})\b(?! ?\()", right))
         self.e_is_a_name = bool(re.search(r"\be\b(?! ?(\^|\*\*))", right))
         self.declared: set[str] = set()
         self.known: set[str] = set()

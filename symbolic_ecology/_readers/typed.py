@@ -53,7 +53,7 @@ def read_typed(text: str) -> Draft:
         parts = [_LEAD_IN.sub("", piece) for part in parts for piece in re.split(r" and (?=\S+ ?=)", part) if piece]
         found = [Statement(place, part) for part in parts]
         states_something = any(derivative_in(s) or defined_in(s) or other_dynamics(s) for s in found)
-        if states_something or (statements and has_relation(line)) or re.search(r"/ ?dt\b.*=", line):
+        if states_something or (statements and has_relation(line)) or re.search(r"/ ?dt\b", line.rpartition("=")[0]):
             for statement in found:
                 if not has_relation(statement.text) and re.match(r"[-+*/^\d]", statement.text):
                     raise PlacedError(f"{place}: '{statement.text[:40]}' is cut off from its equation by a comma")
