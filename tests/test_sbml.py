@@ -95,3 +95,10 @@ def test_refusals_name_the_cause(tmp_path, old, new, cause):
     (path := tmp_path / "pond.xml").write_text(POND.replace(old, new))
     with pytest.raises(se.InputError, match=cause):
         read_claim_file(path)
+
+
+def test_min_and_max_are_written(run, tmp_path):
+    (tmp_path / "model.txt").write_text("x' = min(x, 2, a) - max(x, 7)/pi\na = 3, x(0) = 5")
+    assert run("convert", "model.txt", "-o", "out.xml").exit_code == 0
+    assert simulated_rates(tmp_path / "out.xml", ["x"]) == pytest.approx([float(2 - 7 / sp.pi)], rel=1e-5)
+    assert initial_rates(tmp_path / "out.xml") == pytest.approx({"x": float(2 - 7 / sp.pi)})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from .._errors import InputError
 from .characters import plain
@@ -32,6 +33,7 @@ _DOUBTS = {
     "\\scientific": "a number such as 2e-3 has two readings. Write 2 \\times 10^{-3}, or 2 e - 3 with spaces",
     "\\bracedsum": "a sum in braces is raised to a power, but braces are not printed. Write brackets",
     "\\upperindex": "a superscript such as ^{(1)} may be a power, a derivative or an index. Use a subscript",
+    "\\bareln": "ln( has two readings. Write \\ln for the logarithm, or l n with a space for a product",
     "\\subscript": "a subscript stands on something that is not a name",
 }
 # Characters of prose that may stand between two equations of one system, such as "and".
@@ -85,6 +87,8 @@ def _statements(tokens: list[Token]) -> list[Statement]:
             if not piece.startswith("=") and has_relation(first) and derivative_in(Statement(place, first)):
                 joined.append((place, [piece]))
             elif not re.fullmatch(r"\( [\d.]+ ?[a-z]? \)", piece):
+                if piece[0] == "-" == joined[-1][1][-1][-1]:
+                    raise PlacedError(f"{place}: the sign '-' also ends the line before. Write it once")
                 joined[-1][1].append(piece)
         else:
             joined.append((place, [piece]))
@@ -92,13 +96,24 @@ def _statements(tokens: list[Token]) -> list[Statement]:
     return [Statement(place, part) for place, part in parts if part]
 
 
+def _bare_rows(tokens: list[Token]) -> Iterator[Token]:
+    """Equations without $ or an environment, as in an equation editor. A line with an equals sign starts a row."""
+    started = False
+    for number, group in groupby(tokens, lambda token: token.line):
+        line = list(group)
+        is_equation = any(token.text == "=" for token in line)
+        started |= is_equation
+        letters = re.sub(
+            r"\\(text|math|operatorname|label)\w* ?\{[^}]*\}", "", source_of([t for t in line if t.text != PARAGRAPH])
+        )
+        if started and re.search(r"(?<![\\\w{])([A-Za-z][a-z]{4,}|and|with|for|is|are|the)\b", letters):
+            raise PlacedError(f"line {number}: prose cannot be told from a product here. Put each equation in \\[ \\]")
+        yield from [Token("\\\\", number)] * is_equation + line * started
+
+
 def _formulas(tokens: list[Token]) -> Iterator[_Formula]:
     if not any(token.text in _CLOSING for token in tokens):
-        # Bare equations, as in an equation editor: a line with an equals sign starts a row.
-        lines = {token.line for token in tokens if token.text == "="}
-        rows = [Token("\\\\", line) for line in lines]
-        body = sorted([*rows, *(t for t in tokens if t.line >= min(lines, default=0))], key=lambda token: token.line)
-        yield _Formula(_statements(body), False, "", 0, 0, 0)
+        yield _Formula(_statements(list(_bare_rows(tokens))), False, "", 0, 0, 0)
         return
     stream = Stream(tokens)
     gap = paragraph = group = 0

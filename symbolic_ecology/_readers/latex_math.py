@@ -40,11 +40,13 @@ _SIGNS = {
     "*": "cdot times ast", "/": "div slash", "[": "{ lbrace lbrack", "]": "} rbrace rbrack", "|": "vert lvert rvert",
     "=": "equiv coloneqq eqqcolon triangleq doteq", "<=": "le leq leqslant", ">=": "ge geq geqslant", "<": "lt ll",
     ">": "gt gg", "!=": "ne neq", "\u2208": "in", "\u2200": "forall", "\u2202": "partial", "'": "prime",
-    "d": "dd diff dif ud", "ell": "ell", GAP: "quad qquad",
+    "d": "dd diff dif ud", "ell": "ell", GAP: "quad qquad", ",": "eqno",
 }  # fmt: skip
 _SPELLINGS = {f"\\{name}": sign for sign, names in _SIGNS.items() for name in names.split()} | {"&": GAP}
 _FRACTIONS = _commands("frac dfrac tfrac cfrac nicefrac sfrac")
 _COLUMNS = {f"\\begin{{{name}}}" for name in ("array", "alignat", "alignedat", "IEEEeqnarray", "numcases")}
+# Authors often leave out the backslash of a function.
+_BARE_FUNCTION = re.compile(r"(exp|log|ln|sqrt|min|max|(?:sin|cos|tan)h?) ?(?:[(\[]|\\(?:left|[bB]ig|\{))")
 _OF_TIME = rf"(?: ?\( ?{NAME} ?\))?"
 
 
@@ -93,6 +95,10 @@ class _Translator:
         text, stream = token.text, self.stream
         if text in _SILENT:
             return ""
+        if text in "celmst" and (bare := _BARE_FUNCTION.match(text + stream.ahead(6))):
+            for _ in bare[1][1:]:
+                stream.take()
+            return "\\bareln" if bare[1] == "ln" else bare[1]
         if letter := _letter(text):
             return letter
         if text in "0123456789" or (text == "." and stream.ahead(1).isdigit()):

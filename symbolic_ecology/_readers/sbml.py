@@ -79,8 +79,10 @@ def _rational(node: Expr) -> Fraction | None:
 
 
 class _Reader:
-    def __init__(self, library: Any, model: Any) -> None:
-        self.library, self.model = library, model
+    def __init__(self, library: Any, document: Any) -> None:
+        model = document.getModel()
+        # libSBML frees every element with its document, and formulas are read later, when they are needed.
+        self.library, self.document, self.model = library, document, model
         self.draft = Draft(title=model.getName() or model.getId())
         self.rules = {rule.getVariable(): rule for rule in model.getListOfRules() if rule.isSetMath()}
         self.assigned = {a.getSymbol(): a for a in model.getListOfInitialAssignments() if a.isSetMath()}
@@ -349,4 +351,4 @@ def read_sbml(text: str) -> Draft:
     for package in (document.getPlugin(place).getPackageName() for place in range(document.getNumPlugins())):
         if package not in _HARMLESS_PACKAGES and document.getPackageRequired(package):
             raise InputError(f"the SBML package '{package}' is not read. Export the model as plain SBML")
-    return _Reader(library, document.getModel()).read()
+    return _Reader(library, document).read()

@@ -189,9 +189,13 @@ class _Interpreter:
         if defined is None:
             raise InputError(f"'{left[:60]}' is not a derivative such as dx/dt or x', or a name to define")
         name, arguments = defined
-        value = _number(right[-1])
+        is_chain = all(_DEFINED.fullmatch(side) for side in right[:-1])
+        if not is_chain and not self.typeset:
+            raise InputError("there is more than one equals sign. Put a comma or a new line between equations")
+        value = _number(right[-1]) if is_chain else None
         if arguments in (("0",), ("t_0",), ("t0",)):
-            draft.initial |= {} if value is None else {name: value}
+            states = [name, *(spelled(side.partition("(")[0].strip()) for side in right[:-1])]
+            draft.initial |= {} if value is None else dict.fromkeys(states, value)
             return
         if name in draft.rates:
             raise unrepresentable(f"a second equation for '{name}'", "an algebraic constraint or an event")

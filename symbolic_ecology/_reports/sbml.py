@@ -39,7 +39,7 @@ def _mathml(node: Expr) -> str:
 def _set_rule(library: Any, rule: Any, name: str, formula: Expr) -> None:
     rule.setVariable(name)
     math = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_mathml(formula)}</math>'
-    rule.setMath(library.readMathMLFromStringWithNamespaces(math, library.SBMLNamespaces(3, 2).getNamespaces()))
+    rule.setMath(library.readMathMLFromStringWithNamespaces(math, rule.getNamespaces()))
 
 
 def sbml_text(model: Runnable, note: Callable[[str], object]) -> str:
