@@ -184,3 +184,11 @@ def test_convert_keeps_apart_names_that_xppaut_would_merge(run, read, tmp_path):
     read("model.txt", "R' = r*R - T")
     assert "r is written as r_2" in run("convert", "model.txt", "-o", "out.ode").stderr
     assert_rates(read_claim_file(tmp_path / "out.ode").system, {"R": "r_2*R - T_2"})
+
+
+@pytest.mark.parametrize("command", ["analyze", "verify"])
+def test_a_report_never_replaces_the_manuscript_that_holds_the_model(run, read, tmp_path, command):
+    read("paper.tex", LATEX)
+    read("claims.toml", 'model = "paper.tex"')
+    assert run(command, "claims.toml", "-o", "paper.tex").exit_code == 2
+    assert (tmp_path / "paper.tex").read_text() == LATEX
