@@ -46,14 +46,15 @@ SURFACE = {
     "abbreviate": "expression",
     "approx": "expression,printed",
     "latex": "expression,names",
-    "load": "path",
+    "load": "path,system",
     "word": "name,args",
 }
 FLAGS = {
     "new": "file",
-    "analyze": "file --values --set --vary --timeout --json -o --output --latex --fragment",
-    "verify": "files --claim --proofs --timeout --jobs --json -o --output --latex --fragment",
-    "simulate": "file --start --values --set --until -o --output",
+    "convert": "file --system --values -o --output",
+    "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",
+    "verify": "files --system --claim --proofs --timeout --jobs --json -o --output --latex --fragment",
+    "simulate": "file --system --start --values --set --until -o --output",
 }
 
 

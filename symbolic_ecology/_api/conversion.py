@@ -21,6 +21,7 @@ from .._errors import InputError
 from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.claim_file import read_number
 from .._readers.expressions import RESERVED, parse
+from .._readers.products import parse_claim_text
 from .words import Approx, Costate, TruthWord, word
 
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
@@ -107,7 +108,7 @@ class Symbols:
                 f"this is Python's {value}, not a condition. For an equation, write sympy.Eq(a, b) or the text 'a == b'"
             )
         if isinstance(value, str):
-            found = parse(value)
+            found = parse_claim_text(value)
             for node in found.walk() if introducing else ():
                 if node.head == "name":
                     self.introduce(node.text)

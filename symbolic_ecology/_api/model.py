@@ -485,6 +485,10 @@ class Model:
         return latex_table([*rows, *([("with", r",\quad ".join(assumed))] if assumed else [])])
 
 
-def load(path: str | PathLike[str]) -> Model:
-    """The model in a claim file, together with its claims, sets of values, charts and named equilibria."""
-    return Model._of(read_claim_file(Path(path)), Symbols())
+def load(path: str | PathLike[str], *, system: int | None = None) -> Model:
+    """The model in a claim file, together with its claims, sets of values, charts and named equilibria.
+
+    The file may also hold typed equations, LaTeX, XPPAUT's .ode or SBML. `system` chooses among the systems of a
+    LaTeX document, counting from 1. A choice made in reading is reported as a warning.
+    """
+    return Model._of(read_claim_file(Path(path), system=system), Symbols())

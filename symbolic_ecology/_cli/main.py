@@ -13,6 +13,7 @@ import click
 from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._errors import InputError, suggestion
 from .._reports.files import check_output, write_whole
+from .convert import convert, show_note, system_option
 
 _FILE = click.Path(path_type=Path)
 _SECONDS = click.FloatRange(min=0, min_open=True)
@@ -41,6 +42,9 @@ def main() -> None:
     """Derive what a population model does, and prove or refute what is claimed about it."""
 
 
+main.add_command(convert)
+
+
 @main.command()
 @click.argument("file", type=_FILE, default="model.toml")
 def new(file: Path) -> None:
@@ -54,6 +58,7 @@ def new(file: Path) -> None:
 
 @main.command()
 @click.argument("file", type=_FILE)
+@system_option
 @click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
 @click.option(
     "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
@@ -78,6 +83,7 @@ def new(file: Path) -> None:
 @_fragment_option
 def analyze(
     file: Path,
+    number: int | None,
     values_name: str | None,
     settings: Sequence[str],
     vary: str,
@@ -90,7 +96,7 @@ def analyze(
     """Derive the equilibria of the model in FILE, and their stability."""
     from .._readers.claim_file import read_claim_file
 
-    read = read_claim_file(file)
+    read = read_claim_file(file, system=number, note=show_note)
     try:
         system = read.system.with_parameter_values(_settings(settings), values_name or "")
     except InputError as error:
@@ -135,6 +141,7 @@ def _settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fract
 
 @main.command()
 @click.argument("files", metavar="FILE...", type=_FILE, nargs=-1, required=True)
+@system_option
 @click.option("--claim", "ids", metavar="ID", multiple=True, help="Check only this claim. May be repeated.")
 @click.option("--proofs", is_flag=True, help="Show the steps of each proof.")
 @click.option(
@@ -147,6 +154,7 @@ def _settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fract
 @_fragment_option
 def verify(
     files: Sequence[Path],
+    number: int | None,
     ids: Sequence[str],
     proofs: bool,
     timeout: float,
@@ -164,7 +172,7 @@ def verify(
 
     from .._readers.claim_file import read_claim_file
 
-    read = [read_claim_file(file) for file in files]
+    read = [read_claim_file(file, system=number, note=show_note) for file in files]
     known = {claim.id for file in read for claim in file.claims}
     for wanted in ids:
         if wanted not in known:
@@ -180,7 +188,13 @@ def verify(
 
 @main.command()
 @click.argument("file", type=_FILE)
-@click.option("--start", metavar="STATE=NUMBER,...", required=True, help="A value for each state, as in x=1,y=2.")
+@system_option
+@click.option(
+    "--start",
+    metavar="STATE=NUMBER,...",
+    required=True,
+    help="A value for each state, as in x=1,y=2, or the name of a set of values.",
+)
 @click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
 @click.option(
     "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
@@ -188,12 +202,20 @@ def verify(
 @click.option("--until", metavar="TIME", help="The time to stop at.  [default: when the orbit's fate is clear]")
 @click.option("-o", "--output", type=_FILE, help="Write the table to this .csv file, in place of printing it.")
 def simulate(
-    file: Path, start: str, values_name: str | None, settings: Sequence[str], until: str | None, output: Path | None
+    file: Path,
+    number: int | None,
+    start: str,
+    values_name: str | None,
+    settings: Sequence[str],
+    until: str | None,
+    output: Path | None,
 ) -> None:
     """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
     from .._readers.claim_file import read_claim_file, read_number
 
-    system, states = read_claim_file(file).system, _settings(start.split(","), "--start")
+    system = read_claim_file(file, system=number, note=show_note).system
+    named = {name: value for name, value in system.value_sets.get(start, {}).items() if name in system.rates}
+    states = named or _settings(start.split(","), "--start")
     if output:
         check_output(output, [".csv"], [file])
     try:

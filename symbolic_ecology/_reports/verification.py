@@ -20,7 +20,11 @@ def verification_document(files: Verified, *, proofs: bool = False) -> list[Bloc
     for file, outcomes in files:
         title = " - ".join(filter(None, [file.path, file.system.title])) or "Claims"
         entries = [outcome_entry(outcome, proofs=proofs) for outcome in outcomes]
-        blocks.append(Section(title, [Entries(entries) if entries else Paragraph(["It has no claims."])]))
+        rates: list[tuple[Line, Line]] = [
+            ([f"d{state}/dt"], ["= ", file.system.expand(rate)]) for state, rate in file.system.rates.items()
+        ]
+        verdicts = Entries(entries) if entries else Paragraph(["It has no claims."])
+        blocks.append(Section(title, [Table(rates), verdicts]))
     return [*blocks, *summary([outcome for _, outcomes in files for outcome in outcomes])]
 
 
