@@ -1,0 +1,100 @@
+"""Proofs that are built a step at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from .._algebra import expression as tree
+from .._algebra.clock import time_limit
+from .._algebra.expression import Expr
+from .._algebra.notation import as_text
+from .._claims.checking import check_claim_part
+from .._claims.claim import Claim
+from .._claims.limits import CLAIM_SECONDS
+from .._claims.question import Question
+from .._errors import InputError, UndecidedError, suggestion
+from .._prover.formula import both, conjunction
+from .._prover.search import is_impossible
+from .declaration import reading
+from .display import preformatted
+from .results import Verdict
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+class Proof:
+    """A chain of claims about one model, at the equilibria `at` or else at all positive states.
+
+    Assumptions are only ever added, so a step that was proved stays true.
+    """
+
+    def __init__(self, model: Model, at: Any = None) -> None:
+        self._model, self._at = model, at
+        with reading("`at`"):
+            self._selection = None if at is None else model._selection(at, model._symbols)
+            check_claim_part(model._system, Claim("", tree.TRUE, at=self._selection), "at")
+        self._assumptions: list[Expr] = []
+        self._lemmas: dict[str, Expr] = {}
+        self._lines: list[str] = [] if self._selection is None else [f"At {as_text(self._selection)}:"]
+
+    def _read(self, statement: Any) -> Expr:
+        return self._model._with_names(self._model._symbols.read(statement))
+
+    def assume(self, *conditions: Any) -> Proof:
+        """Add premises for every later step. They may use any word of the claim language."""
+        with reading("assume"):
+            read = [*map(self._read, conditions)]
+            claim = Claim("", tree.TRUE, at=self._selection, given=tree.all_of(*read))
+            check_claim_part(self._model._system, claim, "given")
+        for condition in read:
+            if condition not in self._assumptions:
+                self._assumptions.append(condition)
+                self._lines.append(f"Assume {as_text(condition)}.")
+        return self
+
+    def prove(
+        self, name: str, that: Any, *, using: str | Iterable[str] = (), timeout: float = CLAIM_SECONDS
+    ) -> Verdict:
+        """Check a step, with the earlier ones in `using` as further premises. Only a proved step is kept."""
+        with reading("`that`"):
+            statement = self._read(that)
+            check_claim_part(self._model._system, Claim("", statement, at=self._selection), "that")
+        if self._lemmas.get(name, statement) != statement:
+            raise InputError(f"'{name}' is already the step {as_text(self._lemmas[name])}. Choose another name")
+        used = [using] if isinstance(using, str) else [*using]
+        premises = [*self._assumptions, *(self._lemma(lemma, statement, timeout) for lemma in used)]
+        verdict = self._model.verify(that, at=self._at, given=[*map(as_text, premises)], timeout=timeout)
+        if verdict and name not in self._lemmas:
+            self._lemmas[name] = statement
+            self._lines.append(f"{name}: {as_text(statement)}{', by ' + ' and '.join(used) if used else ''}.")
+        return verdict
+
+    def _lemma(self, name: str, goal: Expr, seconds: float) -> Expr:
+        """A premise takes the points that it leaves out away from the claim, so it must leave out none of the goal's."""
+        if name not in self._lemmas:
+            raise InputError(f"no step named '{name}' has been proved.{suggestion(str(name), self._lemmas)}")
+        lemma = self._lemmas[name]
+        claim = Claim("", tree.all_of(goal, lemma), at=self._selection, given=tree.all_of(*self._assumptions))
+        with suppress(UndecidedError), time_limit(seconds):
+            gaps = []
+            for site in Question(self._model._system, claim).sites:
+                scope = site.scope
+                if guards := scope.condition(lemma).domain.defined:
+                    meant = (*site.given.domain.defined, *scope.condition(goal).domain.defined)
+                    gap = both(scope.parameter_region, site.place, site.given.formula, *meant, ~conjunction(guards))
+                    gaps.append(scope.kernels.with_facts(gap))
+            if all(map(is_impossible, gaps)):
+                return lemma
+        raise InputError(
+            f"'{name}' may leave out points that this step is about, such as those where a denominator is zero. "
+            "Assume what rules them out"
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines) or "<Proof with no steps>"
+
+    def _repr_html_(self) -> str:
+        return preformatted(repr(self))
