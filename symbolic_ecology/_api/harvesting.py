@@ -22,6 +22,8 @@ from .conversion import Symbols
 from .display import latex, latex_table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from .model import Model
 
 
@@ -106,6 +108,7 @@ class Harvesting:
 
     def __init__(self, system: System, symbols: Symbols, model_of: Callable[[System, Symbols], Model]) -> None:
         self._study, self._symbols, self._model_of = HarvestStudy(system, plain_scope), symbols, model_of
+        self._system = system
 
     def _write(self, node: Expr | None) -> Any:
         return None if node is None else self._symbols.write(node)
@@ -266,6 +269,12 @@ class Harvesting:
             if name not in known:
                 raise InputError(f"'{name}' is not a {kind}. The {kind}s are {', '.join(known)}")
         return self._write(self._study.fishery.persistence(*names))
+
+    def plot(self, control: Any = None, within: tuple[Any, Any] | None = None, ax: Axes | None = None) -> Axes:
+        """The steady yield and profit against one control, by default the first. All else needs a value."""
+        from .plots import plot_yields
+
+        return plot_yields(self._system, self._study.fishery, self._symbols, control, within, ax)
 
     def __repr__(self) -> str:
         return f"<Harvesting with controls {', '.join(self._study.hamiltonian.controls)}>"

@@ -1,4 +1,4 @@
-"""Figures. Colours are Okabe and Ito's, and every distinction is also made by line, marker or number."""
+"""Bifurcation diagrams, and maps in two parameters."""
 
 from __future__ import annotations
 
@@ -11,13 +11,13 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .._algebra import expression as tree
-from .._numerics.shapes import Path
-from .._study.findings import DiagramFindings, MapFindings, PointFindings
-from .bifurcations import region_text
-from .latex_notation import Latex
+from ..._algebra import expression as tree
+from ..._numerics.shapes import Path
+from ..._study.findings import DiagramFindings, MapFindings, PointFindings
+from ..bifurcations import region_text
+from ..latex_notation import Latex
+from .style import COLOURS, new_axes, plain_label, symbol_label
 
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKS = {
     "hopf": ("H", "o"),
     "saddle-node": ("SN", "s"),
@@ -30,23 +30,6 @@ _MARKS = {
     "generalised Hopf": ("GH", "o"),
 }
 _DASHES = {"hopf": "-", "saddle-node": "--", "transcritical": "-.", "pitchfork": "-.", "boundary": ":"}
-
-
-def new_axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
-    if ax is not None:
-        return ax
-    from matplotlib import pyplot  # Choosing a backend is slow, and needless when the caller brings axes.
-
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
-
-
-def symbol_label(name: str) -> str:
-    return f"${Latex().name(name)}$"
-
-
-def plain_label(text: str) -> str:
-    """Matplotlib reads a dollar as mathematics, and hides a label that starts with an underscore."""
-    return text.replace("$", r"\$").replace("_", " ")
 
 
 def _value(point: PointFindings, name: str) -> float:

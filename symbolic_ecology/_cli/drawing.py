@@ -1,0 +1,61 @@
+"""What `plot` does once its options have been read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+
+from .._api.conversion import Symbols
+from .._api.model import Model
+from .._claims.claim import ClaimFile
+from .._errors import InputError, UndecidedError
+from .._model.system import System
+from .._reports.figures.saving import figure_bytes
+from .._reports.files import write_whole
+from .._study.varying import Varied
+
+
+@dataclass(frozen=True)
+class Request:
+    starts: Sequence[Mapping[str, Fraction]]
+    ranges: Varied
+    until: str | None
+    state: str | None
+    cycles: bool
+    points: int | None
+
+
+def _draw(kind: str, model: Model, request: Request) -> Axes:
+    start = request.starts[0] if request.starts else None
+    name, limits = next(iter(request.ranges.items()), (None, None))
+    match kind:
+        case "series":
+            return model.simulate(start or {}, request.until).plot()
+        case "portrait":
+            return model.phase_portrait(request.starts or None, request.ranges)
+        case "diagram":
+            return model.bifurcation_diagram(name, limits).plot(request.state, cycles=start or request.cycles)
+        case "map":
+            first, second = request.ranges
+            return model.bifurcation_map(first, second, [*request.ranges.values()]).plot()
+        case "basins":
+            return model.basins(request.ranges, start, request.points or 20).plot()
+        case _:
+            return model.harvesting().plot(name, limits)
+
+
+def write_figure(kind: str, system: System, request: Request, output: Path) -> None:
+    pyplot.switch_backend("agg")  # A file needs no window.
+    try:
+        figure = _draw(kind, Model._of(ClaimFile(system), Symbols()), request).figure.figure
+    except UndecidedError as error:
+        raise InputError(f"this figure cannot be drawn: {error}") from None
+    try:
+        write_whole(output, figure_bytes(figure, output.suffix))
+    finally:
+        pyplot.close(figure)

@@ -1,0 +1,88 @@
+"""The `plot` command."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from .._errors import InputError
+from .._reports.files import check_output
+from .options import read_ranges, read_settings
+
+# For each kind of figure, the options that it needs, and those that it may have.
+_OPTIONS = {
+    "series": (["start"], ["until"]),
+    "portrait": ([], ["start", "within"]),
+    "diagram": (["vary"], ["state", "cycles", "start"]),
+    "map": (["vary"], []),
+    "basins": (["within"], ["start", "points"]),
+    "yield": ([], ["vary"]),
+}
+
+
+@click.command()
+@click.argument("kind", metavar="KIND", type=click.Choice([*_OPTIONS]))
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="A .png, .svg or .pdf file.")
+@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
+@click.option(
+    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
+)
+@click.option(
+    "--start", metavar="STATE=NUMBER,...", multiple=True, help="Where an orbit starts. Repeat for a portrait."
+)
+@click.option("--until", metavar="TIME", help="Where a series ends.  [default: when the orbit's fate is clear]")
+@click.option("--within", metavar="STATE[=LOW:HIGH],...", help="The states on the axes of a portrait or of basins.")
+@click.option("--vary", metavar="P[=LOW:HIGH][,Q...]", help="The parameter of a diagram or yield, or the two of a map.")
+@click.option("--state", metavar="STATE", help="The state in a diagram.  [default: the first]")
+@click.option("--cycles", is_flag=True, help="Add to a diagram the range of the cycles born at Hopf points.")
+@click.option(
+    "--points", type=click.IntRange(min=2), metavar="N", help="Starts along each side of basins.  [default: 20]"
+)
+def plot(
+    kind: str,
+    file: Path,
+    output: Path,
+    values_name: str | None,
+    settings: Sequence[str],
+    start: Sequence[str],
+    until: str | None,
+    within: str | None,
+    vary: str | None,
+    state: str | None,
+    cycles: bool,
+    points: int | None,
+) -> None:
+    """Draw a figure of the model in FILE. KIND is series, portrait, diagram, map, basins or yield."""
+    from .._readers.claim_file import read_claim_file
+
+    _check_options(kind, start=start, until=until, within=within, vary=vary, state=state, cycles=cycles, points=points)
+    if len(start) > 1 and kind != "portrait":
+        raise InputError(f"plot {kind} takes one --start")
+    check_output(output, [".png", ".svg", ".pdf"], [file])
+    system = read_claim_file(file).system
+    try:
+        system = system.with_parameter_values(read_settings(settings), values_name or "")
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    starts = [read_settings(each.split(","), "--start") for each in start]
+    ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
+    wanted = 2 if kind == "map" else 1
+    if vary and len(ranges) != wanted:
+        raise InputError(f"plot {kind} takes {wanted} of the parameters in --vary, not {len(ranges)}")
+    from .drawing import Request, write_figure
+
+    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points), output)
+    click.echo(f"Wrote {output}.")
+
+
+def _check_options(kind: str, **given: object) -> None:
+    needed, optional = _OPTIONS[kind]
+    for name, value in given.items():
+        if name in needed and not value:
+            raise InputError(f"plot {kind} needs --{name}")
+        if value and name not in (*needed, *optional):
+            takes = ", ".join(f"--{option}" for option in (*needed, *optional))
+            raise InputError(f"plot {kind} has no use for --{name}. It takes {takes}")
