@@ -73,7 +73,7 @@ class Proof:
         return verdict
 
     def _lemma(self, name: str, goal: Expr, seconds: float) -> Expr:
-        """A premise takes the points that it leaves out away from the claim, so it must leave out none of the goal's."""
+        """Points that a premise leaves out are lost to the claim, so a lemma must leave out none of the goal's."""
         if name not in self._lemmas:
             raise InputError(f"no step named '{name}' has been proved.{suggestion(str(name), self._lemmas)}")
         lemma = self._lemmas[name]

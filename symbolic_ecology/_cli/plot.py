@@ -69,9 +69,9 @@ def plot(
         raise InputError(f"{file}: {error}") from None
     starts = [read_settings(each.split(","), "--start") for each in start]
     ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
-    wanted = 2 if kind == "map" else 1
+    wanted, words = (2, "two parameters") if kind == "map" else (1, "one parameter")
     if vary and len(ranges) != wanted:
-        raise InputError(f"plot {kind} takes {wanted} of the parameters in --vary, not {len(ranges)}")
+        raise InputError(f"plot {kind} takes {words} in --vary, not {len(ranges)}")
     from .drawing import Request, write_figure
 
     write_figure(kind, system, Request(starts, ranges, until, state, cycles, points), output)

@@ -131,7 +131,7 @@ def _shown(flow: Flow, within: Ranges) -> list[str]:
 def _box(flow: Flow, points: Sequence[Array], within: Ranges, margin: float) -> Array:
     """A row of lows and a row of highs that hold the points and the origin, unless a range was given."""
     cloud = np.vstack([np.zeros(len(flow.states)), *points])
-    box = margin * np.array([cloud.min(axis=0), cloud.max(axis=0)])
+    box: Array = margin * np.array([cloud.min(axis=0), cloud.max(axis=0)])
     usual = np.abs(box).max() or 1.0
     for index, state in enumerate(flow.states):
         if (limits := within.get(state)) is not None:
@@ -161,7 +161,7 @@ def _within_assumptions(flow: Flow, box: Array, within: Ranges) -> Array:
 
 def _spread(box: Array) -> Iterator[Array]:
     count = box.shape[1]
-    for shares in _STARTS.get(count) or np.random.default_rng(0).uniform(0.1, 0.9, (4, count)):
+    for shares in _STARTS.get(count) or np.random.default_rng(0).uniform(0.1, 0.9, (4, count)).tolist():
         yield box[0] + np.array(shares) * (box[1] - box[0])
 
 
@@ -241,7 +241,7 @@ def _portrait(
     separatrices = explorer.orbits(_beside(flow, saddles, size, -1), _Backwards)
     outsets = explorer.orbits(_beside(flow, saddles, size, 1))
     # An orbit that runs far away must not shrink everything else to a dot.
-    nearby = [orbit for orbit in orbits if (np.abs(orbit - first[0]) < 5 * size).all()]
+    nearby = [orbit for orbit in (*orbits, *outsets) if (np.abs(orbit - first[0]) < 5 * size).all()]
     held = [*anchors, *(orbit[0] for orbit in orbits), *nearby, *(cycle.curve for cycle in explorer.cycles)]
     box = _box(flow, held, within, 1.08) if orbits else _box(flow, [*held, first / 1.08], within, 1.08)
     box = _within_assumptions(flow, box, within)

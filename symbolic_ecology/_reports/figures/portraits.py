@@ -44,7 +44,8 @@ def draw_portrait(found: Portrait, ax: Axes | None = None) -> Axes:
     for kind in dict.fromkeys(mark.kind for mark in inside):
         style = {"markerfacecolor": "white", "markersize": 7, **_MARKERS.get(kind, {"marker": "v"})}
         positions = np.array([mark.position for mark in inside if mark.kind == kind])
-        ax.plot(*positions.T, color="black", linestyle="none", label=kind, clip_on=False, zorder=6, **style)
+        # A marker on an axis shows whole.
+        ax.plot(*positions.T, "k", linestyle="none", label=kind, clip_on=False, in_layout=False, zorder=6, **style)
     for axis, (state, window) in zip("xyz", found.windows.items(), strict=False):
         ax.set(**{f"{axis}lim": window, f"{axis}label": symbol_label(state)})
         getattr(ax, f"{axis}axis").set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
