@@ -25,7 +25,7 @@ _TOLERANCE = 1e-8
 _MOST_STEPS = 5000
 _GRID = 241
 # Shares of each range. They are uneven, so that no start lies on a line of symmetry.
-_STARTS = {
+_STARTS: dict[int, list[tuple[float, ...]]] = {
     2: [(0.9, 0.88), (0.92, 0.3), (0.5, 0.93), (0.07, 0.6), (0.08, 0.06), (0.55, 0.05)],
     3: [(0.85, 0.8, 0.75), (0.8, 0.15, 0.1), (0.2, 0.75, 0.15), (0.15, 0.1, 0.7)],
 }
@@ -161,7 +161,7 @@ def _within_assumptions(flow: Flow, box: Array, within: Ranges) -> Array:
 
 def _spread(box: Array) -> Iterator[Array]:
     count = box.shape[1]
-    for shares in _STARTS.get(count) or np.random.default_rng(0).uniform(0.1, 0.9, (4, count)).tolist():
+    for shares in _STARTS.get(count, np.random.default_rng(0).uniform(0.1, 0.9, (4, count))):
         yield box[0] + np.array(shares) * (box[1] - box[0])
 
 
