@@ -1,6 +1,7 @@
 """Derive and verify the mathematics of population models.
 
-Everything public is listed in `__all__`. A module whose name starts with an underscore is private.
+Everything public is listed in `__all__`, or is in the module `blocks`.
+A module whose name starts with an underscore is private.
 """
 
 from __future__ import annotations
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         LyapunovTest,
         Model,
         Orbit,
+        Proof,
         Report,
         Theorem,
         Verdict,
@@ -43,6 +45,7 @@ __all__ = [
     "LyapunovTest",
     "Model",
     "Orbit",
+    "Proof",
     "Report",
     "Theorem",
     "UndecidedError",
@@ -59,6 +62,8 @@ def __getattr__(name: str) -> Any:
     # Importing sympy is slow, and neither the command line nor a worker needs it.
     if name in __all__:
         return getattr(import_module("._api", __name__), name)
+    if name == "blocks":
+        return import_module(".blocks", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

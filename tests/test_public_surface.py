@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import re
 from dataclasses import fields
 from importlib import import_module
 
@@ -20,14 +21,16 @@ SURFACE = {
     "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
     "equilibria() equilibrium(name) "
     "expression(text) global_behaviour(timeout) harvesting() jacobian lambdify(expression,backend) "
-    "lyapunov_test(function,at,timeout) parameters rates "
+    "lyapunov_test(function,at,timeout) parameters "
+    "phase_portrait(starts,within,ax) rates "
     "simulate(start,until) singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
     "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
-    "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) rents "
-    "shadow_prices steady_policies() sustainable_yield() sustaining_controls transversality(time)",
+    "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) "
+    "plot(control,within,ax) rents shadow_prices steady_policies() "
+    "sustainable_yield() sustaining_controls transversality(time)",
     "Equilibrium": "at_least(count) bifurcations(parameter) "
     "characteristic_polynomial(variable) coefficients definition determinant "
     "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
@@ -41,6 +44,7 @@ SURFACE = {
     "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
     "Theorem": "bounds condition equilibrium method statement steps",
     "LyapunovTest": "derivative domain minors quadratic_form remainder verdict",
+    "Proof": "assume(conditions) prove(name,that,using,timeout)",
     "Verdict": "correction correction_text difference expected id method seconds status steps witness",
     "Report": "save(path,names,fragment) verdicts",
     "abbreviate": "expression",
@@ -50,6 +54,7 @@ SURFACE = {
     "word": "name,args",
 }
 FLAGS = {
+    "plot": "kind file -o --output --values --set --start --until --within --vary --state --cycles --points",
     "new": "file",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",
@@ -77,7 +82,14 @@ def test_public_names():
 
 
 def test_every_module_is_plainly_private():
-    assert [path.name for path in (ROOT / "symbolic_ecology").iterdir() if path.name[0] != "_"] == ["py.typed"]
+    public = {path.name for path in (ROOT / "symbolic_ecology").iterdir() if path.name[0] != "_"}
+    assert public == {"blocks.py", "py.typed"}
+
+
+def test_the_manual_lists_each_block_with_its_arguments():
+    manual = (ROOT / "docs/blocks.md").read_text(encoding="utf-8")
+    listed = {name: re.sub(r" |=\d+", "", given) for name, given in re.findall(r"\| `(\w+)\((.*?)\)`", manual)}
+    assert {name: arguments(getattr(se.blocks, name)) for name in se.blocks.__all__} == listed
 
 
 def test_commands_and_flags():

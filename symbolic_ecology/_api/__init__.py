@@ -8,6 +8,7 @@ from .harvesting import Harvesting
 from .long_term import LyapunovTest, Theorem
 from .model import Model, load
 from .orbits import Basins, Orbit
+from .proof import Proof
 from .results import Report, Verdict
 from .words import approx, word
 
@@ -21,6 +22,7 @@ __all__ = [
     "LyapunovTest",
     "Model",
     "Orbit",
+    "Proof",
     "Report",
     "Theorem",
     "Verdict",

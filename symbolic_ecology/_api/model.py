@@ -9,7 +9,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -43,6 +43,9 @@ from .long_term import LyapunovTest, Theorem
 from .orbits import Basins, Orbit
 from .results import Report, Verdict
 from .words import Costate, TruthWord
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Model:
@@ -361,6 +364,15 @@ class Model:
     def basins(self, within: Mapping[Any, Any], fixed: Mapping[Any, Any] | None = None, points: int = 20) -> Basins:
         """Where orbits go from a square grid of starts. `within` has the ranges of two states, and `fixed` the rest."""
         return Basins(self._scope, self._symbols, self._varied(within), fixed, points)
+
+    def phase_portrait(self, starts: Any = None, within: Any = (), ax: Axes | None = None) -> Axes:
+        """Orbits, cycles and equilibria by type, and for two states the nullclines and separatrices too.
+
+        `within` lists the two or three states to show, or maps each to its range. Every parameter needs a value.
+        """
+        from .plots import plot_portrait
+
+        return plot_portrait(self._scope, self._symbols, starts, self._varied(within), ax)
 
     def lambdify(self, expression: Any = None, *, backend: str = "numpy") -> NumericFunction:
         """A function for numpy (vectorised) or mpmath. By default it gives the rates.

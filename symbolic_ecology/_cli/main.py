@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
 from importlib.resources import files as packaged
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,8 @@ from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._errors import InputError, suggestion
 from .._reports.files import check_output, write_whole
 from .convert import convert, show_note, system_option
+from .options import read_ranges, read_settings
+from .plot import plot
 
 _FILE = click.Path(path_type=Path)
 _SECONDS = click.FloatRange(min=0, min_open=True)
@@ -98,45 +99,14 @@ def analyze(
 
     read = read_claim_file(file, system=number, note=show_note)
     try:
-        system = read.system.with_parameter_values(_settings(settings), values_name or "")
+        system = read.system.with_parameter_values(read_settings(settings), values_name or "")
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     from .._reports.formats import ANALYSIS_FORMATS
     from .commands import chosen_output, run_analysis
 
     target = chosen_output(output, ANALYSIS_FORMATS, [read], latex, fragment)
-    run_analysis(system, _ranges(vary), timeout, as_json=as_json, output=target)
-
-
-def _ranges(vary: str) -> dict[str, tuple[Fraction, Fraction] | None]:
-    from .._readers.claim_file import read_number
-
-    found: dict[str, tuple[Fraction, Fraction] | None] = {}
-    for part in vary.split(",") if vary else ():
-        name, equals, limits = part.partition("=")
-        low, colon, high = limits.replace("..", ":").partition(":")
-        if equals and not colon:
-            raise InputError(f"--vary takes a range as NAME=LOW:HIGH, as in m=0:0.1, not '{part}'")
-        try:
-            found[name.strip()] = (read_number(low), read_number(high)) if equals else None
-        except InputError as error:
-            raise InputError(f"--vary {part}: {error}") from None
-    return found
-
-
-def _settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fraction]:
-    from .._readers.claim_file import read_number
-
-    found = {}
-    for setting in settings:
-        name, equals, number = setting.partition("=")
-        if not equals:
-            raise InputError(f"{option} takes NAME=NUMBER, as in r=1.5, not '{setting}'")
-        try:
-            found[name.strip()] = read_number(number)
-        except InputError as error:
-            raise InputError(f"{option} {setting}: {error}") from None
-    return found
+    run_analysis(system, read_ranges(vary), timeout, as_json=as_json, output=target)
 
 
 @main.command()
@@ -215,7 +185,7 @@ def simulate(
 
     system = read_claim_file(file, system=number, note=show_note).system
     named = {name: value for name, value in system.value_sets.get(start, {}).items() if name in system.rates}
-    states = named or _settings(start.split(","), "--start")
+    states = named or read_settings(start.split(","), "--start")
     if output:
         check_output(output, [".csv"], [file])
     try:
@@ -223,9 +193,12 @@ def simulate(
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
     try:
-        system = system.with_parameter_values(_settings(settings), values_name or "")
+        system = system.with_parameter_values(read_settings(settings), values_name or "")
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     from .simulation import run_simulation
 
     run_simulation(system, states, end, output)
+
+
+main.add_command(plot)

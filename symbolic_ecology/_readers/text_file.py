@@ -6,6 +6,7 @@ import codecs
 from pathlib import Path
 
 from .._errors import InputError, suggestion
+from .catalogue import catalogue, locate
 from .limits import FILE_BYTES
 
 _MARKS = (
@@ -19,11 +20,12 @@ _MARKS = (
 def read_text(path: Path) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line ends."""
     try:
-        with path.open("rb") as file:
+        with locate(path).open("rb") as file:
             data = file.read(FILE_BYTES + 1)
     except FileNotFoundError:
         nearby = [other.name for other in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
-        raise InputError(f"{path}: there is no such file.{suggestion(path.name, nearby)}") from None
+        listed = f" The catalogue has {', '.join(catalogue())}." if str(path) == path.stem else ""
+        raise InputError(f"{path}: there is no such file.{suggestion(path.name, nearby)}{listed}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     if len(data) > FILE_BYTES:

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from .._errors import InputError
+from .._readers.catalogue import locate
 
 
 def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | Path] = ()) -> None:
@@ -15,7 +16,8 @@ def check_output(path: Path, suffixes: Collection[str], inputs: Iterable[str | P
         raise InputError(f"{path}: the suffix chooses the format, and must be one of {', '.join(suffixes)}")
     if not path.parent.is_dir() or path.is_dir():
         raise InputError(f"{path}: {'this is a folder' if path.is_dir() else 'its folder does not exist'}")
-    if path.exists() and any(source and Path(source).exists() and path.samefile(source) for source in inputs):
+    sources = [locate(Path(source)) for source in inputs if source]
+    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise InputError(f"{path}: this is an input, and will not be written over")
 
 
