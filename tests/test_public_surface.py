@@ -54,7 +54,7 @@ SURFACE = {
     "word": "name,args",
 }
 FLAGS = {
-    "plot": "kind file -o --output --values --set --start --until --within --vary --state --cycles --points",
+    "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points",
     "new": "file",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",

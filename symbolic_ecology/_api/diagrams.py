@@ -110,7 +110,7 @@ class Diagram:
     def plot(self, state: Any = None, ax: Axes | None = None, cycles: bool | Mapping[Any, Any] = False) -> Axes:
         """One state, by default the first, against the parameter. `cycles` is True, or a start, to add their ranges."""
         from .._reports.figures import draw_diagram
-        from .._reports.orbit_figures import draw_cycles
+        from .._reports.figures.orbits import draw_cycles
 
         name = self._states[0] if state is None else self._symbols.name_of(state)
         if name not in self._states:

@@ -18,7 +18,6 @@ from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
 from .._analysis.conservation import conserved_quantities
 from .._analysis.equilibria import equilibria, singular_sets
-from .._analysis.pontryagin import costate_name
 from .._analysis.thresholds import solve_for
 from .._claims.checking import Checker, check_claim_part, check_plain, differentiated
 from .._claims.claim import Claim, ClaimFile
@@ -39,10 +38,10 @@ from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
+from .lambdifying import numeric_function
 from .long_term import LyapunovTest, Theorem
 from .orbits import Basins, Orbit
 from .results import Report, Verdict
-from .words import Costate, TruthWord
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -187,7 +186,7 @@ class Model:
 
     def _with(self, system: System, symbols: Symbols | None = None, *, claims: bool = True) -> Model:
         return Model._of(
-            ClaimFile(system, self._file.claims if claims else (), self._file.path), symbols or self._symbols
+            replace(self._file, system=system, claims=self._file.claims if claims else ()), symbols or self._symbols
         )
 
     def with_values(self, values: Mapping[Any, Any] | str = "", /, **by_name: Any) -> Model:
@@ -381,36 +380,7 @@ class Model:
         arguments are `states` and then `parameters`, by position or by name.
         """
         value = self.rates if expression is None else expression
-        if isinstance(value, Mapping | list | tuple):
-            entries = list(value.values() if isinstance(value, Mapping) else value)
-            shape: tuple[int, ...] = (len(entries),)
-        else:
-            entries, shape = (list(value), value.shape) if isinstance(value, sp.MatrixBase) else ([value], ())
-        # An exact root has no form in the claim language, and has nothing to work out.
-        entries = [
-            e.xreplace(dict(self.values))
-            if isinstance(e, sp.Basic) and not self._needs_reading(e)
-            else self.expression(e)
-            for e in entries
-        ]
-        variables = {self._symbols.name_of(symbol): symbol for symbol in (*self.states, *self.parameters)}
-        variables |= {name: s for name, s in self._symbols.by_name.items() if any(entry.has(s) for entry in entries)}
-        costates = {f"lambda_{state}": self._symbols.symbol(costate_name(state)) for state in self._system.states}
-        variables |= {name: s for name, s in costates.items() if any(entry.has(s) for entry in entries)}
-        for entry in entries:
-            if self._needs_reading(entry):
-                raise InputError(
-                    f"{entry} cannot be computed from a formula. Use an equilibrium's own condition, such as `stable`"
-                )
-        return NumericFunction(entries, shape, variables, backend)
-
-    def _needs_reading(self, entry: Any) -> bool:
-        ours = set(self._symbols.by_name.values())
-        stand_ins = entry.xreplace(dict.fromkeys(ours, sp.Dummy()))
-        return bool(
-            stand_ins.atoms(sp.core.function.AppliedUndef, TruthWord)
-            or any(not s.is_Dummy and not isinstance(s, Costate) for s in stand_ins.free_symbols)
-        )
+        return numeric_function(value, self._system, self._symbols, self.expression, backend)
 
     def verify(
         self,

@@ -118,7 +118,7 @@ class Orbit:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Each state against time."""
-        from .._reports.orbit_figures import draw_series
+        from .._reports.figures.orbits import draw_series
 
         return draw_series(self._times, self._states, ax)
 
@@ -167,7 +167,7 @@ class Basins:
         return tuple(_fate(found, self._symbols) for found in self._fates)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        from .._reports.orbit_figures import draw_basins
+        from .._reports.figures.orbits import draw_basins
 
         return draw_basins(self._grid, self._labels, self._fates, ax)
 

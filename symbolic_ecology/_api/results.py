@@ -136,8 +136,7 @@ class Report:
         """
         chosen = {self._symbols.name_of(symbol): latex for symbol, latex in (names or {}).items()}
         data = ANALYSIS_FORMATS if isinstance(self._results, Survey) else VERIFICATION_FORMATS
-        inputs = [(self._file.system, self._file.path)]
-        Output(Path(path), data, inputs, self._names | chosen, fragment=fragment).save(self._results)
+        Output(Path(path), data, [self._file], self._names | chosen, fragment=fragment).save(self._results)
 
     def __repr__(self) -> str:
         results = self._results

@@ -45,6 +45,13 @@ class ClaimFile:
     system: System
     claims: tuple[Claim, ...] = ()
     path: str = ""
+    # The file of equations that this one names as its model.
+    model_path: str = ""
+
+    @property
+    def sources(self) -> list[str]:
+        """No output may replace one of these."""
+        return [path for path in (self.path, self.model_path) if path]
 
 
 @dataclass(frozen=True)

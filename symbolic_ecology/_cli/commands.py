@@ -13,9 +13,7 @@ from .._claims.claim import ClaimFile
 from .._claims.running import survey_within, verify_files
 from .._errors import InputError
 from .._model.system import System
-from .._readers.claim_file import files_read
 from .._reports.analysis import analysis_document
-from .._reports.files import check_output
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output
 from .._reports.terminal import show
 from .._reports.verification import verification_document
@@ -35,15 +33,13 @@ def chosen_output(
         if latex or fragment:
             raise InputError("--latex and --fragment shape a written report. Name its file with -o")
         return None
-    # A manuscript that a claim file names as its model is an input too.
-    check_output(path, [path.suffix.lower()], [source for file in files for source in files_read(Path(file.path))])
     names = {}
     for setting in latex:
         name, equals, spelling = setting.partition("=")
         if not equals:
             raise InputError(f"--latex takes NAME=LATEX, as in 'K=\\kappa', not '{setting}'")
         names[name.strip()] = spelling
-    return Output(path, data_suffixes, [(file.system, file.path) for file in files], names, fragment=fragment)
+    return Output(path, data_suffixes, files, names, fragment=fragment)
 
 
 def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, output: Output | None) -> None:

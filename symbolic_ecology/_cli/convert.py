@@ -33,11 +33,11 @@ def convert(file: Path, number: int | None, values_name: str | None, output: Pat
 
     FILE is a claim file, typed equations, LaTeX, an XPPAUT .ode file or SBML.
     """
-    from .._readers.claim_file import files_read, read_claim_file
+    from .._readers.claim_file import read_claim_file
 
-    if output:
-        check_output(output, [".toml", ".ode", ".xml", ".sbml"], files_read(file))
     read = read_claim_file(file, system=number, note=show_note)
+    if output:
+        check_output(output, [".toml", ".ode", ".xml", ".sbml"], read.sources)
     suffix = output.suffix.lower() if output else ".toml"
     if suffix == ".toml":
         from .._reports.toml import claim_file_text

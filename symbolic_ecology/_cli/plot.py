@@ -9,6 +9,7 @@ import click
 
 from .._errors import InputError
 from .._reports.files import check_output
+from .convert import show_note, system_option
 from .options import read_ranges, read_settings
 
 # For each kind of figure, the options that it needs, and those that it may have.
@@ -25,6 +26,7 @@ _OPTIONS = {
 @click.command()
 @click.argument("kind", metavar="KIND", type=click.Choice([*_OPTIONS]))
 @click.argument("file", type=click.Path(path_type=Path))
+@system_option
 @click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="A .png, .svg or .pdf file.")
 @click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
 @click.option(
@@ -44,6 +46,7 @@ _OPTIONS = {
 def plot(
     kind: str,
     file: Path,
+    number: int | None,
     output: Path,
     values_name: str | None,
     settings: Sequence[str],
@@ -62,7 +65,7 @@ def plot(
     if len(start) > 1 and kind != "portrait":
         raise InputError(f"plot {kind} takes one --start")
     check_output(output, [".png", ".svg", ".pdf"], [file])
-    system = read_claim_file(file).system
+    system = read_claim_file(file, system=number, note=show_note).system
     try:
         system = system.with_parameter_values(read_settings(settings), values_name or "")
     except InputError as error:

@@ -53,13 +53,6 @@ def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[st
     return _Reader(text, str(path)).read(system, note)
 
 
-def files_read(path: Path) -> list[Path]:
-    """This file, and the one that it names as its model. No output may replace either."""
-    text = read_text(path)
-    named = _Reader(text, str(path)).document.get("model") if form_of(path, text) == "claims" else None
-    return [path, path.parent / named] if isinstance(named, str) and "\0" not in named else [path]
-
-
 def _typed(value: Any, kind: type) -> Any:
     if not isinstance(value, kind):
         raise InputError(f"this must be {_KINDS[kind]}")
@@ -206,7 +199,8 @@ class _Reader:
             with self._at("claim", "id", index, f"claim '{claim.id}'"):
                 if claims.setdefault(claim.id, claim) is not claim:
                     raise InputError("another claim has this id")
-        return ClaimFile(system, tuple(claims.values()), self.path)
+        named = str(Path(self.path).parent / self.document["model"]) if "model" in self.document else ""
+        return ClaimFile(system, tuple(claims.values()), self.path, named)
 
     def _is_declared(self, name: str, system: System) -> bool:
         lists = (self._get("parameters", list), system.nonnegative, system.real, *system.value_sets.values())

@@ -24,14 +24,15 @@ _REWRITTEN: dict[str, Callable[[Expr], Expr]] = {
     "ln": _log,
     "log10": lambda u: _log(u) / _log(_TEN),
     "log2": lambda u: _log(u) / _log(_TWO),
-    "sinh": lambda u: (_exp(u) - _exp(-u)) / _TWO,
-    "cosh": lambda u: (_exp(u) + _exp(-u)) / _TWO,
-    "tanh": lambda u: (_exp(_TWO * u) - ONE) / (_exp(_TWO * u) + ONE),
+    "arctan": lambda u: tree.call("atan", u),
+    "cot": lambda u: tree.call("cos", u) / tree.call("sin", u),
+    "sec": lambda u: ONE / tree.call("cos", u),
+    "csc": lambda u: ONE / tree.call("sin", u),
     "coth": lambda u: (_exp(_TWO * u) + ONE) / (_exp(_TWO * u) - ONE),
     "sech": lambda u: _TWO / (_exp(u) + _exp(-u)),
 }
 _KINDS = {
-    "a trigonometric function": "sin cos tan cot sec csc asin acos atan atan2 arcsin arccos arctan",
+    "an inverse trigonometric function other than atan": "asin acos atan2 arcsin arccos",
     "a switch or step": "heav heaviside sign sgn if piecewise floor flr ceil ceiling mod round",
     "a delay": "delay del_shft",
     "noise": "ran rand randn normal poisson",
@@ -48,7 +49,7 @@ def unrepresentable(what: str, kind: str) -> InputError:
 
 
 def check_supported(name: str) -> None:
-    if name in _REFUSED and name not in _NATIVE:
+    if name in _REFUSED:
         raise unrepresentable(f"{name}(...)", _REFUSED[name])
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
+from .._claims.claim import ClaimFile
 from .._claims.value_sets import surveys_at_values
 from .._errors import InputError, suggestion
-from .._model.system import System
 from .._study.findings import Survey
 from .analysis import analysis_json
 from .article import article
@@ -72,12 +72,12 @@ class Output:
         self,
         path: Path,
         data_suffixes: Collection[str],
-        inputs: Iterable[tuple[System, str | Path]],
+        inputs: Sequence[ClaimFile],
         names: Mapping[str, str],
         *,
         fragment: bool,
     ) -> None:
-        systems, self.sources = zip(*inputs, strict=True)
+        systems, self.sources = [file.system for file in inputs], [path for file in inputs for path in file.sources]
         self.path, self.suffix, self.names = path, path.suffix.lower(), names
         self.writers = FRAGMENT_FORMATS if fragment else DOCUMENT_FORMATS
         check_output(path, [*DOCUMENT_FORMATS, *data_suffixes], self.sources)

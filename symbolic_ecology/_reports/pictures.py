@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from io import BytesIO
 from typing import TypeAlias
 
 from .._study.findings import MapFindings
@@ -19,6 +18,7 @@ def picture(figure: Figure, kind: str) -> bytes:
     from matplotlib.figure import Figure as Canvas
 
     from .figures import draw_diagram, draw_map
+    from .figures.saving import figure_bytes
 
     subject = figure.subject
     if isinstance(subject, MapFindings):
@@ -27,5 +27,4 @@ def picture(figure: Figure, kind: str) -> bytes:
     else:
         canvas = Canvas((6.4, 3.8), layout="constrained")
         draw_diagram(subject, figure.state, canvas.subplots())
-    canvas.savefig(stream := BytesIO(), format=kind)
-    return stream.getvalue()
+    return figure_bytes(canvas, kind)

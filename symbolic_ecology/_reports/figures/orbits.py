@@ -11,12 +11,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from .._algebra.reals import approximation
-from .._numerics.basins import UNLABELLED
-from .._numerics.cycle_branches import CyclePath
-from .._numerics.fates import Fate
-from .._numerics.field import Array
-from .figures import COLOURS, new_axes, plain_label, symbol_label
+from ..._algebra.reals import approximation
+from ..._numerics.basins import UNLABELLED
+from ..._numerics.cycle_branches import CyclePath
+from ..._numerics.fates import Fate
+from ..._numerics.field import Array
+from .style import COLOURS, new_axes, plain_label, symbol_label
 
 _DASHES = ("-", "--", "-.", ":")
 _MOST_LISTED = 10
