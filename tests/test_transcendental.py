@@ -3,8 +3,10 @@
 import mpmath
 import pytest
 import sympy as sp
+from click.testing import CliRunner
 
-from symbolic_ecology import Model
+from symbolic_ecology import Model, load
+from symbolic_ecology._cli.main import main
 
 IVLEV = {"x": "r*x*(1 - x/K) - y*(1 - exp(-a*x))", "y": "y*(c*(1 - exp(-a*x)) - d)"}
 GOMPERTZ = {"x": "r*x*log(K/x) - E*x"}
@@ -78,3 +80,12 @@ def test_stability_across_a_continuum_is_the_epidemic_threshold():
     model = Model(SIR)
     found = model.equilibrium("S_R_only")
     assert model.verify(found.stable_across, iff="b*S < g", at=found)
+
+
+@pytest.mark.parametrize("suffix", [".ode", ".xml"])
+def test_trigonometric_rates_survive_conversion(suffix, tmp_path):
+    rate = "cos(x) - tanh(x) + atan(x) - sinh(x)/cosh(x) + tan(x)*sin(x)"
+    (source := tmp_path / "typed.txt").write_text(f"x' = {rate}")
+    assert CliRunner().invoke(main, ["convert", str(source), "-o", str(tmp_path / f"out{suffix}")]).exit_code == 0
+    ((state, found),) = load(tmp_path / f"out{suffix}").rates.items()
+    assert float(found.subs(state, 0.3)) == pytest.approx(float(sp.sympify(rate).subs("x", 0.3)))

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._readers.sbml import load_libsbml
 from .runnable import Runnable, as_float
 
-_OPERATORS = {"sum": "plus", "minus": "minus", "power": "power", "sqrt": "root", "log": "ln"}
+_OPERATORS = {"sum": "plus", "minus": "minus", "power": "power", "sqrt": "root", "log": "ln", "atan": "arctan"}
 
 
 def _applied(operator: str, *args: str) -> str:
@@ -40,6 +40,8 @@ def _set_rule(library: Any, rule: Any, name: str, formula: Expr) -> None:
     rule.setVariable(name)
     math = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_mathml(formula)}</math>'
     rule.setMath(library.readMathMLFromStringWithNamespaces(math, rule.getNamespaces()))
+    if not rule.isSetMath():
+        raise InputError(f"the formula for {name} has a function that SBML lacks")
 
 
 def sbml_text(model: Runnable, note: Callable[[str], object]) -> str:
