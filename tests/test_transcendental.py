@@ -85,7 +85,7 @@ def test_stability_across_a_continuum_is_the_epidemic_threshold():
 @pytest.mark.parametrize("suffix", [".ode", ".xml"])
 def test_trigonometric_rates_survive_conversion(suffix, tmp_path):
     rate = "cos(x) - tanh(x) + atan(x) - sinh(x)/cosh(x) + tan(x)*sin(x)"
-    (source := tmp_path / "typed.txt").write_text(f"x' = {rate}")
+    (source := tmp_path / "typed.txt").write_text(f"x' = {rate}\nx(0) = 1")
     assert CliRunner().invoke(main, ["convert", str(source), "-o", str(tmp_path / f"out{suffix}")]).exit_code == 0
     ((state, found),) = load(tmp_path / f"out{suffix}").rates.items()
     assert float(found.subs(state, 0.3)) == pytest.approx(float(sp.sympify(rate).subs("x", 0.3)))
