@@ -93,12 +93,16 @@ class _Worker:
 
 
 _idle: list[_Worker] = []
+if hasattr(os, "register_at_fork"):
+    # A forked process, as in a process pool, has its parent's pipes but not the threads that read them.
+    os.register_at_fork(after_in_child=_idle.clear)
 
 
 @atexit.register
 def _stop_idle_workers() -> None:
-    while _idle:
-        _idle.pop().kill()
+    with suppress(IndexError):
+        while True:
+            _idle.pop().kill()
 
 
 def _available_worker() -> _Worker:
@@ -151,7 +155,7 @@ def _receive(worker: _Worker, busy: dict[_Worker, Run], task: Task, kind: str, c
     run.finished = True
     run.failure = {
         "late": f"the time limit of {task.seconds:g} s was reached",
-        "died": f"the worker was stopped, most likely at the memory limit of {task.memory / 2**30:g} GiB",
+        "died": f"the worker was killed, or reached the memory limit of {task.memory / 2**30:g} GiB",
     }.get(kind, content or "")
     if kind == "done":
         _idle.append(worker)

@@ -1,0 +1,68 @@
+"""Running tasks on an executor of the caller's, or on a Dask cluster.
+
+No executor can stop a call that has begun. So each call starts a worker of ours where it lands, and only watches it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import CancelledError, Executor, Future
+from contextlib import contextmanager
+from dataclasses import replace
+from queue import SimpleQueue
+
+from .._errors import InputError
+from .workers import Run, Task, run_tasks
+
+_CONNECT_SECONDS = 10
+
+
+def _watch(task: Task, index: int) -> Run:
+    *_, run = run_tasks([task])
+    return replace(run, index=index)
+
+
+def run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
+    """Each task's `Run`, once it has finished. A task that the executor loses does not affect the others."""
+    if not isinstance(executor, Executor):
+        hint = " For a Dask client, pass client.get_executor()." * hasattr(executor, "get_executor")
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}.{hint}")
+    places: dict[Future[Run], int] = {}
+    # Unlike as_completed, a callback also hears of a future that a shutdown cancels.
+    done: SimpleQueue[Future[Run]] = SimpleQueue()
+    try:
+        for index, task in enumerate(tasks):
+            try:
+                future = executor.submit(_watch, task, index)
+            except RuntimeError as error:
+                if not places:
+                    raise InputError(f"the executor takes no work: {error}") from None
+                future = Future()
+                future.set_exception(error)
+            places[future] = index
+            future.add_done_callback(done.put)
+        for _ in tasks:
+            future = done.get()
+            error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
+            failure = f"the executor lost this work ({type(error).__name__}: {error})"
+            yield future.result() if error is None else Run(places[future], finished=True, failure=failure)
+    finally:
+        for future in places:
+            future.cancel()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install it with: pip install 'symbolic-ecology[dask]'") from None
+    if not address.strip():
+        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"no Dask scheduler answers at '{address}': {error}") from None
+    with client:
+        # Dask would otherwise take equal calls for one, and might answer with what an earlier run left.
+        yield client.get_executor(pure=False)
