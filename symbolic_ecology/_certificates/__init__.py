@@ -1,0 +1,1 @@
+"""Verdicts in a form that other programs can check."""

@@ -1,0 +1,76 @@
+"""The files that `verify --certificates` writes."""
+
+from __future__ import annotations
+
+import json
+import re
+from itertools import count
+from pathlib import Path
+
+from .._algebra import expression as tree
+from .._algebra.notation import as_text
+from .._certificates.calculus import NotExpressibleError
+from .._certificates.problems import ANSWERS, problems
+from .._claims.claim import ClaimFile, Outcome
+from .._errors import InputError, UndecidedError
+from .files import write_whole
+from .verification import Verified, verification_json
+
+_LONGEST_NAME = 120
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        causes = {FileExistsError: "this is not a folder", FileNotFoundError: "its parent folder does not exist"}
+        raise InputError(f"{folder}: {causes.get(type(error), error.strerror)}") from None
+
+
+def write_certificates(files: Verified, folder: Path) -> None:
+    taken: set[str] = set()
+    for file, outcomes in files:
+        for outcome in outcomes:
+            stem = _free_name(f"{Path(file.path).stem}-{outcome.claim.id}", taken)
+            written = _certificate(file, outcome, stem) if outcome.verdict in ANSWERS else {}
+            for name in (f"{stem}.json", *(f"{stem}.{sought}.smt2" for sought in ANSWERS["proved"])):
+                # What an earlier run left must not vouch for a verdict that has changed.
+                _remove(folder / name)
+                if name in written:
+                    write_whole(folder / name, written[name])
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """A plain file name, which differs from those taken even where case is ignored."""
+    plain = re.sub(r"[^A-Za-z0-9.-]", "_", wanted).lstrip(".-")[:_LONGEST_NAME]
+    name = next(name for k in count(1) if (name := plain + f"~{k}" * (k > 1)).lower() not in taken)
+    taken.add(name.lower())
+    return name
+
+
+def _certificate(file: ClaimFile, outcome: Outcome, stem: str) -> dict[str, str]:
+    claim = outcome.claim
+    parts = {"at": claim.at, "given": claim.given, "that": claim.that, "iff": claim.iff}
+    stated = {key: as_text(part) for key, part in parts.items() if part is not None and part != tree.TRUE}
+    (record,) = verification_json([(file, [outcome])])["claims"]
+    del record["seconds"]
+    record = {"format": 1, **record, "claim": stated}
+    if outcome.witness:
+        record["exact_witness"] = {name: as_text(value.exact) for name, value in outcome.witness.items()}
+    # JSON escapes line breaks, so that no text of the user's can leave its comment.
+    about = {"id": claim.id, "verdict": outcome.verdict, **stated}
+    heading = "".join(f"; {key}: {json.dumps(text)}\n" for key, text in about.items())
+    try:
+        texts = {f"{stem}.{sought}.smt2": heading + text for sought, text in problems(file.system, outcome).items()}
+    except (NotExpressibleError, UndecidedError) as reason:
+        texts, record["no_problems"] = {}, str(reason)
+    except RecursionError:
+        texts, record["no_problems"] = {}, "the claim is nested too deeply to write out"
+    return {**texts, f"{stem}.json": json.dumps({**record, "problems": list(texts)}, indent=1) + "\n"}
