@@ -20,7 +20,9 @@ def test_no_verdict_is_wrong(kind):
 @pytest.mark.parametrize("kind", ["unreduced", "eigenvalues"])
 def test_a_prover_that_proves_everything_is_caught(kind, monkeypatch):
     honest = cases.judge
-    monkeypatch.setattr(
-        cases, "judge", lambda *case: (replace(o, verdict="proved", witness=None) for o in honest(*case))
-    )
+
+    def credulous(*case):
+        yield replace(next(honest(*case)), verdict="proved", witness=None)
+
+    monkeypatch.setattr(cases, "judge", credulous)
     assert any(cases.KINDS[kind](Random(seed), 1).status == "WRONG" for seed in range(20))

@@ -45,6 +45,10 @@ def _selection(rng, states):
     return " and ".join(f"{state} {rng.choice(['> 0', '> 0', '> 0', '== 0', '>= 0'])}" for state in states)
 
 
+def _trait(rng, state, names):
+    return rng.choice([*PLACEMENTS, f"{state} < {_term(rng, names, 1)}"])
+
+
 def _atom(rng, states, parameters, at_equilibrium):
     names, state, relation = [*states, *parameters], rng.choice(states), rng.choice(RELATIONS[:4] * 2 + RELATIONS)
     numbers = ["trace()", "det()", f"jacobian({state}, {rng.choice(states)})", f"hurwitz({len(states)})"]
@@ -59,7 +63,7 @@ def _atom(rng, states, parameters, at_equilibrium):
             rng.choice(
                 [
                     f"exists({_selection(rng, states)})",
-                    f"exists({_selection(rng, states)}, {rng.choice([*PLACEMENTS, f'{state} < {_term(rng, names, 1)}'])})",
+                    f"exists({_selection(rng, states)}, {_trait(rng, state, names)})",
                     f"count({_selection(rng, states)}) {relation} {rng.randint(0, 2)}",
                 ]
             ),

@@ -1,0 +1,20 @@
+"""The models that are measured."""
+
+from .measuring import ROOT
+
+PAPERS = {path.stem: path for path in sorted(ROOT.glob("derivations/*.toml"))}
+
+
+def food_chain(levels: int) -> dict[str, str]:
+    rates = {}
+    for i in range(1, levels + 1):
+        gain = f"b{i}*x{i - 1} - d{i}" if i > 1 else "r - c*x1"
+        rates[f"x{i}"] = f"x{i}*({gain}{f' - a{i}*x{i + 1}' * (i < levels)})"
+    return rates
+
+
+def competitors(species: int) -> dict[str, str]:
+    """Each has its own growth rate and capacity, and all share one strength of competition."""
+    names = [f"x{i}" for i in range(1, species + 1)]
+    others = {name: " + ".join(other for other in names if other != name) for name in names}
+    return {name: f"r{name[1:]}*{name}*(K{name[1:]} - {name} - a*({others[name]}))" for name in names}
