@@ -8,7 +8,7 @@ import re
 import signal
 import sys
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.connection import wait
 from pathlib import Path
 
 import cvc5
@@ -32,13 +32,24 @@ def solve(text, seconds):
     sys.exit({"sat": 10, "unsat": 20}.get(printed.strip(), 30))
 
 
-def check(path, seconds):
-    text = path.read_text(encoding="utf-8")
-    # cvc5 is not told what to expect.
-    process = multiprocessing.get_context("forkserver").Process(target=solve, args=(STATUS.sub("", text), seconds))
-    process.start()
-    process.join()
-    answer, expected = ANSWERS.get(process.exitcode, "an error"), STATUS.search(text)[1]
+def answers(paths, seconds):
+    """Each path with cvc5's answer, from one process for each."""
+    waiting, running = list(paths), {}
+    while waiting or running:
+        while waiting and len(running) < os.cpu_count():
+            path = waiting.pop()
+            # cvc5 is not told what to expect.
+            text = STATUS.sub("", path.read_text(encoding="utf-8"))
+            process = multiprocessing.get_context("fork").Process(target=solve, args=(text, seconds))
+            process.start()
+            running[process.sentinel] = path, process
+        for path, process in map(running.pop, wait(running)):
+            process.join()
+            yield path, ANSWERS.get(process.exitcode, f"an error (status {process.exitcode})")
+
+
+def compare(path, answer):
+    expected = STATUS.search(path.read_text(encoding="utf-8"))[1]
     if answer not in (expected, "unknown"):
         print(f"{path.name}: the verdict implies {expected}, and cvc5 gives {answer}", flush=True)
         return "disputed"
@@ -48,14 +59,11 @@ def check(path, seconds):
 def main():
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("folder", type=Path)
-    options.add_argument("--seconds", type=float, default=0.5, help="processor time for each problem")
+    options.add_argument("--seconds", type=float, default=0.3, help="processor time for each problem")
     arguments = options.parse_args()
-    multiprocessing.set_forkserver_preload(["__main__", "cvc5"])
     records = [json.loads(path.read_text(encoding="utf-8")) for path in sorted(arguments.folder.glob("*.json"))]
-    names = [name for record in records for name in record["problems"]]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        answers = pool.map(lambda name: check(arguments.folder / name, arguments.seconds), names)
-        results = dict(zip(names, answers, strict=True))
+    paths = [arguments.folder / name for record in records for name in record["problems"]]
+    results = {path.name: compare(path, answer) for path, answer in answers(paths, arguments.seconds)}
     counts = {}
     for record in records:
         found = {results[name] for name in record["problems"]}

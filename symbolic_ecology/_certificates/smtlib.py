@@ -10,6 +10,7 @@ from urllib.parse import quote
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .calculus import NotExpressibleError, times
+from .denominators import Quotients
 
 _OPERATORS = {"sum": "+", "product": "*", "minus": "-", "if": "ite", "==": "=", "!=": "distinct"}
 # A longer term gets a name, so that a shared one is written once.
@@ -55,6 +56,7 @@ class Script:
         # These can be met at every point, so they hold whether the formula that needs them is asserted or denied.
         self._side_conditions: list[str] = []
         self._written: dict[Expr, str] = {}
+        self._quotients = Quotients()
         self._factors: dict[tuple[Expr, ...], list[str]] = {}
 
     def declarations(self) -> list[str]:
@@ -142,9 +144,9 @@ class Script:
         guards = []
         for part in node.walk():
             if (exponent := _exponent(part)) is not None and exponent.denominator > 1:
-                guards.append(f"(>= {self.term(part.args[0])} 0.0)")
+                guards.append(self._sign(part.args[0], ">="))
             elif part.head == "call" and part.text == "log":
-                guards.append(f"(> {self.term(part.args[0])} 0.0)")
+                guards.append(self._sign(part.args[0], ">"))
             elif part.head == "power" and exponent is None:
                 raise NotExpressibleError("a symbolic power is not algebraic")
         return _applied("and", dict.fromkeys(guards))
@@ -157,7 +159,7 @@ class Script:
         guards = []
         for part in parts:
             if (_exponent(part) or 0) < 0 and not tree.rational_value(part.args[0]):
-                real, nonzero = self._is_real(part.args[0]), f"(distinct {self.term(part.args[0])} 0.0)"
+                real, nonzero = self._is_real(part.args[0]), self._sign(part.args[0], "!=")
                 guards.append(nonzero if real == "true" else f"(=> {real} {nonzero})")
         return _applied("and", dict.fromkeys(guards))
 
@@ -171,14 +173,19 @@ class Script:
                 return _applied("and", [*map(self._is_real, node.args[1:]), self.condition(node.args[0])])
             case "several":
                 return self._several(int(node.args[0].text), node.args[1:])
-        left, right = map(self.term, node.args)
+        left, right = node.args
         if node.head == "~=":
-            printed = tree.printed_interval(node.args[1])
+            printed = tree.printed_interval(right)
             assert printed is not None
-            compared = f"(< {numeral(printed[0] - printed[1])} {left} {numeral(printed[0] + printed[1])})"
+            low, high = tree.number(printed[0] - printed[1]), tree.number(printed[0] + printed[1])
+            compared = [self._sign(left - low, ">"), self._sign(left - high, "<")]
         else:
-            compared = f"({_OPERATORS.get(node.head, node.head)} {left} {right})"
-        return _applied("and", [self._is_real(node), compared])
+            compared = [self._sign(left - right, node.head)]
+        return _applied("and", [self._is_real(node), *compared])
+
+    def _sign(self, node: Expr, relation: str) -> str:
+        cleared = self._quotients.numerator if relation in ("==", "!=") else self._quotients.with_sign_of
+        return f"({_OPERATORS.get(relation, relation)} {self.term(cleared(node))} 0.0)"
 
     def _several(self, least: int, conditions: Sequence[Expr]) -> str:
         bound, bindings, clauses, points = [], [], [], []
