@@ -6,10 +6,11 @@ PAPERS = {path.stem: path for path in sorted(ROOT.glob("derivations/*.toml"))}
 
 
 def food_chain(levels: int) -> dict[str, str]:
+    """Lotka-Volterra, with every level limiting itself."""
     rates = {}
     for i in range(1, levels + 1):
-        gain = f"b{i}*x{i - 1} - d{i}" if i > 1 else "r - c*x1"
-        rates[f"x{i}"] = f"x{i}*({gain}{f' - a{i}*x{i + 1}' * (i < levels)})"
+        gain = f"b{i}*x{i - 1} - d{i}" if i > 1 else "r"
+        rates[f"x{i}"] = f"x{i}*({gain} - c{i}*x{i}{f' - a{i}*x{i + 1}' * (i < levels)})"
     return rates
 
 

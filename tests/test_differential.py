@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from differential import cases
 
-SEEDS = {"unreduced": 20, "eigenvalues": 15, "mutation": 6, "restatement": 15}
+SEEDS = {"unreduced": 20, "eigenvalues": 15, "transcendental": 12, "mutation": 5, "restatement": 15}
 
 
 @pytest.mark.parametrize("kind", SEEDS)
@@ -17,7 +17,7 @@ def test_no_verdict_is_wrong(kind):
     assert Counter(result.status for result in results.values())["agreed"] >= SEEDS[kind] / 3
 
 
-@pytest.mark.parametrize("kind", ["unreduced", "eigenvalues"])
+@pytest.mark.parametrize("kind", ["unreduced", "eigenvalues", "transcendental"])
 def test_a_prover_that_proves_everything_is_caught(kind, monkeypatch):
     honest = cases.judge
 

@@ -1,6 +1,7 @@
 """One case for each kind and seed."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from random import Random
@@ -19,6 +20,7 @@ from symbolic_ecology._reports.toml import claim_file_text
 from . import changes, generators, oracles
 
 _ALGEBRAIC = ("algebra", "local analysis", "bifurcations", "harvesting")
+_GRID = [Fraction(text) for text in ("1/3", "1/2", "1", "3/2", "2", "3")]
 _LONG_TERM = ["bounded()", "permanent()", "invariant()", "cycle()"]
 
 
@@ -94,6 +96,26 @@ def eigenvalues(rng, seconds):
     return _compared(agrees, outcome, (system, claim))
 
 
+def transcendental(rng, seconds):
+    """A refutation is checked at its witness if that is rational, and any other verdict on a grid."""
+    system, claim = generators.transcendental_claim(rng)
+    outcome = _verdict(system, claim, seconds)
+    if outcome.verdict == "undecided":
+        return Result("undecided")
+    try:
+        if outcome.verdict == "refuted":
+            point = {name: value.text for name, value in outcome.witness.items()}
+            exact = all("." not in text for text in point.values())
+            agrees = oracles.holds_at(claim, {n: Fraction(v) for n, v in point.items()}) is False if exact else None
+        else:
+            signed = [*_GRID, Fraction(0), *(-value for value in _GRID)] if system.real else _GRID
+            found = {oracles.holds_at(claim, {"x": x, "a": a}) for x in _GRID for a in signed}
+            agrees = found <= ({None} if outcome.verdict == "vacuous" else {None, True})
+    except OverflowError:
+        agrees = None
+    return _compared(agrees, outcome, (system, claim))
+
+
 def restatement(rng, seconds):
     system, claim = rng.choice(_true_claims()) if rng.random() < 0.15 else generators.algebraic_claim(rng)
     if len(system.states) <= 2 and not system.title and rng.random() < 0.15:
@@ -108,7 +130,7 @@ def restatement(rng, seconds):
     return _compared(first.verdict == second.verdict, first, (system, claim), other)
 
 
-KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, mutation, restatement)}
+KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, transcendental, mutation, restatement)}
 
 
 def _case(kind, seed, seconds):

@@ -1,8 +1,9 @@
 """Random models and claims. Numbers are small, so that borderline cases are common."""
 
-import json
 import tempfile
 from pathlib import Path
+
+import tomlkit
 
 from symbolic_ecology._readers.claim_file import read_claim_file
 
@@ -11,11 +12,8 @@ PLACEMENTS = ["stable()", "unstable()", "saddle()", "spirals()", "hopf()"]
 
 
 def read(rates, claim, **model):
-    lines = [f"{key} = {json.dumps(value)}" for key, value in model.items()]
-    for heading, table in (("[rates]", rates), ("[[claim]]", claim)):
-        lines += [heading, *(f"{key} = {json.dumps(value)}" for key, value in table.items())]
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "case.toml")).write_text("\n".join(lines))
+        (path := Path(folder, "case.toml")).write_text(tomlkit.dumps({**model, "rates": rates, "claim": [claim]}))
         file = read_claim_file(path)
     return file.system, file.claims[0]
 
@@ -82,6 +80,7 @@ def algebraic_claim(rng):
     claim = {"that": condition()}
     claim |= {"at": _selection(rng, states)} if at_equilibrium else {}
     claim |= {key: condition() for key, chance in (("given", 0.6), ("iff", 0.2)) if rng.random() < chance}
+    claim |= {"values": {rng.choice(parameters): rng.choice([0, 1, 1, 2])}} if rng.random() < 0.15 else {}
     signs = {name: rng.choice(["positive"] * 4 + ["nonnegative", "real"]) for name in parameters}
     signs["x"] = rng.choice(["positive"] * 9 + ["real"])
     return read(
@@ -91,6 +90,22 @@ def algebraic_claim(rng):
         assume=[f"{rng.choice([*states, *parameters])} < {rng.choice(['1', '2', 'a + 1'])}"] * (rng.random() < 0.2),
         **{sign: [name for name in signs if signs[name] == sign] for sign in ("nonnegative", "real")},
     )
+
+
+def transcendental_claim(rng):
+    def term(depth):
+        if depth == 0:
+            return rng.choice(["x", "a", "x", "a", "1", "2", "(x - 1)", "(a - x)", "0"])
+        u, v = term(depth - 1), term(rng.randrange(depth))
+        arithmetic = [f"({u} {operator} {v})" for operator in "+-*/"]
+        return rng.choice([*arithmetic, f"exp({u})", f"exp(-{u})", f"log({u})", f"log({u})", f"({u}^{v})"])
+
+    def comparison(depth):
+        return f"{term(depth)} {rng.choice(RELATIONS)} {term(rng.randint(0, 1))}"
+
+    claim = {"that": rng.choice(["", "", "not "]) + comparison(2)}
+    claim |= {"given": comparison(1)} if rng.random() < 0.6 else {}
+    return read({"x": "a - x"}, claim, real=["a"] * (rng.random() < 0.3))
 
 
 def planted_equilibrium(rng):
