@@ -59,7 +59,7 @@ def compare(path, answer):
 def main():
     options = argparse.ArgumentParser(description=__doc__)
     options.add_argument("folder", type=Path)
-    options.add_argument("--seconds", type=float, default=0.3, help="processor time for each problem")
+    options.add_argument("--seconds", type=float, default=0.2, help="processor time for each problem")
     arguments = options.parse_args()
     records = [json.loads(path.read_text(encoding="utf-8")) for path in sorted(arguments.folder.glob("*.json"))]
     paths = [arguments.folder / name for record in records for name in record["problems"]]

@@ -38,12 +38,15 @@ def with_maxima(paper: str) -> Cost:
     names = {symbol: sp.Symbol(f"v{i}") for i, symbol in enumerate((*model.states, *model.parameters))}
     rates, states = [rate.xreplace(names) for rate in model.rates.values()], [names[s] for s in model.states]
     script = (
-        f"solve([u*v - 1, u - v], [u, v])$ began: elapsed_run_time()$ solve({rates}, {states})$"
-        "print(float(elapsed_run_time() - began))$"
+        f"solve([u*v - 1, u - v], [u, v])$ began: elapsed_run_time()$ found: solve({rates}, {states})$"
+        "print(length(found), float(elapsed_run_time() - began))$"
     )
     cost = run(["maxima", "--very-quiet", f"--batch-string={script}"], LIMIT)
+    if not cost.finished:
+        return cost
+    *_, solutions, seconds = cost.output.split()
     # Its clock ticks in hundredths of a second.
-    return replace(cost, seconds=max(float(cost.output.split()[-1]), 0.01)) if cost.finished else cost
+    return replace(cost, seconds=max(float(seconds), 0.01), output=int(solutions))
 
 
 def rows() -> Iterator[list[str]]:

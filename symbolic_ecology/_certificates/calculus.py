@@ -55,8 +55,8 @@ def derivative(function: Expr, variable: str) -> Expr:
                 return times(slope(args[0]), ONE / (tree.number(2) * node))
             case "abs":
                 return times(slope(args[0]), args[0] / node)
-            case "min" | "max" as side:
-                gap = tree.ONE if side == "max" else -tree.ONE
+            case "min" | "max":
+                gap = tree.ONE if node.text == "max" else -tree.ONE
                 return slope(reduce(lambda a, b: (a + b + gap * tree.call("abs", a - b)) / tree.number(2), args))
             case "log":
                 return times(slope(args[0]), ONE / args[0])

@@ -53,10 +53,10 @@ def problem(system: System, claim: Claim, sought: str, witness: Mapping[str, Val
     for heading, formulas in assertions.items():
         if lines := [f"(assert {formula})" for formula in formulas if formula != "true"]:
             body += [f"; {heading}", *lines]
+    # As constants, a witness's fractions are put in before a solver expands anything.
+    fixed = {name: Fraction(value.text) for name, value in witness.items() if "." not in value.text} | {**system.values}
     constants = [
-        f"(define-fun {text} () Real {numeral(system.values[name])})"
-        if name in system.values
-        else f"(declare-const {text} Real)"
+        f"(define-fun {text} () Real {numeral(fixed[name])})" if name in fixed else f"(declare-const {text} Real)"
         for name, text in names.items()
     ]
     text = "\n".join([*constants, *script.declarations(), *body, "(check-sat)\n"])

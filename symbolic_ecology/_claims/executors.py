@@ -34,11 +34,11 @@ def run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
         for index, task in enumerate(tasks):
             try:
                 future = executor.submit(_watch, task, index)
-            except RuntimeError as error:
+            except RuntimeError as refusal:
                 if not places:
-                    raise InputError(f"the executor takes no work: {error}") from None
+                    raise InputError(f"the executor takes no work: {refusal}") from None
                 future = Future()
-                future.set_exception(error)
+                future.set_exception(refusal)
             places[future] = index
             future.add_done_callback(done.put)
         for _ in tasks:
