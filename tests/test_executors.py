@@ -69,6 +69,8 @@ def test_a_scheduler_that_is_not_there(run, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         result = run("verify", "quick.toml", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
     assert (result.exit_code, "no Dask scheduler answers" in result.stderr) == (2, True)
+    for malformed in ("", "nonsense://", "tcp://127.0.0.1:port"):
+        assert "takes an address" in run("verify", "quick.toml", "--scheduler", malformed).stderr
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "symbolic-ecology[dask]" in run("verify", "quick.toml", "--scheduler", "").stderr
 

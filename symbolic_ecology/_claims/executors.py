@@ -55,10 +55,14 @@ def run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
 def dask_executor(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'symbolic-ecology[dask]'") from None
-    if not address.strip():
-        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+    try:
+        # A client that fails on the form of its address then hangs while it closes.
+        get_address_host_port(address)
+    except ValueError:
+        raise InputError(f"--scheduler takes an address such as tcp://127.0.0.1:8786, not '{address}'") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
