@@ -25,7 +25,7 @@ SURFACE = {
     "phase_portrait(starts,within,ax) rates "
     "simulate(start,until) singular_points() "
     "solve(condition,parameter) states symbols(names) title value_sets values "
-    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs) "
+    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs,executor) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
     "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) "
@@ -58,7 +58,8 @@ FLAGS = {
     "new": "file",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",
-    "verify": "files --system --claim --proofs --timeout --jobs --json -o --output --latex --fragment",
+    "verify": "files --system --claim --proofs --timeout --jobs --scheduler --certificates "
+    "--json -o --output --latex --fragment",
     "simulate": "file --system --start --values --set --until -o --output",
 }
 

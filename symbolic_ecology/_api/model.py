@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -447,9 +448,11 @@ class Model:
 
         return node.rewrite(rule)
 
-    def verify_claims(self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None) -> Report:
-        """Give each claim of the loaded file a verdict. `timeout` is for each claim."""
-        return Report(verify_files([self._file], timeout, jobs), self._file, self._symbols)
+    def verify_claims(
+        self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None, executor: Executor | None = None
+    ) -> Report:
+        """Give each claim of the loaded file a verdict. `timeout` is for each claim, on an `executor` too."""
+        return Report(verify_files([self._file], timeout, jobs, executor=executor), self._file, self._symbols)
 
     def analyze(self, *, timeout: float = ANALYSIS_SECONDS, vary: Any = ()) -> Report:
         """Everything that the `analyze` command derives. What does not fit in the time is named and left out.

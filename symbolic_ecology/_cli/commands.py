@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -10,10 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from .._claims.claim import ClaimFile
-from .._claims.running import survey_within, verify_files
+from .._claims.executors import dask_executor
+from .._claims.running import VerificationInterrupted, survey_within, verify_files
 from .._errors import InputError
 from .._model.system import System
 from .._reports.analysis import analysis_document
+from .._reports.certificates import make_folder, write_certificates
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output
 from .._reports.terminal import show
 from .._reports.verification import verification_document
@@ -57,16 +60,34 @@ def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: boo
 
 
 def run_verification(
-    files: Sequence[ClaimFile], seconds: float, jobs: int | None, *, proofs: bool, as_json: bool, output: Output | None
+    files: Sequence[ClaimFile],
+    seconds: float,
+    jobs: int | None,
+    scheduler: str | None,
+    *,
+    proofs: bool,
+    as_json: bool,
+    output: Output | None,
+    certificates: Path | None,
 ) -> bool:
     """Whether every verdict is the expected one."""
-    with _progress() as progress:
+    if certificates:
+        make_folder(certificates)
+    interruption = None
+    with nullcontext() if scheduler is None else dask_executor(scheduler) as executor, _progress() as progress:
         bar = progress.add_task("Verifying", total=sum(len(file.claims) for file in files))
-        verified = verify_files(files, seconds, jobs, lambda: progress.advance(bar))
+        try:
+            verified = verify_files(files, seconds, jobs, lambda: progress.advance(bar), executor)
+        except VerificationInterrupted as stopped:
+            verified, interruption = stopped.verified, stopped
     if as_json:
         click.echo(VERIFICATION_FORMATS[".json"](verified), nl=False)
     else:
         show(verification_document(verified, proofs=proofs), Console())
     if output:
         output.save(verified)
+    if certificates:
+        write_certificates(verified, certificates)
+    if interruption:
+        raise interruption
     return all(outcome.as_expected for _, outcomes in verified for outcome in outcomes)

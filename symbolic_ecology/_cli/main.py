@@ -118,6 +118,8 @@ def analyze(
     "--timeout", type=_SECONDS, default=CLAIM_SECONDS, show_default=True, metavar="SECONDS", help="Time for each claim."
 )
 @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use.  [default: one for each core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")
+@click.option("--certificates", type=_FILE, metavar="DIR", help="Write there what other programs need to check.")
 @_json_option
 @click.option("-o", "--output", type=_FILE, help="Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
 @_latex_option
@@ -129,6 +131,8 @@ def verify(
     proofs: bool,
     timeout: float,
     jobs: int | None,
+    scheduler: str | None,
+    certificates: Path | None,
     as_json: bool,
     output: Path | None,
     latex: Sequence[str],
@@ -152,7 +156,9 @@ def verify(
     from .commands import chosen_output, run_verification
 
     target = chosen_output(output, VERIFICATION_FORMATS, read, latex, fragment)
-    as_expected = run_verification(chosen, timeout, jobs, proofs=proofs, as_json=as_json, output=target)
+    as_expected = run_verification(
+        chosen, timeout, jobs, scheduler, proofs=proofs, as_json=as_json, output=target, certificates=certificates
+    )
     click.get_current_context().exit(0 if as_expected else 1)
 
 
