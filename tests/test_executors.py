@@ -72,7 +72,7 @@ def test_a_scheduler_that_is_not_there(run, monkeypatch):
     for malformed in ("", "nonsense://", "tcp://127.0.0.1:port"):
         assert "takes an address" in run("verify", "quick.toml", "--scheduler", malformed).stderr
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "symbolic-ecology[dask]" in run("verify", "quick.toml", "--scheduler", "").stderr
+    assert "pip install distributed" in run("verify", "quick.toml", "--scheduler", "").stderr
 
 
 def test_an_executor_that_cannot_be_used(model):

@@ -57,7 +57,7 @@ def dask_executor(address: str) -> Iterator[Executor]:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install 'symbolic-ecology[dask]'") from None
+        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
     try:
         # A client that fails on the form of its address then hangs while it closes.
         get_address_host_port(address)

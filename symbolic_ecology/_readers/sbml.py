@@ -24,7 +24,7 @@ def load_libsbml() -> Any:
     try:
         import libsbml
     except ImportError:
-        raise InputError("SBML needs python-libsbml: pip install 'symbolic-ecology[sbml]'") from None
+        raise InputError("SBML needs python-libsbml: pip install python-libsbml") from None
     return libsbml
 
 
