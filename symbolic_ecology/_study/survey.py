@@ -25,6 +25,8 @@ from .varying import Varied, freed, study_diagram, study_map
 
 _HARVEST_STAGE_SECONDS = 12.0
 _LONG_TERM_SECONDS = 12.0
+# What these stages do not find soon, they seldom find at all.
+_MINOR_STAGES = {"number": 10.0, "type": 5.0}
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -63,7 +65,7 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         for stage, derive in stages.items():
             for index, family in enumerate(families):
                 try:
-                    with time_limit(time_left() / 3):
+                    with time_limit(min(time_left() / 3, _MINOR_STAGES.get(stage, seconds))):
                         found[index] = replace(found[index], **derive(family))
                 except UndecidedError as reason:
                     found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
