@@ -26,7 +26,7 @@ from .varying import Varied, freed, study_diagram, study_map
 _HARVEST_STAGE_SECONDS = 12.0
 _LONG_TERM_SECONDS = 12.0
 # What these stages do not find soon, they seldom find at all.
-_MINOR_STAGES = {"number": 10.0, "type": 5.0}
+_MINOR_STAGES = {"number": 6.0, "type": 5.0, "the maximum sustainable yield": 4.0, "the maximum economic yield": 4.0}
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -86,7 +86,7 @@ def _harvest(study: HarvestStudy) -> Iterator[HarvestFindings]:
     found = HarvestFindings()
     for stage, derive in study.stages().items():
         try:
-            with time_limit(min(time_left() / 3, _HARVEST_STAGE_SECONDS)):
+            with time_limit(min(time_left() / 3, _MINOR_STAGES.get(stage, _HARVEST_STAGE_SECONDS))):
                 found = replace(found, **derive())
         except EcologyError as reason:
             found = replace(found, left_out=(*found.left_out, f"{stage}: {reason}"))
