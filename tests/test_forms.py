@@ -105,7 +105,7 @@ def test_readings(read, suffix, text, rates):
         ("tex", "\\dot x = rx\nwhere r is positive", "prose"),
         ("tex", r"\[\dot x = x - \\ - y\]", "Write it once"),
         ("txt", "x' = t*x", "explicit time"),
-        ("txt", "x' = sin(x)", "trigonometric"),
+        ("txt", "x' = asin(x)", "trigonometric"),
         ("txt", "x(t+1) = r*x(t)", "map"),
         ("txt", "dx = x dt + x dW", "noise"),
         ("tex", r"$\dot x = a/bx$", "two readings"),

@@ -26,7 +26,8 @@ INSIDE = "x > 0 and y > 0"
 @pytest.mark.parametrize(
     ("rates", "that", "given", "at"),
     [
-        (COMPETITION, "invariant() and bounded() and not cycle()", (), None),
+        (COMPETITION, "invariant() and bounded()", (), None),
+        (COMPETITION, "not cycle()", (), None),
         (COMPETITION, "permanent()", "a < 1 and b < 1", None),
         (COMPETITION, "globally_stable()", "a < 1 and b < 1", INSIDE),
         (COMPETITION, "globally_stable()", "a < 1 and b > 1", "x > 0 and y == 0"),
