@@ -122,6 +122,10 @@ class Flow(Translator):
             }
         return {monomial: coefficient for monomial, coefficient in found.items() if coefficient}
 
+    def is_algebraic_in_states(self, formula: Formula) -> bool:
+        """No state is inside exp, log or the like. A parameter may be."""
+        return self.kernels.is_algebraic(self.kernels.depending_on(self.states, formula.variables))
+
     def inverted(self, formula: Formula, also: Iterable[str] = ()) -> Inverted:
         """The formula with the states taken out of exp, log and symbolic powers, as far as its equations allow."""
         return inverted(formula, self.states, self.kernels, self.facts, also)

@@ -31,7 +31,7 @@ def check_each(question: Question, that: Expr, iff: Expr) -> Checked | None:
     if claim.at is None or system.control or named.intersection(system.parameters) - system.values.keys():
         return None
     places = [scope.inverted(site.place).formula for site in question.sites]
-    if all(scope.kernels.is_algebraic(scope.kernels.depending_on(scope.states, p.variables)) for p in places):
+    if all(scope.is_algebraic_in_states(p) for p in places):
         return None
     points, complete = [], True
     try:

@@ -79,10 +79,7 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
         return
     if broken.proof is None:
         raise _gave_up("neither a proof nor a counterexample was found", broken)
-    if question.search(question.kinks(that, iff), lambda _: True, rounds=4).proof is None:
-        raise UndecidedError(
-            "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
-        )
+    _require_derivatives(question, that, iff)
     if checked := check_each(question, tree.TRUE, tree.TRUE):
         met = Decision(point=checked.points[0])
     else:
@@ -128,10 +125,7 @@ def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]
             if opposite.witness is None:
                 yield replace(outcome, correction=tree.negation(that), difference=f"`{as_text(that)}` never holds")
         return
-    if question.search(question.kinks(that, iff), lambda _: True, rounds=4).proof is None:
-        raise UndecidedError(
-            "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
-        )
+    _require_derivatives(question, that, iff)
     met = question.search(
         question.premises(that, iff), lambda point: question.outcome_at(point, tree.TRUE, tree.TRUE) is True
     )
@@ -143,6 +137,13 @@ def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]
         yield Outcome(claim, "proved", found.method, steps=found.steps)
     else:
         raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+
+
+def _require_derivatives(question: Question, that: Expr, iff: Expr) -> None:
+    if question.search(question.kinks(that, iff), lambda _: True, rounds=4).proof is None:
+        raise UndecidedError(
+            "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
+        )
 
 
 def _gave_up(reason: str, decision: Decision) -> UndecidedError:

@@ -1,4 +1,4 @@
-"""The `convert` command, and what every command that reads a model shares with it."""
+"""The `convert` command."""
 
 from __future__ import annotations
 
@@ -8,14 +8,7 @@ import click
 
 from .._errors import InputError
 from .._reports.files import check_output, write_whole
-
-system_option = click.option(
-    "--system", "number", type=click.IntRange(min=1), metavar="N", help="Which system of a LaTeX document to read."
-)
-
-
-def show_note(note: str) -> None:
-    click.echo(f"note: {note}", err=True)
+from .options import show_note, system_option
 
 
 @click.command()

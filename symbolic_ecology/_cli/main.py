@@ -12,8 +12,8 @@ import click
 from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._errors import InputError, suggestion
 from .._reports.files import check_output, write_whole
-from .convert import convert, show_note, system_option
-from .options import read_ranges, read_settings
+from .convert import convert
+from .options import read_ranges, read_settings, set_option, show_note, system_option, values_option, with_values
 from .plot import plot
 
 _FILE = click.Path(path_type=Path)
@@ -60,10 +60,8 @@ def new(file: Path) -> None:
 @main.command()
 @click.argument("file", type=_FILE)
 @system_option
-@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
-@click.option(
-    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
-)
+@values_option
+@set_option
 @click.option(
     "--vary",
     metavar="P[=LOW:HIGH][,Q...]",
@@ -98,10 +96,7 @@ def analyze(
     from .._readers.claim_file import read_claim_file
 
     read = read_claim_file(file, system=number, note=show_note)
-    try:
-        system = read.system.with_parameter_values(read_settings(settings), values_name or "")
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+    system = with_values(read.system, file, values_name, settings)
     from .._reports.formats import ANALYSIS_FORMATS
     from .commands import chosen_output, run_analysis
 
@@ -171,10 +166,8 @@ def verify(
     required=True,
     help="A value for each state, as in x=1,y=2, or the name of a set of values.",
 )
-@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
-@click.option(
-    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
-)
+@values_option
+@set_option
 @click.option("--until", metavar="TIME", help="The time to stop at.  [default: when the orbit's fate is clear]")
 @click.option("-o", "--output", type=_FILE, help="Write the table to this .csv file, in place of printing it.")
 def simulate(
@@ -198,10 +191,7 @@ def simulate(
         end = None if until is None else read_number(until)
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
-    try:
-        system = system.with_parameter_values(read_settings(settings), values_name or "")
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+    system = with_values(system, file, values_name, settings)
     from .simulation import run_simulation
 
     run_simulation(system, states, end, output)

@@ -9,8 +9,7 @@ import click
 
 from .._errors import InputError
 from .._reports.files import check_output
-from .convert import show_note, system_option
-from .options import read_ranges, read_settings
+from .options import read_ranges, read_settings, set_option, show_note, system_option, values_option, with_values
 
 # For each kind of figure, the options that it needs, and those that it may have.
 _OPTIONS = {
@@ -28,10 +27,8 @@ _OPTIONS = {
 @click.argument("file", type=click.Path(path_type=Path))
 @system_option
 @click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="A .png, .svg or .pdf file.")
-@click.option("--values", "values_name", metavar="NAME", help="Put in the file's [values.NAME].")
-@click.option(
-    "--set", "settings", metavar="NAME=NUMBER", multiple=True, help="Put in a value, as in r=1.5. May be repeated."
-)
+@values_option
+@set_option
 @click.option(
     "--start", metavar="STATE=NUMBER,...", multiple=True, help="Where an orbit starts. Repeat for a portrait."
 )
@@ -66,10 +63,7 @@ def plot(
         raise InputError(f"plot {kind} takes one --start")
     check_output(output, [".png", ".svg", ".pdf"], [file])
     system = read_claim_file(file, system=number, note=show_note).system
-    try:
-        system = system.with_parameter_values(read_settings(settings), values_name or "")
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+    system = with_values(system, file, values_name, settings)
     starts = [read_settings(each.split(","), "--start") for each in start]
     ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
     wanted, words = (2, "two parameters") if kind == "map" else (1, "one parameter")

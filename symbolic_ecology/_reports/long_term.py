@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from .._algebra import expression as tree
-from .._prover.steps import Step
 from .._study.findings import LongTermFindings, TheoremFindings
-from .document import Block, Line, Marked, Paragraph, Section, Table, prose
-from .rows import labelled
+from .document import Block, Line, Marked, Paragraph, Section, Table
+from .rows import labelled, proof_rows
 
 # For each word, what it says when it fails and when it holds.
 _SENTENCES = {
@@ -35,7 +32,7 @@ def theorem_blocks(found: TheoremFindings) -> list[Block]:
     rows = [
         *labelled("in the limit", ([bound] for bound in found.bounds)),
         ("by", [found.theorem]),
-        *labelled("proof", (line for step in found.steps for line in _lines(step))),
+        *proof_rows(found.steps),
     ]
     return [Paragraph(theorem_statement(found)), Table([([label], line) for label, line in rows])]
 
@@ -46,9 +43,3 @@ def theorem_statement(found: TheoremFindings) -> Line:
     rest = tree.all_of(*(part for part in parts if part != tree.call("stable")))
     where = " wherever it exists" * bool(found.equilibrium) + " and is stable" * (tree.call("stable") in parts)
     return [sentence, where, *(["."] if rest == tree.TRUE else [" if ", rest, ". This condition is sufficient."])]
-
-
-def _lines(step: Step, depth: int = 0) -> Iterator[Line]:
-    yield ["  " * depth, *prose(step.text)]
-    for inner in step.cases:
-        yield from _lines(inner, depth + 1)

@@ -72,3 +72,7 @@ def with_names(system: System, rows: Rows, stem: str = "A") -> Rows:
 
 def table_with_names(system: System, rows: Rows, stem: str = "A") -> Table:
     return Table([([label], line) for label, line in with_names(system, rows, stem)])
+
+
+def proof_rows(steps: Sequence[Step]) -> Rows:
+    return labelled("proof", (["  " * depth, *line] for depth, line in step_lines(steps)))

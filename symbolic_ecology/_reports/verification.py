@@ -10,7 +10,7 @@ from .._algebra import expression as tree
 from .._algebra.notation import as_text
 from .._claims.claim import VERDICTS, ClaimFile, Evaluation, Outcome, Value
 from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
-from .rows import step_lines
+from .rows import proof_rows
 
 Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]
 
@@ -76,8 +76,7 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     if outcome.verdict not in ("proved", "refuted") and not outcome.steps:
         rows.append(("why", prose(outcome.method)))
     if proofs or outcome.verdict in ("vacuous", "refuted"):
-        lines = [["  " * depth, *line] for depth, line in step_lines(outcome.steps)]
-        rows += [("" if index else "proof", line) for index, line in enumerate(lines)]
+        rows += proof_rows(outcome.steps)
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
 
 

@@ -173,12 +173,7 @@ class Setting:
     def some(self, *parts: Formula) -> Formula:
         """Some state meets all these, or plain falsehood where exp or log leave that inexact."""
         body = both(*parts)
-        kernels = self.flow.kernels
-        return (
-            kernels.quantify(self.states, body)
-            if kernels.is_algebraic(kernels.depending_on(self.states, body.variables))
-            else ~TRUE
-        )
+        return self.flow.kernels.quantify(self.states, body) if self.flow.is_algebraic_in_states(body) else ~TRUE
 
 
 def stars(flow: Flow) -> dict[str, str]:

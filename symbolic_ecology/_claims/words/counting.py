@@ -43,7 +43,7 @@ def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
 
 def _searched(scope: Scope, body: Formula) -> Search | None:
     """What intervals find, where a state is inside exp, log or a power and every parameter has a value."""
-    if scope.kernels.is_algebraic(scope.kernels.depending_on(scope.states, body.variables)) or is_quantified(body):
+    if scope.is_algebraic_in_states(body) or is_quantified(body):
         return None
     try:
         return search_boxes(body, scope.states, scope.kernels)
@@ -96,7 +96,7 @@ def _scope_at(here: Evaluator, node: Expr) -> Scope:
 def _enclosed_at(here: Evaluator, node: Expr) -> list[Search]:
     """For each face, what intervals find. Empty if every face is algebraic, or if one cannot be searched."""
     scope = _scope_at(here, node)
-    if scope.kernels.is_algebraic(scope.kernels.depending_on(scope.states, scope.at_rest.variables)):
+    if scope.is_algebraic_in_states(scope.at_rest):
         return []
     bodies = _members(scope, node)[0]
     if not any(_searched(scope, body) for body in bodies):
