@@ -4,12 +4,13 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import sympy as sp
 from flint import fmpq
 
 from symbolic_ecology._algebra import reals
 from symbolic_ecology._algebra.algebraic import order, real_roots
 from symbolic_ecology._algebra.matrix import characteristic, determinant
-from symbolic_ecology._algebra.polynomial import Polynomial
+from symbolic_ecology._algebra.polynomial import Polynomial, product
 from symbolic_ecology._algebra.rational import RationalFunction, quotient
 from symbolic_ecology._algebra.shaping import short_form
 from symbolic_ecology._errors import UndecidedError
@@ -78,3 +79,20 @@ def test_short_form_keeps_the_value(seed):
 
 def test_approximation_is_relative():
     assert abs(reals.approximation(sqrt(2) / 10**50, 80) ** 2 * 10**100 - 2) < Fraction(1, 10**20)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_factors_agree_with_sympy(seed):
+    rng, names = random.Random(seed), "abxy"
+
+    def drawn():
+        powers = [[rng.randint(0, 2) * (rng.random() < 0.5) for _ in names] for _ in range(rng.randint(1, 3))]
+        terms = (product(Polynomial.variable(n) ** e for n, e in zip(names, row, strict=True)) for row in powers)
+        return sum((term * rng.choice([-3, -1, 1, 2]) for term in terms), Polynomial.variable(rng.choice(names)) * 7)
+
+    whole = product(drawn() ** rng.choice([1, 1, 2]) for _ in range(rng.randint(1, 3)))
+    expected = sp.factor_list(sp.sympify(repr(whole)))[1]
+    assert sorted((len(f), power) for f, power in whole.factors) == sorted(
+        (len(sp.Add.make_args(f)), power) for f, power in expected
+    )
+    assert product(factor**power for factor, power in whole.factors) * whole.leading == whole

@@ -141,7 +141,7 @@ def exact_ball(value: Exact, precision: int) -> arb:
 
 def exact_sign(value: Exact) -> int:
     if not isinstance(value, Algebraic):
-        return (value > 0) - (value < 0)
+        return 0 if not value else 1 if value.numerator > 0 else -1
     # An irrational number is not zero, so a precise enough ball excludes zero.
     ball = next(ball for ball in map(value.ball, precisions()) if not ball.contains(0))
     return 1 if ball > 0 else -1

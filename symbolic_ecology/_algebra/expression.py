@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import is_
 
 from .lazy import lazy
 
@@ -98,7 +99,9 @@ class Expr:
         return self.rewrite(lambda node: meanings.get(node.text) if node.head == "name" else None)
 
     def with_args(self, args: Iterable[Expr]) -> Expr:
-        return Expr(self.head, tuple(args), self.text)
+        new = tuple(args)
+        unchanged = len(new) == len(self.args) and all(map(is_, new, self.args))
+        return self if unchanged else Expr(self.head, new, self.text)
 
     def __add__(self, other: Expr) -> Expr:
         return add(self, other)

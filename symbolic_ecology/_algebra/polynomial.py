@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from .clock import check_time
 from .lazy import lazy
 
 Scalar: TypeAlias = int | fmpq
 Names: TypeAlias = tuple[str, ...]
+
+# What is found out about a longer polynomial is not kept, because it would fill the memory.
+_REMEMBERED_TERMS = 200
+_ZERO = fmpq(0)
 
 
 @lru_cache(maxsize=4096)
@@ -27,6 +31,9 @@ def _union(left: Names, right: Names) -> Names:
 
 class Polynomial:
     """An immutable polynomial. Variables are always ordered by name, so no result depends on history."""
+
+    # Moving to a larger ring costs more than most arithmetic, and the next move is usually to the same ring.
+    _widened: tuple[Names, fmpq_mpoly] | None = None
 
     def __init__(self, raw: fmpq_mpoly, names: Names) -> None:
         self._raw = raw
@@ -54,7 +61,13 @@ class Polynomial:
         return Polynomial(raw, self._names)
 
     def _in(self, names: Names) -> fmpq_mpoly:
-        return self._raw if names == self._names else self._raw.project_to_context(_ring(names))
+        if names == self._names:
+            return self._raw
+        if len(self._names) == 1 and self._raw == _ring(self._names).gen(0):
+            return _ring(names).gen(names.index(self._names[0]))
+        if self._widened is None or self._widened[0] != names:
+            self._widened = names, self._raw.project_to_context(_ring(names))
+        return self._widened[1]
 
     def _align(self, other: Polynomial | Scalar) -> tuple[fmpq_mpoly, Any, Names]:
         if not isinstance(other, Polynomial):
@@ -111,19 +124,22 @@ class Polynomial:
         return self._text
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Polynomial) and self._text == other._text
+        if not isinstance(other, Polynomial):
+            return False
+        return self._raw == other._raw if self._names == other._names else self._text == other._text
 
     def __hash__(self) -> int:
         return hash(self._text)
 
     def __lt__(self, other: Polynomial) -> bool:
         """Shorter polynomials first: a fixed order that keeps searches repeatable."""
-        return (len(self), self._text) < (len(other), other._text)
+        mine, theirs = len(self._raw), len(other._raw)
+        return self._text < other._text if mine == theirs else mine < theirs
 
     @lazy
     def degrees(self) -> dict[str, int]:
         """The degree in each variable that occurs, in the order of their names."""
-        return {name: int(d) for name, d in zip(self._names, self._raw.degrees(), strict=True) if d > 0}
+        return {name: int(d) for name, d in zip(self._names, self._raw.degrees(), strict=True) if d} if self else {}
 
     @lazy
     def variables(self) -> frozenset[str]:
@@ -143,10 +159,10 @@ class Polynomial:
 
     @lazy
     def positive_terms(self) -> int:
-        return sum([coefficient > 0 for coefficient in self._raw.coeffs()])
+        return sum([coefficient.p > 0 for coefficient in self._raw.coeffs()])
 
     def monic(self) -> Polynomial:
-        return self if not self or self.leading == 1 else self / self.leading
+        return self if not self or self.leading == 1 else self._like(self._raw / self.leading)
 
     def content(self) -> fmpq:
         """The positive rational whose removal leaves coprime integer coefficients."""
@@ -159,6 +175,10 @@ class Polynomial:
         for exponents, coefficient in self._raw.terms():
             yield {name: int(e) for name, e in zip(self._names, exponents, strict=True) if e}, coefficient
 
+    def mentions(self) -> int:
+        """How many names the expanded form shows, with one more for a constant term."""
+        return sum([max(1, sum(map(bool, exponents))) for exponents in self._raw.monoms()])
+
     def split_by_sign(self) -> tuple[Polynomial, Polynomial]:
         """(p, q) with self = p - q and no negative coefficient in either."""
         positive = self._like(_ring(self._names).from_dict({e: c for e, c in self._raw.terms() if c > 0}))
@@ -168,6 +188,8 @@ class Polynomial:
         """The coefficients of the powers of `variable`, the constant term first."""
         if variable not in self.degrees:
             return [self]
+        if len(self) > _REMEMBERED_TERMS:
+            return self._split(variable)
         if variable not in self._coefficients:
             self._coefficients[variable] = self._split(variable)
         return list(self._coefficients[variable])
@@ -188,9 +210,10 @@ class Polynomial:
 
     def at(self, values: Mapping[str, fmpq]) -> fmpq:
         """The value at a rational point that gives every variable."""
+        degrees = self.degrees
         return (
-            self._raw(*[values[name] if name in self.degrees else 0 for name in self._names])
-            if self.degrees
+            self._raw(*[values[name] if name in degrees else _ZERO for name in self._names])
+            if degrees
             else self.leading
         )
 
@@ -234,18 +257,41 @@ class Polynomial:
     @lazy
     def factors(self) -> tuple[tuple[Polynomial, int], ...]:
         """The monic irreducible factors with their multiplicities. Their product times `leading` is self."""
-        return _factors(self)
+        if len(self) == 1:
+            return tuple((Polynomial.variable(name), power) for name, power in self.degrees.items())
+        return (_remembered_factors if len(self) <= _REMEMBERED_TERMS else _factors)(self)
+
+    @lazy
+    def is_irreducible(self) -> bool:
+        return len(self.factors) == 1 and self.factors[0][1] == 1
 
 
-@lru_cache(maxsize=50_000)
 def _factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
-    if len(polynomial) == 1:
-        return tuple((Polynomial.variable(name), power) for name, power in polynomial.degrees.items())
-    if polynomial.total_degree == 1:
-        return ((polynomial.monic(), 1),)
+    """Most polynomials are irreducible but for a content, and showing that is ten times quicker than factoring."""
     check_time()
-    _, found = polynomial._raw.factor()
-    return tuple(sorted((polynomial._like(factor).monic(), int(power)) for factor, power in found))
+    raw = polynomial._raw
+    if not (content := raw.term_content()).is_constant():
+        return tuple(sorted(polynomial._like(content).factors + polynomial._like(raw / content).factors))
+    variable = min(polynomial.degrees, key=polynomial.degree)
+    coefficients = [coefficient._raw for coefficient in polynomial._split(variable)]
+    content, *others = sorted(filter(None, coefficients), key=len)
+    for other in others:
+        content = content.gcd(other) if len(content) > 1 else content
+    if len(content) > 1:
+        return tuple(sorted(polynomial._like(content).factors + polynomial._like(raw / content).factors))
+    if len(coefficients) == 2 or _has_irreducible_image(coefficients):
+        return ((polynomial.monic(), 1),)
+    return tuple(sorted((polynomial._like(factor).monic(), int(power)) for factor, power in raw.factor()[1]))
+
+
+def _has_irreducible_image(coefficients: Sequence[fmpq_mpoly]) -> bool:
+    """Without a content, each factor has the main variable, and keeps it in any image that keeps the degree."""
+    point = [fmpq(2 + place * (place + 3)) for place in range(coefficients[0].context().nvars())]
+    image = fmpq_poly([coefficient(*point) for coefficient in coefficients])
+    return image.degree() == len(coefficients) - 1 and image.factor()[1][0][0].degree() == image.degree()
+
+
+_remembered_factors = lru_cache(maxsize=8000)(_factors)
 
 
 def product(factors: Iterable[Polynomial]) -> Polynomial:

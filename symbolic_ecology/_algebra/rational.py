@@ -47,6 +47,11 @@ class RationalFunction:
     def constant(self) -> fmpq | None:
         return None if self.variables else self.numerator.leading
 
+    @property
+    def factors(self) -> list[Polynomial]:
+        """The distinct irreducible factors, above and below the line."""
+        return [factor for side in (self.numerator, self.denominator) if side for factor, _ in side.factors]
+
     def __len__(self) -> int:
         return len(self.numerator) + len(self.denominator)
 

@@ -112,7 +112,7 @@ def _sum_text(terms: Sequence[_Product], known: KnownSign) -> Expr:
     return _ordered([term.plain if known is _unknown else term.text(known) for term in terms])
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=2000)
 def _factored(numerator: Polynomial, denominator: Polynomial | None = None) -> _Product:
     if not numerator:
         return _Product(fmpq(0), ())
@@ -123,7 +123,7 @@ def _factored(numerator: Polynomial, denominator: Polynomial | None = None) -> _
     return _Product(scale, tuple(powers))
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=2000)
 def _fractions(function: RationalFunction) -> tuple[_Product, ...]:
     """One fraction, or a sum of simpler ones such as a*y/(h + x) - r*x/K."""
     top, bottom = function.numerator, function.denominator
@@ -145,7 +145,7 @@ def _length(node: Expr) -> float:
     return node.operators + 0.2 * node.mentions
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=2000)
 def _terms(polynomial: Polynomial) -> tuple[_Product, ...]:
     """The shortest sum of products that a narrow search finds."""
     plain = tuple(
@@ -185,11 +185,11 @@ def _splits(polynomial: Polynomial) -> set[tuple[Polynomial, ...]]:
     return {tuple(sorted(parts)) for parts in found if len(parts) > 1 and all(parts)}
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=4000)
 def _rough_cost(polynomial: Polynomial) -> int:
     return sum(_expanded_cost(factor) for factor, _ in polynomial.factors)
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=4000)
 def _expanded_cost(polynomial: Polynomial) -> int:
-    return sum(max(1, len(powers)) for powers, _ in polynomial.terms())
+    return polynomial.mentions()

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from .._algebra.abbreviation import reading_cost, shared_count
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
+from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, quotient, solve_linear
 from .._algebra.reals import Transcendental, value_at
 from .._errors import UndecidedError
@@ -68,20 +69,33 @@ class Reduction:
         """What each equation that is linear in `variable` says it is."""
         return [value for (name, value), *more in filter(None, self._substitutions) if name == variable and not more]
 
-    def reduced(self, value: RationalFunction, without: str = "") -> RationalFunction:
-        """The shortest form of `value` that the equilibrium equations lead to, step by step."""
+    @cached_property
+    def _familiar(self) -> set[Polynomial]:
+        return {factor for rate in self.flow.rates.values() for factor, _ in rate.value.denominator.factors}
 
-        def length(option: RationalFunction) -> int:
-            parts = [factor for side in (option.numerator, option.denominator) if side for factor, _ in side.factors]
-            return sum(2 if part in familiar else len(part) * (1 + part.total_degree) - 1 for part in parts)
+    def _length(self, value: RationalFunction) -> int:
+        """A quick guess at how long `value` is when written out."""
+        return sum(2 if part in self._familiar else len(part) * (1 + part.total_degree) - 1 for part in value.factors)
 
-        def cost(option: RationalFunction) -> float:
-            return reading_cost(self.family.written(option)) if len(option) <= PRINTABLE_TERMS else 4 * len(option)
+    def _reading_cost(self, value: RationalFunction) -> float:
+        return reading_cost(self.family.written(value)) if len(value) <= PRINTABLE_TERMS else 4 * len(value)
 
-        familiar = {factor for rate in self.flow.rates.values() for factor, _ in rate.value.denominator.factors}
+    def reduced(self, value: RationalFunction, without: str = "", *, roughly: bool = False) -> RationalFunction:
+        """The shortest form of `value` that the equilibrium equations lead to, step by step.
+
+        `roughly` compares the forms without writing them out, which is much quicker.
+        """
+        cost = self._length if roughly else cache(self._reading_cost)
         while value.variables and len(value) <= 10 * PRINTABLE_TERMS:
-            options = sorted((form for form in self._rewritten(value) if without not in form.variables), key=length)
-            best = min(options[:3], key=cost, default=value)
+            options = [form for form in self._rewritten(value) if without not in form.variables]
+            promising = [
+                form
+                for form in sorted(options, key=self._length)[:3]
+                if self._length(form) <= 3 * self._length(value) + 12
+            ]
+            if set(promising) <= {value}:
+                break
+            best = min(promising, key=cost)
             # A form that is barely shorter is not worth its distance from what the reader would derive.
             if cost(best) >= (0.75 if self.flow.moves(best.variables) else 1) * cost(value):
                 break

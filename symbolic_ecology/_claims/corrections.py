@@ -241,13 +241,18 @@ class _Corrector:
     ) -> Iterator[Correction]:
         """The printed side with a factor or a term more, where that is much shorter than the true side."""
         left, right = part.args
-        budget = 0 if whole is None else whole.operators // 2
-        if printed and budget:
-            factor = reduction.family.written(reduction.reduced(true / printed))
-            if factor.operators <= budget and left.text not in factor.names:
-                yield Correction(tree.compare(left, "==", right * factor), f"a factor `{as_text(factor)}` is missing")
-        term = reduction.family.written(reduction.reduced(true - printed))
-        if printed and term.operators <= budget and left.text not in term.names:
+        budget = 0 if whole is None else whole.operators * 2 // 5
+
+        def brief(value: RationalFunction) -> Expr | None:
+            value = reduction.reduced(value, roughly=True)
+            if sum(map(len, value.factors)) > 2 * budget:
+                return None
+            written = reduction.family.written(reduction.reduced(value))
+            return written if written.operators <= budget and left.text not in written.names else None
+
+        if printed and budget and (factor := brief(true / printed)):
+            yield Correction(tree.compare(left, "==", right * factor), f"a factor `{as_text(factor)}` is missing")
+        if printed and (term := brief(true - printed)):
             yield Correction(tree.compare(left, "==", right + term), f"the term `{as_text(term)}` is missing")
 
     def _true_eigenvalue(self, printed: Expr) -> Iterator[Correction]:

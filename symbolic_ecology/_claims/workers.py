@@ -7,6 +7,7 @@ are plain subprocesses. That needs neither `fork` nor a main guard, and so it al
 from __future__ import annotations
 
 import atexit
+import gc
 import os
 import pickle
 import signal
@@ -181,6 +182,8 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.setrecursionlimit(5000)
+    # Algebra makes many small objects and few cycles. At the default, a sixth of the time goes on looking for those.
+    gc.set_threshold(100_000, 20, 20)
     tasks: SimpleQueue[Task] = SimpleQueue()
 
     def listen() -> None:

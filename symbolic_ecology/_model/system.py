@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -53,7 +54,7 @@ class System:
     def states(self) -> tuple[str, ...]:
         return tuple(self.rates)
 
-    @property
+    @cached_property
     def rate_parameters(self) -> tuple[str, ...]:
         """The parameters that the rates use."""
         used = frozenset().union(*(self.expand(rate).names for rate in self.rates.values()))

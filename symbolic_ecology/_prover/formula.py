@@ -33,7 +33,7 @@ class _Node:
     size: int
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Node) and self.key == other.key
+        return self is other or (isinstance(other, _Node) and self.size == other.size and self.key == other.key)
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -60,6 +60,11 @@ class Atom(_Node):
     @lazy
     def variables(self) -> frozenset[str]:
         return frozenset().union(*(factor.variables for factor in self.factors))
+
+    @lazy
+    def variable(self) -> str:
+        """The variable whose own sign this is about, if it is about no more."""
+        return next(iter(self.variables)) if self.size == 1 and self.factors[0].total_degree == 1 else ""
 
     def __invert__(self) -> Atom:
         return Atom(self.factors, ANY ^ self.signs)

@@ -13,7 +13,7 @@ from .._algebra.algebraic import Algebraic, Exact, NumberField, ascending, commo
 from .._algebra.groebner import real_solutions
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
-from .._algebra.reals import Point, Real, exact, sign_at, simplest_between, value_at
+from .._algebra.reals import Point, Real, exact, sign, sign_at, simplest_between, value_at
 from .._errors import UndecidedError
 from .formula import (
     NEGATIVE,
@@ -47,6 +47,8 @@ class NotIsolatedError(UndecidedError):
 
 def holds(formula: Formula, point: Mapping[str, Real], oracle: Oracle | None = None) -> bool:
     if isinstance(formula, Atom):
+        if formula.variable:
+            return bool(mask(sign(point[formula.variable])) & formula.signs)
         total = 1
         for factor in formula.factors:
             total *= sign_at(factor, point)

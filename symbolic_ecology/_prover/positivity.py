@@ -6,13 +6,14 @@ meets it. Once enough premises are absorbed, a false inequality has terms of one
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import combinations, count
 
+from .._algebra.lazy import lazy
 from .._algebra.polynomial import Polynomial
-from .._algebra.rational import RationalFunction, solve_linear
+from .._algebra.rational import RationalFunction, quotient
 from .formula import (
     FALSE,
     NEGATIVE,
@@ -22,6 +23,7 @@ from .formula import (
     ZERO,
     Atom,
     Formula,
+    atoms,
     both,
     clauses,
     conjunction,
@@ -36,12 +38,27 @@ _GROUPING_LIMIT = 600
 
 @dataclass(frozen=True)
 class Absorption:
-    """`value`, as a function of the new `variable`, takes exactly the values that `premise` allows."""
+    """`value`, as a function of the new `variable`, takes exactly the values that `premise` allows.
+
+    The premise says that `slope*variable + rest` has one of `signs`. A `capped` variable lies between 0 and the root.
+    """
 
     premise: Atom
     variable: str
-    value: RationalFunction
+    slope: Polynomial
+    rest: Polynomial
     signs: int
+    capped: bool = False
+
+    @lazy
+    def value(self) -> RationalFunction:
+        new = Polynomial.variable(self.variable)
+        return quotient(-self.rest, self.slope * (new + 1)) if self.capped else quotient(new - self.rest, self.slope)
+
+    @property
+    def width(self) -> int:
+        """The terms of `value`, less one. Most moves are never made, so this does not work it out."""
+        return len(self.rest) + (2 * len(self.slope) - 1 if self.capped else len(self.slope))
 
     def apply(self, formula: Formula) -> Formula:
         others = conjunction(clause for clause in clauses(formula) if clause != self.premise)
@@ -72,13 +89,10 @@ def absorptions(formula: Formula, facts: Facts) -> Iterator[tuple[int, Absorptio
             direction = facts.signs(slope)
             if direction not in (POSITIVE, NEGATIVE):
                 continue
-            bound, new = solve_linear(excess, name), RationalFunction.variable(name)
             own, offset = facts.variables.get(name), facts.signs(rest)
-            if direction == NEGATIVE and own == POSITIVE and offset == POSITIVE:
-                yield 0, Absorption(atom, name, bound / (new + 1), signs)
-            else:
-                settled = own is None or (direction == POSITIVE and not offset & POSITIVE)
-                yield int(not settled), Absorption(atom, name, bound + new / RationalFunction(slope), signs)
+            capped = direction == NEGATIVE and own == POSITIVE and offset == POSITIVE
+            settled = capped or own is None or (direction == POSITIVE and not offset & POSITIVE)
+            yield int(not settled), Absorption(atom, name, slope, rest, signs, capped)
 
 
 class SignSearch:
@@ -87,7 +101,8 @@ class SignSearch:
     def __init__(self, formula: Formula) -> None:
         self._tickets = count()
         self._waiting: list[tuple[float, int, Formula, tuple[Absorption, ...]]] = [(0, -1, formula, ())]
-        self._seen: set[frozenset[Formula]] = set()
+        # Hashes, because the formulas would fill the memory. A clash could only lose a proof.
+        self._seen: set[int] = set()
         self._depth = 2 + sum(clause.size > 1 for clause in clauses(formula))
         self.simplest = formula
 
@@ -101,7 +116,7 @@ class SignSearch:
             formula = simplify(written, Facts())
             if formula == FALSE:
                 return Refutation(absorbed, written)
-            if (key := frozenset(clauses(formula))) in self._seen:
+            if (key := hash(formula)) in self._seen:
                 continue
             self._seen.add(key)
             facts = Facts(formula)
@@ -115,8 +130,9 @@ class SignSearch:
                     return Refutation(absorbed, both(*pair), cancelled=cancelled)
             if len(absorbed) < self._depth:
                 promise = len(premises) + 4 * min(map(_share_of_true_terms, premises), default=1)
+                present = [factor for atom in atoms(formula) for factor in atom.factors]
                 for left, move in absorptions(formula, facts):
-                    if (size := _expected_size(move, formula)) <= _SIZE_LIMIT:
+                    if (size := _expected_size(move, present)) <= _SIZE_LIMIT:
                         cost = promise + left + min(2, 0.15 * size / formula.size) + 0.6 * len(absorbed)
                         heappush(self._waiting, (cost, next(self._tickets), formula, (*absorbed, move)))
         return None
@@ -132,11 +148,9 @@ def _share_of_true_terms(clause: Formula) -> float:
     return share if clause.signs & POSITIVE else 1 - share
 
 
-def _expected_size(move: Absorption, formula: Formula) -> float:
-    def terms(polynomial: Polynomial) -> float:
-        return float(len(polynomial) * (len(move.value) - 1) ** (min(60, polynomial.degree(move.variable)) / 2))
-
-    return sum(terms(factor) for c in clauses(formula) if isinstance(c, Atom) for factor in c.factors)
+def _expected_size(move: Absorption, present: Sequence[Polynomial]) -> float:
+    degrees = ((len(factor), min(60, factor.degree(move.variable))) for factor in present)
+    return sum([terms * float(move.width) ** (degree / 2) for terms, degree in degrees])
 
 
 def _false_by_cancelling(first: Formula, second: Formula, facts: Facts) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from math import prod
@@ -12,7 +12,18 @@ from flint import fmpq
 
 from .._algebra.reals import Point, Real
 from .._errors import UndecidedError
-from .formula import ANY, NEGATIVE, POSITIVE, ZERO, Formula, assign, clauses, conjunction, equations, is_quantified
+from .formula import (
+    ANY,
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Formula,
+    assign,
+    clauses,
+    conjunction,
+    equations,
+    is_quantified,
+)
 from .points import holds, isolated_solutions, solutions_on_line
 from .signs import Facts
 
@@ -54,12 +65,8 @@ class Sampler:
                 point = self.functions.complete({name: self._draw(name, spread) for name in self.chosen})
                 if holds(self.formula, point):
                     yield point
-                elif self.functions.values or not solving:
-                    continue
-                elif self.equations:
-                    yield from self._on_equations(point) if trial % 16 == 0 else []
-                elif trial % 24 == 23:
-                    yield from self._repaired(point)
+                elif solving and not self.functions.values and trial % (16 if self.equations else 8) == 7:
+                    yield from self._mended(point)
 
     def _draw(self, name: str, spread: int) -> fmpq:
         signs = self.signs.get(name, ANY)
@@ -72,8 +79,8 @@ class Sampler:
             size = self.random.randint(1, 9) * fmpq(10) ** self.random.randint(-reach, reach - 1)
         return -size if not signs & POSITIVE or (signs & NEGATIVE and self.random.random() < 0.5) else size
 
-    def _on_equations(self, point: Point) -> Iterator[Point]:
-        """Keep one unknown for each equation, and solve for them."""
+    def _mended(self, point: Point) -> Iterator[Point]:
+        """Keep one unknown for each equation, meet the clauses that name none of them, and solve for them."""
         unknowns: list[str] = []
         for equation in self.equations:
             options = [name for name in equation.degrees if name not in unknowns]
@@ -81,26 +88,26 @@ class Sampler:
                 unknowns.append(min(options, key=lambda name: equation.degree(name) + 2 * self.random.random()))
         if prod(max(1, sum(map(equation.degree, unknowns))) for equation in self.equations) > _MOST_SOLUTIONS:
             return
+        if not self._repair(point, [c for c in clauses(self.formula) if c.variables.isdisjoint(unknowns)]):
+            return
         known = {name: value for name, value in point.items() if name not in unknowns}
-        for solution in isolated_solutions(self.formula, unknowns, known):
+        for solution in isolated_solutions(self.formula, unknowns, known) if unknowns else [{}]:
             yield {**known, **solution}
 
-    def _repaired(self, point: Point) -> Iterator[Point]:
+    def _repair(self, point: Point, wanted: Sequence[Formula]) -> bool:
         """Meet the clauses one by one, each by moving a single variable without breaking those before it."""
-        met: list[Formula] = []
-        for clause in clauses(self.formula):
-            met.append(clause)
+        for count, clause in enumerate(wanted, 1):
             if holds(clause, point):
                 continue
-            if is_quantified(conjunction(met)):
-                return
+            if any(map(is_quantified, wanted[:count])):
+                return False
             for name in self.random.sample(sorted(clause.variables), min(4, len(clause.variables))):
                 fixed = {other: value for other, value in point.items() if other != name and isinstance(value, fmpq)}
-                line = assign(conjunction(part for part in met if name in part.variables), fixed)
+                line = conjunction(assign(part, fixed) for part in wanted[:count] if name in part.variables)
                 moved = next((value for value, _ in solutions_on_line(line, name, {}) if isinstance(value, fmpq)), None)
                 if moved is not None:
                     point[name] = moved
                     break
             else:
-                return
-        yield point
+                return False
+        return True

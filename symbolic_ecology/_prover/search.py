@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -46,6 +47,9 @@ from .signs import Facts, simplify_fully
 from .smt import ask_z3
 from .triangular import best_pivot
 
+# Solutions, each with the method that found it.
+_Found: TypeAlias = Iterator[tuple[Point, str]]
+
 
 @dataclass
 class Decision:
@@ -76,8 +80,13 @@ def decide(
         roots.insert(0, _Case(formula, run, run.functions))
     with suppress(OutOfTimeError):
         for effort in count() if rounds is None else range(rounds):
-            for case in [*roots, *([_Case(formula, run, Functions(), whole=True)] if effort else [])]:
-                for point, method in case.advance(effort):
+            attempts = [(root, root.advance(effort)) for root in roots]
+            if effort:
+                # The formula also goes to z3 as it is: each way decides some formulas that the other misses.
+                whole = _Case(formula, run, Functions())
+                attempts += [(whole, whole.by_z3(formula, effort)), (roots[-1], roots[-1].consult(effort))]
+            for case, attempt in attempts:
+                for point, method in attempt:
                     return Decision(point=point, method=method)
                 if case.closed:
                     return Decision(proof=case.proof, method=case.proof.method)
@@ -109,25 +118,19 @@ class _Case:
         run: _Run,
         functions: Functions,
         solved: tuple[tuple[str, RationalFunction], ...] = (),
-        *,
-        whole: bool = False,
     ) -> None:
         self.formula, self.run, self.functions, self.solved = formula, run, functions, solved
         self.proof = Proof()
         self.closed = False
         # Every solution is known, and none was accepted.
         self.exhausted = False
-        # A whole formula goes to z3 as it is: each way decides some formulas that the other misses.
-        self._whole = whole
         self._reduced = False
         self._cases: list[_Case] | None = None
         self._signs: SignSearch | None = None
 
-    def advance(self, effort: int) -> Iterator[tuple[Point, str]]:
+    def advance(self, effort: int) -> _Found:
+        """Our own methods, which give the plainer proofs and witnesses."""
         check_time()
-        if self._whole:
-            yield from self._by_z3(self.formula, effort)
-            return
         if not self._reduced:
             self._reduce()
         if self.closed or self.exhausted:
@@ -141,25 +144,32 @@ class _Case:
         if self._cases is None:
             self._cases = self._split()
         if self._cases:
-            yield from self._advance_cases(effort)
+            yield from self._in_each_case(lambda case: case.advance(effort))
             return
-        if not self.functions.values:
-            self._by_signs(effort)
+        # Most formulas that outlast a glance at their signs have a solution, and sampling is the quicker way to one.
+        if effort == 0:
+            self._by_signs(100)
         if not self.closed:
-            yield from self._sampled(72 * (1 + 2 * effort), effort + 1, solving=True)
-        if not self.closed and effort > 0 and not self.functions.values:
-            yield from self._by_solvers(effort)
+            yield from self._sampled(64 + 96 * effort, effort + 1, solving=True)
+            self._by_signs(1500 * 4**effort)
 
-    def _sampled(self, trials: int, seed: int, *, solving: bool) -> Iterator[tuple[Point, str]]:
+    def consult(self, effort: int) -> _Found:
+        """The solvers, on the cases that `advance` has left open."""
+        check_time()
+        if self.closed or self.exhausted:
+            return
+        yield from self._in_each_case(lambda case: case.consult(effort)) if self._cases else self._by_solvers(effort)
+
+    def _sampled(self, trials: int, seed: int, *, solving: bool) -> _Found:
         self.run.tried["exact sampling"] = None
         trials = trials * 2000 // (2000 + self.formula.size) // (3 if is_quantified(self.formula) else 1)
         for point in Sampler(self.formula, self.functions, seed).solutions(max(16, trials), solving=solving):
             yield from self._offer(point, "exact sampling")
 
-    def _advance_cases(self, effort: int) -> Iterator[tuple[Point, str]]:
+    def _in_each_case(self, attempt: Callable[[_Case], _Found]) -> _Found:
         assert self._cases is not None
         for case in self._cases:
-            yield from case.advance(effort)
+            yield from attempt(case)
         self.closed = all(case.closed for case in self._cases)
         self.exhausted = not self.closed and all(case.closed or case.exhausted for case in self._cases)
         if self.closed:
@@ -213,7 +223,7 @@ class _Case:
     def _without(self, clause: Formula) -> Formula:
         return conjunction(other for other in clauses(self.formula) if other != clause)
 
-    def _exactly(self) -> Iterator[tuple[Point, str]]:
+    def _exactly(self) -> _Found:
         """List all solutions, where there is one variable or as many equations as variables."""
         if self.functions.values:
             return
@@ -266,30 +276,32 @@ class _Case:
                     return [case(has_sign(factor, one), self.formula) for one in signs]
         return []
 
-    def _by_signs(self, effort: int) -> None:
+    def _by_signs(self, work: int) -> None:
+        if self.functions.values:
+            return
         self.run.tried["signs of coefficients"] = None
         if self._signs is None:
             plain = conjunction(clause for clause in clauses(self.formula) if isinstance(clause, Atom))
             self._signs = SignSearch(plain)
-        if refutation := self._signs.run(1500 * 4**effort):
+        if refutation := self._signs.run(work):
             self.closed = True
             self.proof.by_absorbing(refutation)
 
-    def _by_solvers(self, effort: int) -> Iterator[tuple[Point, str]]:
+    def _by_solvers(self, effort: int) -> _Found:
         assert self._signs is not None
-        yield from self._by_z3(self.formula, effort)
+        yield from self.by_z3(self.formula, effort)
         if not self.closed and effort in (1, 4) and (found := find_combination(self.formula, self._slice(effort + 2))):
             self.closed = True
             self.proof.by_combination(found)
         if not self.closed and self._signs.simplest != self.formula:
             # Its variables have changed their meaning, so a solution of it is of no use.
-            for _ in self._by_z3(self._signs.simplest, effort, witnesses=False):
+            for _ in self.by_z3(self._signs.simplest, effort, witnesses=False):
                 pass
 
     def _slice(self, effort: int) -> float:
         return min(0.06 * 2.2**effort, time_left())
 
-    def _by_z3(self, formula: Formula, effort: int, *, witnesses: bool = True) -> Iterator[tuple[Point, str]]:
+    def by_z3(self, formula: Formula, effort: int, *, witnesses: bool = True) -> _Found:
         self.run.tried["z3"] = None
         formula = simplify_fully(formula, Facts())
         if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
@@ -302,7 +314,7 @@ class _Case:
         elif answer.point is not None and witnesses:
             yield from self._offer({**answer.point, **units}, "z3")
 
-    def _offer(self, point: Point, method: str) -> Iterator[tuple[Point, str]]:
+    def _offer(self, point: Point, method: str) -> _Found:
         with suppress(UndecidedError, ZeroDivisionError):
             for _, value in self.solved:
                 for name in value.variables - point.keys() - dict(self.solved).keys():

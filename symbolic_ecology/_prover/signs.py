@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from operator import is_
 
 from flint import fmpq
 
@@ -74,8 +75,8 @@ class Facts:
         for atom in clauses(formula):
             if isinstance(atom, Atom):
                 signs = self.atoms[atom.factors] = self.atoms.get(atom.factors, ANY) & atom.signs
-                if atom.size == 1 and atom.factors[0].total_degree == 1:
-                    self.variables[next(iter(atom.variables))] = signs
+                if atom.variable:
+                    self.variables[atom.variable] = signs
                 elif signs not in (ZERO, NONZERO):
                     for name in atom.variables:
                         self._constrained[name] = min(atom.size, self._constrained.get(name, atom.size))
@@ -119,6 +120,10 @@ class Facts:
                 return ANY
             zeros = {name: fmpq(0) for name, sign in zip(polynomial.degrees, signs, strict=True) if sign & ZERO}
             return (POSITIVE if polynomial.leading > 0 else NEGATIVE) | (0 if polynomial.assign(zeros) else ZERO)
+        degrees = polynomial.degrees.values()
+        changes_sign = any(d % 2 and sign & NONZERO == NONZERO for d, sign in zip(degrees, signs, strict=True))
+        if changes_sign and len(polynomial) > 1 and ZERO not in signs:
+            return ANY
         total = ZERO
         for powers, coefficient in polynomial.terms():
             term = POSITIVE if coefficient > 0 else NEGATIVE
@@ -164,10 +169,11 @@ def simplify(formula: Formula, facts: Facts) -> Formula:
         parts.append(part)
         if kind is And:
             local.learn(arg)
-            local.learn(part)
+            if part is not arg:
+                local.learn(part)
         elif isinstance(part, Atom):
             local.learn(~part)
-    return rebuild(parts)
+    return formula if all(map(is_, parts, formula.args)) else rebuild(parts)
 
 
 def simplify_fully(formula: Formula, facts: Facts) -> Formula:
@@ -178,7 +184,21 @@ def simplify_fully(formula: Formula, facts: Facts) -> Formula:
     return formula
 
 
+def _narrowed(atom: Atom, possible: int) -> Formula:
+    if not possible & ~atom.signs:
+        return TRUE
+    signs = atom.signs & possible
+    return atom if signs == atom.signs else Atom(atom.factors, signs) if signs else FALSE
+
+
 def _simplify_atom(atom: Atom, facts: Facts) -> Formula:
+    if atom.variable:
+        return _narrowed(atom, facts.variables.get(atom.variable, ANY))
+    if len(atom.factors) == 1:
+        if (quick := facts.by_coefficients(atom.factors[0])) in (NEGATIVE, POSITIVE):
+            return _narrowed(atom, quick)
+        if atom.factors[0].is_irreducible:
+            return _narrowed(atom, facts.of_factor(atom.factors[0]))
     signs = atom.signs
     powers: Counter[Polynomial] = Counter()
     for written in atom.factors:
