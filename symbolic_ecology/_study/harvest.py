@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from .._algebra import expression as tree
@@ -15,12 +16,23 @@ from .._analysis.family import Family
 from .._analysis.flow import Flow
 from .._analysis.policies import Candidate, SteadyPolicies
 from .._analysis.pontryagin import Hamiltonian, with_free_controls
-from .._errors import UndecidedError
+from .._errors import EcologyError, UndecidedError
 from .._model.system import System
-from .findings import DIGITS, CaseFindings, ControlFindings, PeakFindings, PolicyFindings, SteadyFindings
+from .findings import (
+    DIGITS,
+    CaseFindings,
+    ControlFindings,
+    HarvestFindings,
+    PeakFindings,
+    PolicyFindings,
+    SteadyFindings,
+)
 
 # How long the search for a condition in the parameters alone may take, for each steady state.
 _EXISTENCE_SECONDS = 2.0
+_STAGE_SECONDS = 12.0
+# A maximum that is not found soon is seldom found at all.
+_PEAK_SECONDS = 4.0
 
 
 class HarvestStudy:
@@ -115,8 +127,19 @@ class HarvestStudy:
             optimal,
         )
 
-    def stages(self) -> dict[str, Callable[[], dict[str, Any]]]:
-        """The parts of `HarvestFindings`, the most important first."""
+    def findings(self) -> Iterator[HarvestFindings]:
+        """Ever fuller findings. A stage that fails, or uses up its share of the time, is named and left out."""
+        found = HarvestFindings()
+        for stage, most, derive in self._stages():
+            try:
+                with time_limit(min(time_left() / 3, most)):
+                    found = replace(found, **derive())
+            except EcologyError as reason:
+                found = replace(found, left_out=(*found.left_out, f"{stage}: {reason}"))
+            yield found
+
+    def _stages(self) -> list[tuple[str, float, Callable[[], dict[str, Any]]]]:
+        """The parts of `HarvestFindings`, the most important first, each with the most seconds that it may take."""
         hamiltonian, fishery = self.hamiltonian, self.fishery
 
         def golden_rule() -> dict[str, Any]:
@@ -141,14 +164,21 @@ class HarvestStudy:
                 ]
             }
 
-        return {
-            "the Hamiltonian": lambda: {"hamiltonian": self.current_value(), "adjoint": self.adjoint()},
-            "the golden rule": golden_rule,
-            "the optimal steady states": policies,
-            "the controls": lambda: {"controls": [*map(self.control, hamiltonian.controls)]},
-            "the bionomic equilibria": lambda: {"rents": fishery.rents, "bionomic": self.bionomic()},
-            "the sustainable yield": lambda: {"yields": {f.name: value for f, value in fishery.sustainable_yields()}},
-            "the efforts of extinction": persistence,
-            "the maximum sustainable yield": lambda: {"msy": self.peaks(fishery.catch)},
-            "the maximum economic yield": lambda: {"mey": self.peaks(hamiltonian.profit.value)},
-        }
+        def yields() -> dict[str, Any]:
+            return {"yields": {family.name: value for family, value in fishery.sustainable_yields()}}
+
+        return [
+            (
+                "the Hamiltonian",
+                _STAGE_SECONDS,
+                lambda: {"hamiltonian": self.current_value(), "adjoint": self.adjoint()},
+            ),
+            ("the golden rule", _STAGE_SECONDS, golden_rule),
+            ("the optimal steady states", _STAGE_SECONDS, policies),
+            ("the controls", _STAGE_SECONDS, lambda: {"controls": [*map(self.control, hamiltonian.controls)]}),
+            ("the bionomic equilibria", _STAGE_SECONDS, lambda: {"rents": fishery.rents, "bionomic": self.bionomic()}),
+            ("the sustainable yield", _STAGE_SECONDS, yields),
+            ("the efforts of extinction", _STAGE_SECONDS, persistence),
+            ("the maximum sustainable yield", _PEAK_SECONDS, lambda: {"msy": self.peaks(fishery.catch)}),
+            ("the maximum economic yield", _PEAK_SECONDS, lambda: {"mey": self.peaks(hamiltonian.profit.value)}),
+        ]

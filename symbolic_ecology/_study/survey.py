@@ -16,17 +16,14 @@ from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.family import Family
 from .._analysis.flow import Flow
 from .._analysis.stability import Linearisation
-from .._errors import EcologyError, UndecidedError
+from .._errors import UndecidedError
 from .._model.system import System
-from .findings import DIGITS, EquilibriumFindings, HarvestFindings, Survey
+from .findings import DIGITS, EquilibriumFindings, Survey
 from .harvest import HarvestStudy
 from .long_term import long_term
 from .varying import Varied, freed, study_diagram, study_map
 
-_HARVEST_STAGE_SECONDS = 12.0
 _LONG_TERM_SECONDS = 12.0
-# What these stages do not find soon, they seldom find at all.
-_MINOR_STAGES = {"number": 6.0, "type": 5.0, "the maximum sustainable yield": 4.0, "the maximum economic yield": 4.0}
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -43,13 +40,14 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
             found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(DIGITS)]
         return {**found, "eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
 
-    stages: dict[str, Callable[[Family], dict[str, Any]]] = {
-        "existence": lambda family: {"exists": family.exists, "exists_if": family.exists_if},
-        "stability": lambda family: {"stable": linearised(family).condition(linearised(family).spectrum.stable)},
-        "Jacobian": spectrum,
-        "number": lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True)),
-        "type": lambda family: {"kinds": linearised(family).possible_kinds},
-    }
+    # Each with the most seconds that it may take. What the last two do not find soon, they seldom find at all.
+    stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
+        ("existence", seconds, lambda family: {"exists": family.exists, "exists_if": family.exists_if}),
+        ("stability", seconds, lambda f: {"stable": linearised(f).condition(linearised(f).spectrum.stable)}),
+        ("Jacobian", seconds, spectrum),
+        ("number", 6.0, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
+        ("type", 5.0, lambda family: {"kinds": linearised(family).possible_kinds}),
+    ]
     with time_limit(seconds):
         families = equilibria(flow)
         found = [_position(family) for family in families]
@@ -62,10 +60,10 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
             except UndecidedError as reason:
                 result = replace(result, left_out=(f"The bifurcations were not derived: {reason}.",))
             yield result
-        for stage, derive in stages.items():
+        for stage, most, derive in stages:
             for index, family in enumerate(families):
                 try:
-                    with time_limit(min(time_left() / 3, _MINOR_STAGES.get(stage, seconds))):
+                    with time_limit(min(time_left() / 3, most)):
                         found[index] = replace(found[index], **derive(family))
                 except UndecidedError as reason:
                     found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
@@ -74,23 +72,12 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
             result = replace(result, conserved=tuple(conserved_quantities(flow)))
         yield result
         if system.control is not None:
-            for harvest in _harvest(HarvestStudy(system, flow_of)):
+            for harvest in HarvestStudy(system, flow_of).findings():
                 yield (result := replace(result, harvest=harvest))
         attractors = [family for family, each in zip(families, found, strict=True) if each.stable != tree.FALSE]
         with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
             for theorems in long_term(flow, attractors):
                 yield (result := replace(result, long_term=theorems))
-
-
-def _harvest(study: HarvestStudy) -> Iterator[HarvestFindings]:
-    found = HarvestFindings()
-    for stage, derive in study.stages().items():
-        try:
-            with time_limit(min(time_left() / 3, _MINOR_STAGES.get(stage, _HARVEST_STAGE_SECONDS))):
-                found = replace(found, **derive())
-        except EcologyError as reason:
-            found = replace(found, left_out=(*found.left_out, f"{stage}: {reason}"))
-        yield found
 
 
 def _with_varied(result: Survey, flow: Flow, varied: Varied) -> Survey:
