@@ -67,6 +67,7 @@ def test_damaged_text_is_read_or_refused(text):
         (CLAIM, ["claim 'b'", "`that`, the statement, is missing"]),
         (CLAIM + 'taht = "x > 0"', ["line 12", "claim 'b'", "Did you mean 'that'"]),
         (CLAIM + 'that = "stabel()"', ["line 12", "Did you mean 'stable'"]),
+        (CLAIM + 'that = "r > 1, K > 1"', ["line 12", "Write 'and'"]),
         (CLAIM + 'that = "k > 0"', ["line 12", "Did you mean 'K'"]),
         (CLAIM + 'that = "x = K"', ["Write == to compare"]),
         (CLAIM + 'that = "x + 1"', ["is a number, where a condition is needed"]),
@@ -86,6 +87,7 @@ def test_a_bad_file_gets_status_2_with_the_place_and_the_cause(run, tmp_path, te
     assert [part for part in ["bad.toml", *parts] if part not in result.stderr] == []
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(tmp_path, encoding, newline):
@@ -94,3 +96,17 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     )
     model = se.load(path)
     assert (model.title, [str(name) for name in model.parameters]) == ("Liénard", ["r", "K"])
+
+
+def test_a_guessed_code_page_is_never_silent(run, tmp_path):
+    (tmp_path / "greek.txt").write_bytes("Growth\nx' = \u03b2 x - \u03b4 x^2".encode("cp1253"))
+    notes = run("convert", "greek.txt").stderr
+    assert "Windows-1252, with \u00e2 \u00e4 from line 2" in notes
+    (tmp_path / "western.txt").write_bytes("x' = r\u00b7x \u2013 x\u00b2".encode("cp1252"))
+    assert run("convert", "western.txt").stderr == ""
+
+
+def test_a_bound_in_typed_equations_says_how_to_assume_it(run, tmp_path):
+    (tmp_path / "refuge.txt").write_text("x' = r x - (1 - m) x^2\nwhere r > 0, 0 < m < 1")
+    positive, bound = run("convert", "refuge.txt").stderr.splitlines()
+    assert ("`assume`" in positive, "`assume`" in bound) == (False, True)

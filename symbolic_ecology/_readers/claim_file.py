@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import re
-import tomllib
 import warnings
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -25,8 +23,9 @@ from .draft import names_in
 from .expressions import NAME, RESERVED
 from .expressions import read_number as read_number
 from .model_file import SUFFIXES, form_of, read_model
-from .products import parse_claim_text, split_into
+from .products import parse_claim_text, possible_products
 from .text_file import read_text
+from .toml_document import TomlDocument, typed
 
 FORMAT = 1
 _MODEL_KEYS = (
@@ -35,7 +34,6 @@ _MODEL_KEYS = (
 ).split()
 _CLAIM_KEYS = "id says note values chart at given that iff start expect".split()
 _CONTROL_KEYS = ["controls", "profit", "discount"]
-_KINDS: dict[type, str] = {str: "text in quotes", list: "a list in square brackets", dict: "a table"}
 
 
 def _warn(note: str) -> None:
@@ -47,21 +45,15 @@ def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[st
 
     `system` chooses among the systems of a LaTeX document, from 1. `note` hears of each choice made in reading.
     """
-    text = read_text(path)
+    text = read_text(path, note)
     if form_of(path, text) != "claims":
         return ClaimFile(read_model(path, text, system, note), (), str(path))
     return _Reader(text, str(path)).read(system, note)
 
 
-def _typed(value: Any, kind: type) -> Any:
-    if not isinstance(value, kind):
-        raise InputError(f"this must be {_KINDS[kind]}")
-    return value
-
-
 def _expression(value: Any, names: Collection[str] = ()) -> Expr:
     is_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
-    return parse_claim_text(str(value) if is_number else _typed(value, str), names)
+    return parse_claim_text(str(value) if is_number else typed(value, str), names)
 
 
 def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
@@ -72,72 +64,18 @@ def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
 
 
 def _check_name(name: Any) -> str:
-    name = spelled(plain(_typed(name, str)))
+    name = spelled(plain(typed(name, str)))
     if not re.fullmatch(NAME, name) or name in RESERVED:
         reason = "is reserved" if name in RESERVED else "is not a name: use letters, digits and _, with a letter first"
         raise InputError(f"'{name}' {reason}")
     return str(name)
 
 
-class _Reader:
+class _Reader(TomlDocument):
     def __init__(self, text: str, path: str) -> None:
-        self.path = path
-        self.lines = text.split("\n")
+        super().__init__(text, path)
         # The names that the file introduces, so far as they are known. They tell a product from a call.
         self.names: set[str] = set()
-        try:
-            self.document = tomllib.loads(text, parse_float=Decimal)
-        except (ValueError, RecursionError) as error:
-            raise InputError(self._syntax_error(str(error))) from None
-
-    def _syntax_error(self, message: str) -> str:
-        place = re.search(r" \(at line (\d+), column \d+\)", message)
-        if place is None:
-            return f"{self.path}: this is not valid TOML: {message}"
-        line = self.lines[int(place[1]) - 1].strip()
-        hint = ""
-        if re.search("[\u2018\u2019\u201c\u201d]", line):
-            hint = " Use straight quotes, not curly ones."
-        elif re.search(r"=\s*-?\d+,\d", line):
-            hint = " Decimals take a point, not a comma."
-        elif "\u00a0" in line:
-            hint = " The line has a no-break space: type a plain one."
-        elif not line.partition("=")[0].isascii():
-            hint = " A key with a Greek letter goes in quotes."
-        elif message.startswith("Cannot overwrite"):
-            hint = " A key is given twice."
-        elif "=" in line and '"' not in line:
-            hint = " An expression goes in quotes, and a decimal needs a digit on each side of its point."
-        return (
-            f"{self.path}, line {place[1]}: this is not valid TOML: {message[: place.start()]}.{hint}\n    {line[:100]}"
-        )
-
-    def _line(self, table: str, key: str, occurrence: int) -> int | None:
-        """The line of `key` in that table, or failing that of the table. The TOML reader keeps no positions."""
-        current, seen, header = "", 0, None
-        for number, line in enumerate(self.lines, 1):
-            if opening := re.match(r"\s*\[\[?([^\]=,]+)\]\]?\s*(#.*)?$", line):
-                current = re.sub(r"[\s\"']", "", opening[1])
-                seen += current == table
-                if (current == table and seen == occurrence + 1) or (current.split(".")[0] == key and not table):
-                    header = header or number
-            elif (
-                current == table
-                and seen == occurrence + bool(table)
-                and re.match(rf"\s*[\"']?{re.escape(key)}[\"']?\s*=", line)
-            ):
-                return number
-        return header
-
-    @contextmanager
-    def _at(self, table: str, key: str = "", occurrence: int = 0, label: str = "") -> Iterator[None]:
-        try:
-            yield
-        except (InputError, RecursionError) as error:
-            cause = "the abbreviations are nested too deeply" if isinstance(error, RecursionError) else error
-            line = self._line(table, key, occurrence)
-            place = [self.path, line and f"line {line}", label or (table and f"[{table}]"), key and f"`{key}`"]
-            raise InputError(f"{', '.join(str(part) for part in place if part)}: {cause}") from None
 
     def _check_keys(
         self, table: Mapping[str, Any], known: Collection[str], name: str, occurrence: int = 0, label: str = ""
@@ -150,14 +88,10 @@ class _Reader:
                     )
                     raise InputError(f"this key is not known.{misplaced or suggestion(key, known)}")
 
-    def _get(self, key: str, kind: type) -> Any:
-        with self._at("", key):
-            return _typed(self.document.get(key, kind()), kind)
-
     def _expressions(self, table: str, entries: Any) -> dict[str, Expr]:
         found = {}
         with self._at(table):
-            _typed(entries, dict)
+            typed(entries, dict)
         for key, value in entries.items():
             with self._at(table, key):
                 if key in _MODEL_KEYS and isinstance(value, list):
@@ -182,14 +116,9 @@ class _Reader:
                 raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
         self._check_keys(self.document, _MODEL_KEYS, "")
         system = self._system(self._named_model(number, note))
-        for name in system.rate_parameters if "model" not in self.document else ():
-            factors = split_into(name, self.names, whole=False) if len(name) < 5 else None
-            factors = factors or ([name[0], name[1:]] if name[1:] in system.rates and name[0].isalpha() else [])
-            if not system.rates.keys().isdisjoint(factors) and not self._is_declared(name, system):
-                note(
-                    f"{self.path}: '{name}' is read as one parameter. For a product, write {'*'.join(factors)}; "
-                    "to confirm the name, list it under `parameters`"
-                )
+        if "model" not in self.document:
+            for remark in possible_products(system, self.names, self._get("parameters", list)):
+                note(f"{self.path}: {remark}")
         claims: dict[str, Claim] = {}
         with self._at("", "claim"):
             if not isinstance(entries := self.document.get("claim", []), list):
@@ -201,10 +130,6 @@ class _Reader:
                     raise InputError("another claim has this id")
         named = str(Path(self.path).parent / self.document["model"]) if "model" in self.document else ""
         return ClaimFile(system, tuple(claims.values()), self.path, named)
-
-    def _is_declared(self, name: str, system: System) -> bool:
-        lists = (self._get("parameters", list), system.nonnegative, system.real, *system.value_sets.values())
-        return any(name in names for names in lists)
 
     def _named_model(self, number: int | None, note: Callable[[str], object]) -> System:
         """The model in the file that `model` names, or an empty one."""
@@ -224,7 +149,7 @@ class _Reader:
             path = Path(self.path).parent / name
             if path.suffix.lower() not in suffixes or "\0" in name:
                 raise InputError(f"this must name a file that ends in one of {', '.join(suffixes)}")
-            text = read_text(path)
+            text = read_text(path, note)
             if form_of(path, text) == "claims":
                 raise InputError(f"{path} is a claim file, and not a file of equations")
             return read_model(path, text, number, note)
@@ -283,12 +208,12 @@ class _Reader:
                 if key not in table:
                     raise InputError(f"`{key}` is missing")
         with self._at("control", "controls"):
-            controls = tuple(map(_check_name, _typed(table["controls"], list)))
+            controls = tuple(map(_check_name, typed(table["controls"], list)))
         parts = self._expressions("control", {key: table[key] for key in ("profit", "discount")})
         with self._at("control", "bounds"):
-            bounds = {name: _bounds(ends) for name, ends in _typed(table.get("bounds", {}), dict).items()}
+            bounds = {name: _bounds(ends) for name, ends in typed(table.get("bounds", {}), dict).items()}
         with self._at("control", "rents"):
-            rents = {name: _expression(rent) for name, rent in _typed(table.get("rents", {}), dict).items()}
+            rents = {name: _expression(rent) for name, rent in typed(table.get("rents", {}), dict).items()}
         return Control(controls, parts["profit"], parts["discount"], bounds, rents)
 
     def _check_limits(self, system: System) -> None:
@@ -351,7 +276,7 @@ class _Reader:
 
     def _values(self, table: Any, known: Collection[str], name: str) -> dict[str, Fraction]:
         with self._at(name):
-            _typed(table, dict)
+            typed(table, dict)
         found: dict[str, Fraction] = {}
         for key, value in table.items():
             with self._at(name, key):
@@ -360,7 +285,7 @@ class _Reader:
 
     def _claim(self, system: System, entry: Any, index: int) -> Claim:
         with self._at("claim", "", index, f"claim {index + 1}"):
-            name = str(_typed(entry, dict).get("id", index + 1))
+            name = str(typed(entry, dict).get("id", index + 1))
         label = f"claim '{name}'"
         self._check_keys(entry, _CLAIM_KEYS, "claim", index, label)
         with self._at("claim", "", index, label):
@@ -392,19 +317,19 @@ def _claim_field(system: System, entry: Mapping[str, Any], key: str, names: Coll
     chart = entry.get("chart")
     states = system.charts.get(chart, system.rates) if isinstance(chart, str) else system.rates
     if key in ("at", "given", "that", "iff"):
-        return {key: parse_claim_text(_typed(value, str), names)}
+        return {key: parse_claim_text(typed(value, str), names)}
     if key == "values" and isinstance(value, str):
         return {"values": system.value_set(value), "values_name": value}
     if key == "values":
-        return {key: _numbers(_typed(value, dict), [*states, *system.parameters])}
+        return {key: _numbers(typed(value, dict), [*states, *system.parameters])}
     if key == "start":
-        start = system.value_set(value) if isinstance(value, str) else _numbers(_typed(value, dict), states)
+        start = system.value_set(value) if isinstance(value, str) else _numbers(typed(value, dict), states)
         if missing := [state for state in states if state not in start]:
             raise InputError(f"it gives no value for {', '.join(missing)}")
         return {key: {state: start[state] for state in states}}
     choices = {"chart": list(system.charts), "expect": list(VERDICTS)}.get(key)
-    if choices is not None and _typed(value, str) not in choices:
+    if choices is not None and typed(value, str) not in choices:
         raise InputError(
             f"'{value}' is not one of: {', '.join(choices) or '(there are none)'}.{suggestion(value, choices)}"
         )
-    return {key: _typed(value, str)}
+    return {key: typed(value, str)}

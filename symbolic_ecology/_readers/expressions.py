@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -51,7 +52,7 @@ _HINTS = {
     "&": "Write 'and'",
     "|": "Write 'or', or abs(...) for an absolute value",
     "!": "Write 'not', or != to compare",
-    ",": "Decimals take a point, as in 0.5",
+    ",": "Write 'and' between conditions",
     "[": "Use round brackets",
     "{": "Use round brackets",
     **dict.fromkeys("\u2018\u201c\u201d", "Leave out curly quotes"),
@@ -145,6 +146,8 @@ def _explain(text: str, error: UnexpectedInput) -> str:
     hint = _HINTS.get(found, "")
     if isinstance(error, UnexpectedToken) and error.token.type in ("NAME", "NUMBER", "LPAR"):
         hint = "An operator is missing: write * for a product"
+    elif re.fullmatch(r"\d,\d", text[place - 1 : place + 2]):
+        hint = "Decimals take a point, as in 0.5"
     elif not found.isascii() and not hint:
         hint = "Use the plain characters + - * / ^ < > ="
     start = max(0, place - 40)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError
+from .._model.system import System
 from . import limits
 from .characters import GREEK, GREEK_NAMES, plain, spelled
 from .expressions import NAME, NUMBER, parse
@@ -54,6 +55,19 @@ def split_into(word: str, names: Collection[str], *, whole: bool = True) -> list
             if start in readings and word[start:end] in names and (whole or end - start < len(word)):
                 readings.setdefault(end, [*readings[start], word[start:end]])
     return readings.get(len(word))
+
+
+def possible_products(system: System, names: Collection[str], listed: Collection[str]) -> Iterator[str]:
+    """A note for each parameter, such as rx, that may be meant as a product with a state, unless it is declared."""
+    declared = {*listed, *system.nonnegative, *system.real}.union(*system.value_sets.values())
+    for name in system.rate_parameters:
+        factors = split_into(name, names, whole=False) if len(name) < 5 else None
+        factors = factors or ([name[0], name[1:]] if name[1:] in system.rates and name[0].isalpha() else [])
+        if not system.rates.keys().isdisjoint(factors) and name not in declared:
+            yield (
+                f"'{name}' is read as one parameter. For a product, write {'*'.join(factors)}; "
+                "to confirm the name, list it under `parameters`"
+            )
 
 
 def _factors(word: str, context: Context) -> list[str]:

@@ -184,7 +184,11 @@ class _Interpreter:
         defined = defined_in(statement)
         is_legend = not self.typeset and right and re.fullmatch(r"[A-Za-z]{3,}( [A-Za-z]{2,})+", right[0])
         if not right or _COMPARISON.search(left) or (is_legend and _is_all_words(right[0], draft)):
-            draft.notes.append(f"{statement.place}: '{' '.join(statement.text.split())[:60]}' is not part of the model")
+            shown = " ".join(statement.text.split())[:60]
+            # That a parameter is positive goes without saying.
+            is_bound = re.search("[<>]", shown) and not re.fullmatch(r"[^<>]*> ?0", shown)
+            remedy = ". To assume it, list it under `assume` in a claim file" if is_bound else ""
+            draft.notes.append(f"{statement.place}: '{shown}' is not part of the model{remedy}")
             return
         if defined is None:
             raise InputError(f"'{left[:60]}' is not a derivative such as dx/dt or x', or a name to define")

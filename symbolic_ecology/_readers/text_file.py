@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 from .._errors import InputError, suggestion
@@ -17,7 +19,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, note: Callable[[str], object]) -> str:
     """UTF-8, UTF-16 or Windows-1252, with any line ends."""
     try:
         with locate(path).open("rb") as file:
@@ -41,5 +43,12 @@ def read_text(path: Path) -> str:
         if "\0" in text:
             line = text.count("\n", 0, text.index("\0")) + 1
             raise InputError(f"{path}, line {line}: there is a NUL character, so this is not plain text")
+        # These are the bytes at which the Greek and Cyrillic code pages have their letters.
+        if encoding == "cp1252" and (letters := dict.fromkeys(re.findall("[\xc0-\xff]", text))):
+            line = text.count("\n", 0, text.index(next(iter(letters)))) + 1
+            note(
+                f"{path}: this is not UTF-8, and is read as Windows-1252, with {' '.join(letters)} from line {line}. "
+                "If you typed other letters, such as Greek ones, save it as UTF-8"
+            )
         return text
     raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8")
