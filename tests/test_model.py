@@ -116,3 +116,56 @@ def test_latex_keeps_a_natural_order_and_names_long_blocks():
     assert list(where.values()) == [block]
     assert short.subs(where) == long
     assert r"\text{where}" in se.latex(long)
+
+
+@pytest.mark.parametrize("name", ["θ", "x₁", "θ1"])
+def test_text_means_the_state_however_its_name_is_spelt(name):
+    model = se.Model({name: f"r*{name}*(1 - {name}/K)"})
+    assert model.parameters == (K, r)
+    assert [each.point for each in model.equilibria()] == [{sp.Symbol(name): 0}, {sp.Symbol(name): K}]
+
+
+def test_a_greek_letter_names_one_parameter_in_text_and_as_a_symbol():
+    beta = sp.Symbol("β")
+    assert se.Model({x: 1 - beta * x}).expression("rate(x) + βx") == 1
+    epidemic = se.Model({"S": "-βSI", "I": "βSI - γI"})
+    susceptible, infected = epidemic.symbols("S I")
+    assert epidemic.with_values({beta: 2}, γ=3).rates[infected] == 2 * susceptible * infected - 3 * infected
+
+
+@pytest.mark.parametrize("key", ["dx/dt", "x(t)", "x'", "dxdt"])
+def test_a_key_that_would_leave_its_state_a_constant_is_refused(key):
+    with pytest.raises(se.InputError, match="write 'x'"):
+        se.Model({key: r * x * (1 - x / K)})
+
+
+@pytest.mark.filterwarnings("error")
+def test_letters_side_by_side_get_a_warning_only_in_text():
+    with pytest.warns(UserWarning, match=r"write r\*x"):
+        se.Model({"x": "rx*(1 - x/K)"})
+    se.Model({"x": "rx*(1 - x/K)"}, parameters="rx")
+    se.Model({x: sp.Symbol("rx") * (1 - x / K)})
+
+
+def test_a_start_may_be_a_set_of_the_file(tmp_path):
+    (path := tmp_path / "decay.txt").write_text("x' = 1 - r x\nr = 2, x(0) = 3")
+    model = se.load(path).with_values("file")
+    assert model.simulate("initial", until=1)[x][-1] == pytest.approx(0.5 + 2.5 * np.exp(-2))
+    assert model.verify("limit(x) ~= 0.50", start="initial").status == "observed"
+    with pytest.raises(se.InputError, match="no value for x"):
+        model.simulate("file")
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda model: model.with_values([1, 2]),
+        lambda model: model.change_variables(["u"]),
+        lambda model: model.verify("x > 0", values=[1]),
+        lambda model: model.verify("oscillates()", start=[1]),
+        lambda _: se.Model({x: -x}, equilibria=["x > 0"]),
+    ],
+)
+def test_a_list_in_place_of_a_mapping_is_an_input_error(rosenzweig, mistake):
+    with pytest.raises(se.InputError, match="give a mapping"):
+        mistake(rosenzweig)

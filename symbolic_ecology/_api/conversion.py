@@ -19,8 +19,8 @@ from .._algebra.notation import as_text
 from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError
 from .._numerics.symbolic import FUNCTIONS, to_sympy
-from .._readers.claim_file import read_number
-from .._readers.expressions import RESERVED, parse
+from .._readers.characters import plain, spelled
+from .._readers.expressions import RESERVED, parse, read_number
 from .._readers.products import parse_claim_text
 from .words import Approx, Costate, TruthWord, word
 
@@ -49,6 +49,8 @@ def exact_number(value: Any) -> Fraction:
         return typed_decimal(float(str(value)))
     if isinstance(value, str | Decimal):
         return read_number(value)
+    if not isinstance(value, sp.Expr):
+        raise InputError(f"{value!r} is not a number")
     raise InputError(f"{value!r} is not a rational number. For any other value, substitute it into the rates")
 
 
@@ -88,13 +90,24 @@ class Symbols:
             name = re.sub(r"\W+", "_", re.sub(r"[\\{}\]]", "", name).replace("*", "star")).strip("_")
         return f"v_{name}" if not name or name[0].isdigit() or name in RESERVED else name
 
+    def _aliases(self) -> dict[str, str]:
+        """Text spells out Greek letters and subscripts. For each such spelling, the name that it means."""
+        spellings = {spelled(plain(name)).strip(): name for name in self.by_name if not name.isascii()}
+        return {spelling: name for spelling, name in spellings.items() if spelling not in self.by_name}
+
+    def _known(self, name: str) -> str:
+        if name in self.by_name:
+            return name
+        spelling = spelled(plain(name)).strip()
+        return self._aliases().get(spelling, spelling)
+
     def name_of(self, symbol: Any) -> str:
         """The name of a symbol, or of one that is spelt the same, without introducing it."""
         if isinstance(symbol, str):
-            return next((name for name, known in self.by_name.items() if str(known) == symbol), symbol)
+            return next((name for name, known in self.by_name.items() if str(known) == symbol), self._known(symbol))
         if not _is_variable(symbol):
             raise InputError(f"{symbol!r} is not a symbol or a name")
-        return self._names.get(symbol) or self._spelling(symbol)
+        return self._names.get(symbol) or self._known(self._spelling(symbol))
 
     def symbol(self, name: str) -> Any:
         if name.startswith("costate("):
@@ -108,13 +121,16 @@ class Symbols:
                 f"this is Python's {value}, not a condition. For an equation, write sympy.Eq(a, b) or the text 'a == b'"
             )
         if isinstance(value, str):
-            found = parse_claim_text(value)
+            aliases = {spelling: tree.name(name) for spelling, name in self._aliases().items()}
+            found = parse_claim_text(value, {*self.by_name, *aliases}).substitute(aliases)
             for node in found.walk() if introducing else ():
                 if node.head == "name":
                     self.introduce(node.text)
             return found
         if isinstance(value, list | tuple):
             return tree.all_of(*(self.read(part, introducing=introducing) for part in value))
+        if not isinstance(value, sp.Basic | numbers.Real | Decimal):
+            raise InputError(f"{value!r} is not a sympy expression, a number or text")
         if not isinstance(value, sp.Basic) or value.is_Rational or value.is_Float:
             return (
                 tree.decimal(exact_number(value))

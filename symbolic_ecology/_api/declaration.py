@@ -1,11 +1,13 @@
-"""From the arguments of `Model` to a checked system."""
+"""From the arguments of `Model`, and of the methods that give a new model, to a checked system."""
 
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -16,7 +18,10 @@ from .._algebra.expression import Expr
 from .._claims.checking import Checker, check_plain
 from .._errors import InputError, suggestion
 from .._model.system import Control, System
-from .conversion import Symbols
+from .._readers.characters import plain
+from .._readers.products import possible_products
+from .._readers.statements import Statement, derivative_in
+from .conversion import Symbols, exact_number
 
 
 @contextmanager
@@ -30,6 +35,12 @@ def reading(argument: str) -> Iterator[None]:
 
 def _several(value: Any) -> list[Any]:
     return [value] if isinstance(value, str | sp.Basic | bool) else list(value)
+
+
+def _mapping(value: Any, example: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"give a mapping, such as {example}, not {value!r}")
+    return value
 
 
 def declare(
@@ -57,16 +68,17 @@ def declare(
         with reading(f"the rate of {state}"):
             trees[state] = symbols.read(rate, introducing=True)
     with reading("parameters"):
-        for symbol in _several(extra):
-            symbols.introduce(symbol)
+        listed = [*map(symbols.introduce, _several(extra))]
     with reading("control"):
-        problem = None if control is None else read_control(control, symbols)
+        problem = None if control is None else _read_control(control, symbols)
     _refuse_time(symbols, states)
+    _refuse_derivatives(rates, {str(symbol) for name, symbol in symbols.by_name.items() if name not in states})
     system = System(
         {state: trees[state] for state in states}, tuple(sorted(symbols.by_name.keys() - states)), control=problem
     )
-    system = with_signs(system, symbols, nonnegative, real)
+    system = _with_signs(system, symbols, nonnegative, real)
     with reading("equilibria"):
+        _mapping(equilibria, "{'interior': 'x > 0'}")
         system = replace(
             system,
             equilibria={name: symbols.read_selection(condition, states) for name, condition in equilibria.items()},
@@ -78,16 +90,74 @@ def declare(
         with reading(f"the rate of {state}"):
             Checker(system).expect(rate, "number")
             check_plain(system, rate)
-    check_control(system)
+    _check_control(system)
+    # A sympy symbol is one name beyond doubt.
+    typed = {
+        name
+        for state, rate in zip(states, rates.values(), strict=True)
+        if isinstance(rate, str)
+        for name in trees[state].names
+    }
+    for remark in possible_products(system, symbols.by_name, {*listed, *symbols.by_name.keys() - typed}):
+        warnings.warn(remark, stacklevel=3)
+    return with_assumptions(system, symbols, _several(assume)), symbols
+
+
+def with_assumptions(system: System, symbols: Symbols, conditions: Iterable[Any]) -> System:
     with reading("assume"):
-        assumptions = [symbols.read(condition) for condition in _several(assume)]
+        assumptions = [*map(symbols.read, conditions)]
         for assumption in assumptions:
             Checker(system).expect(assumption, "condition")
             check_plain(system, assumption, ("algebra", "local analysis"))
-    return replace(system, assumptions=(*system.assumptions, *assumptions)), symbols
+    return replace(system, assumptions=(*system.assumptions, *assumptions))
 
 
-def read_control(control: Mapping[str, Any], symbols: Symbols) -> Control:
+def with_control(system: System, symbols: Symbols, problem: Mapping[str, Any]) -> System:
+    """The symbols that are new in `problem` are added to `symbols`, and become parameters."""
+    before = {*symbols.by_name, *system.lets}
+    with reading("control"):
+        control = _read_control(problem, symbols)
+    added = {name: symbol for name, symbol in symbols.by_name.items() if name not in before}
+    signs = _with_signs(system, Symbols(added), (), ())
+    system = replace(
+        system,
+        control=control,
+        parameters=(*system.parameters, *sorted(added)),
+        nonnegative=system.nonnegative | signs.nonnegative,
+        real=system.real | signs.real,
+        assumptions=(*system.assumptions, *signs.assumptions),
+    )
+    _check_control(system)
+    return system
+
+
+def read_chart(system: System, symbols: Symbols, chart: Mapping[Any, Any] | str) -> Mapping[str, Expr]:
+    """The new states are added to `symbols`."""
+    if isinstance(chart, str):
+        if chart not in system.charts:
+            raise InputError(f"there is no chart named '{chart}'.{suggestion(chart, system.charts)}")
+        return system.charts[chart]
+    found = {}
+    for state, meaning in _mapping(chart, "{'u': 'x/y', 'y': 'y'}").items():
+        with reading(f"the new state {state}"):
+            name = symbols.introduce(state)
+            if name in system.parameters:
+                raise InputError("it is already a parameter")
+            found[name] = symbols.read(meaning)
+            Checker(system).expect(found[name], "number")
+            check_plain(system, found[name])
+    return found
+
+
+def read_values(symbols: Symbols, values: Mapping[Any, Any]) -> dict[str, Fraction]:
+    found = {}
+    for key, value in _mapping(values, "{'x': 1}").items():
+        with reading(f"the value of {key}"):
+            found[symbols.name_of(key)] = exact_number(value)
+    return found
+
+
+def _read_control(control: Mapping[str, Any], symbols: Symbols) -> Control:
     if not {"controls", "profit", "discount"} <= set(control) <= {"controls", "profit", "discount", "bounds", "rents"}:
         raise InputError(
             f"the keys are controls, profit and discount, and perhaps bounds and rents; not {', '.join(control)}"
@@ -107,7 +177,7 @@ def read_control(control: Mapping[str, Any], symbols: Symbols) -> Control:
     return Control(controls, read(control["profit"]), read(control["discount"]), bounds, rents)
 
 
-def check_control(system: System) -> None:
+def _check_control(system: System) -> None:
     with reading("control"):
         for expression in system.control.expressions if system.control else ():
             Checker(system).expect(expression, "number")
@@ -128,7 +198,15 @@ def _refuse_time(symbols: Symbols, states: list[str]) -> None:
             )
 
 
-def with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], real: Iterable[Any]) -> System:
+def _refuse_derivatives(keys: Iterable[Any], parameters: set[str]) -> None:
+    """Under a key such as "dx/dt" or "x(t)", the x in the rates would silently become a constant."""
+    for key in (key for key in keys if isinstance(key, str)):
+        derivative = derivative_in(Statement("", f"{plain(key)} = 0"))
+        if (state := derivative.state if derivative else key.removesuffix("(t)")) in parameters:
+            raise InputError(f"a key is the name of a state: write '{state}', not {key!r}")
+
+
+def _with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], real: Iterable[Any]) -> System:
     listed = {}
     for key, entries in {"nonnegative": nonnegative, "real": real}.items():
         with reading(key):

@@ -20,7 +20,7 @@ from .._algebra.expression import Expr
 from .._analysis.conservation import conserved_quantities
 from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.thresholds import solve_for
-from .._claims.checking import Checker, check_claim_part, check_plain, differentiated
+from .._claims.checking import Checker, check_claim_part, differentiated
 from .._claims.claim import Claim, ClaimFile
 from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._claims.running import survey_within, verify_files
@@ -34,7 +34,7 @@ from .._readers.claim_file import read_claim_file
 from .._study.long_term import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
 from .conversion import Symbols, exact_number
-from .declaration import check_control, declare, read_control, reading, with_signs
+from .declaration import declare, read_chart, read_values, reading, with_assumptions, with_control
 from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
 from .equilibrium import Equilibrium
@@ -154,7 +154,7 @@ class Model:
     def symbols(self, names: str) -> Any:
         """The model's own symbols by name, as `sympy.symbols` gives them: one for "x", a tuple for "x y"."""
         found = []
-        for name in names.replace(",", " ").split():
+        for name in map(self._symbols.name_of, names.replace(",", " ").split()):
             if name not in self._symbols.by_name:
                 raise InputError(f"the model has no symbol '{name}'.{suggestion(name, self._symbols.by_name)}")
             found.append(self._symbols.symbol(name))
@@ -178,13 +178,6 @@ class Model:
 
         return self._write(self._system.expand(node).rewrite(worked_out))
 
-    def _numbers(self, values: Mapping[Any, Any]) -> dict[str, Fraction]:
-        found = {}
-        for key, value in values.items():
-            with reading(f"the value of {key}"):
-                found[self._symbols.name_of(key)] = exact_number(value)
-        return found
-
     def _with(self, system: System, symbols: Symbols | None = None, *, claims: bool = True) -> Model:
         return Model._of(
             replace(self._file, system=system, claims=self._file.claims if claims else ()), symbols or self._symbols
@@ -193,19 +186,14 @@ class Model:
     def with_values(self, values: Mapping[Any, Any] | str = "", /, **by_name: Any) -> Model:
         """The model with numbers for some parameters: from a mapping, the file's set of that name, or keywords."""
         named, given = (values, {}) if isinstance(values, str) else ("", values)
-        model = self._with(self._system.with_parameter_values(self._numbers({**given, **by_name}), named))
+        numbers = read_values(self._symbols, given) | read_values(self._symbols, by_name)
+        model = self._with(self._system.with_parameter_values(numbers, named))
         model._scope.check_assumptions()
         return model
 
     def assuming(self, *conditions: Any) -> Model:
         """The model with more assumptions."""
-        system = self._system
-        for condition in conditions:
-            with reading("assume"):
-                Checker(system).expect(read := self._symbols.read(condition), "condition")
-                check_plain(system, read, ("algebra", "local analysis"))
-            system = replace(system, assumptions=(*system.assumptions, read))
-        return self._with(system)
+        return self._with(with_assumptions(self._system, self._symbols, conditions))
 
     def with_control(
         self,
@@ -220,28 +208,9 @@ class Model:
 
         `bounds` has a pair (low, high) for some controls. `rents` has each rent, if the profit is not their sum.
         """
-        symbols, system = Symbols(self._symbols.by_name), self._system
-        with reading("control"):
-            control = read_control(
-                {"controls": controls, "profit": profit, "discount": discount, "bounds": bounds, "rents": rents},
-                symbols,
-            )
-        added = {
-            name: symbol
-            for name, symbol in symbols.by_name.items()
-            if name not in (*self._symbols.by_name, *system.lets)
-        }
-        signs = with_signs(system, Symbols(added), (), ())
-        system = replace(
-            system,
-            control=control,
-            parameters=(*system.parameters, *sorted(added)),
-            nonnegative=system.nonnegative | signs.nonnegative,
-            real=system.real | signs.real,
-            assumptions=(*system.assumptions, *signs.assumptions),
-        )
-        check_control(system)
-        return self._with(system, symbols)
+        symbols = Symbols(self._symbols.by_name)
+        problem = {"controls": controls, "profit": profit, "discount": discount, "bounds": bounds, "rents": rents}
+        return self._with(with_control(self._system, symbols, problem), symbols)
 
     def harvesting(self) -> Harvesting:
         """Bionomic equilibria, sustainable yields and Pontryagin's principle, for the model's control problem."""
@@ -255,23 +224,8 @@ class Model:
         Time is not rescaled, and common factors cancel, so a singular point may become an equilibrium.
         """
         symbols = Symbols(self._symbols.by_name)
-        return self._with(change_variables(self._system, self._chart(chart, symbols)), symbols, claims=False)
-
-    def _chart(self, chart: Mapping[Any, Any] | str, symbols: Symbols) -> Mapping[str, Expr]:
-        if isinstance(chart, str):
-            if chart not in self._system.charts:
-                raise InputError(f"there is no chart named '{chart}'.{suggestion(chart, self._system.charts)}")
-            return self._system.charts[chart]
-        found = {}
-        for state, meaning in chart.items():
-            with reading(f"the new state {state}"):
-                name = symbols.introduce(state)
-                if name in self._system.parameters:
-                    raise InputError("it is already a parameter")
-                found[name] = symbols.read(meaning)
-                Checker(self._system).expect(found[name], "number")
-                check_plain(self._system, found[name])
-        return found
+        system = change_variables(self._system, read_chart(self._system, symbols, chart))
+        return self._with(system, symbols, claims=False)
 
     @cached_property
     def _scope(self) -> Scope:
@@ -357,9 +311,12 @@ class Model:
         equilibrium = self.equilibrium(at.name if isinstance(at, Equilibrium) else at)
         return LyapunovTest(self._system, self._symbols, equilibrium._family, function, timeout)
 
-    def simulate(self, start: Mapping[Any, Any], until: Any = None) -> Orbit:
-        """The orbit from `start`, up to the time `until` or until its fate is clear. Every parameter needs a value."""
-        return Orbit(self._scope, self._symbols, start, until)
+    def simulate(self, start: Mapping[Any, Any] | str, until: Any = None) -> Orbit:
+        """The orbit from `start`, up to the time `until` or until its fate is clear. Every parameter needs a value.
+
+        `start` has a value for each state, or is the name of the file's set that does.
+        """
+        return Orbit(self._scope, self._symbols, _start(self._system, start), until)
 
     def basins(self, within: Mapping[Any, Any], fixed: Mapping[Any, Any] | None = None, points: int = 20) -> Basins:
         """Where orbits go from a square grid of starts. `within` has the ranges of two states, and `fixed` the rest."""
@@ -392,7 +349,7 @@ class Model:
         iff: Any = None,
         values: Mapping[Any, Any] | str | None = None,
         chart: Mapping[Any, Any] | str | None = None,
-        start: Mapping[Any, Any] | None = None,
+        start: Mapping[Any, Any] | str | None = None,
         timeout: float = CLAIM_SECONDS,
     ) -> Verdict:
         """Prove or refute: for all parameters and states, `given` implies `that` (or: `that` just when `iff`).
@@ -402,7 +359,7 @@ class Model:
         """
         system, symbols = self._system, Symbols(self._symbols.by_name)
         if chart is not None:
-            system = replace(system, charts={"chart": self._chart(chart, symbols)})
+            system = replace(system, charts={"chart": read_chart(system, symbols, chart)})
         parts: dict[str, Any] = {}
         for key, part in {"that": that, "given": given, "iff": iff}.items():
             with reading(f"`{key}`"):
@@ -411,13 +368,11 @@ class Model:
             symbols.refuse_if_decided(that, system.states if at is not None else ())
         with reading("`at`"):
             parts["at"] = None if at is None else self._selection(at, symbols)
-        numbers = system.value_set(values) if isinstance(values, str) else self._numbers(values or {})
-        claim = Claim(
-            "", **parts, values=numbers, chart="" if chart is None else "chart", start=start and self._numbers(start)
-        )
-        (change_variables(system, system.charts["chart"]) if chart else system).with_values(
-            {**numbers, **(claim.start or {})}
-        )
+        numbers = system.value_set(values) if isinstance(values, str) else read_values(self._symbols, values or {})
+        charted = change_variables(system, system.charts["chart"]) if chart else system
+        first = None if start is None else read_values(symbols, _start(charted, start))
+        charted.with_values({**numbers, **(first or {})})
+        claim = Claim("", **parts, values=numbers, chart="" if chart is None else "chart", start=first)
         for key in parts:
             with reading(f"`{key}`"):
                 check_claim_part(system, claim, key)
@@ -468,6 +423,15 @@ class Model:
         rows = [("", rf"\dfrac{{d{sp.latex(state)}}}{{dt}} = {latex(rate)}") for state, rate in self.rates.items()]
         assumed = [latex(condition) for condition in self.assumptions if condition is not sp.true]
         return latex_table([*rows, *([("with", r",\quad ".join(assumed))] if assumed else [])])
+
+
+def _start(system: System, start: Mapping[Any, Any] | str) -> Mapping[Any, Any]:
+    if not isinstance(start, str):
+        return start
+    values = system.value_set(start)
+    if missing := [state for state in system.states if state not in values]:
+        raise InputError(f"the set '{start}' gives no value for {', '.join(missing)}")
+    return {state: values[state] for state in system.states}
 
 
 def load(path: str | PathLike[str], *, system: int | None = None) -> Model:
