@@ -275,3 +275,27 @@ def test_the_derivations_page_is_current():
     written = runpy.run_path(str(ROOT / "scripts" / "write_derivations.py"))["readme"]()
     current = (ROOT / "derivations" / "README.md").read_text(encoding="utf-8")
     assert current == written, "run python scripts/write_derivations.py"
+
+
+def test_markdown_has_no_accidental_block_of_code(saved):
+    assert "code_block" not in {token.type for token in MarkdownIt().parse(saved("analyze", "r.md"))}
+
+
+def test_a_short_correction_stands_in_the_table_of_refuted_claims(saved):
+    (row,) = (line for line in saved("verify", "r.md").splitlines() if line.startswith("| wrong"))
+    assert row.endswith("| $x = K$ |")
+
+
+def test_a_fraction_keeps_its_bar_in_a_column_that_is_wide_enough():
+    table = Table([[["position"], [parse("r*(K*b - c)*(K*b + c)/(b*(r + K*b))")]]], ["name", "value"])
+    assert r"\frac" in latex_fragment(Document("", [table]), None)
+
+
+def test_a_witness_says_when_it_need_not_be_an_equilibrium():
+    logistic = se.Model({"x": "r*x*(1 - x/K)"})
+    assert "need not be an equilibrium" in repr(logistic.verify("stable()"))
+    assert "need not be an equilibrium" not in repr(logistic.verify("stable()", at="x == 0"))
+
+
+def test_the_species_in_the_name_of_an_equilibrium_are_not_subscripts():
+    assert Latex().name("S_I_only") == r"\text{S I only}"

@@ -49,11 +49,12 @@ def convert(file: Path, number: int | None, values_name: str | None, output: Pat
     if output is None:
         click.echo(text, nl=False)
         return
-    from .._algebra.notation import as_text
+    from .._reports.document import Paragraph
+    from .._reports.rows import equalities, rate_equations
+    from .._reports.terminal import plain_text
 
     write_whole(output, text)
-    for state, rate in read.system.rates.items():
-        click.echo(f"d{state}/dt = {as_text(rate)}")
-    for name, meaning in read.system.lets.items():
-        click.echo(f"{name} = {as_text(meaning)}")
+    click.echo(
+        plain_text([Paragraph([line]) for line in (*rate_equations(read.system), *equalities(read.system.lets))])
+    )
     click.echo(f"Wrote {output}.")

@@ -20,9 +20,9 @@ from .long_term import long_term_section
 from .rows import (
     Rows,
     condition_line,
-    equalities,
     labelled,
     position_lines,
+    rate_blocks,
     table_with_names,
     taken_names,
     unused_names,
@@ -34,7 +34,6 @@ def is_exact_root(node: Expr) -> bool:
 
 
 def model_blocks(system: System) -> list[Block]:
-    rates = equalities({f"d{state}/dt": system.expand(rate) for state, rate in system.rates.items()})
     free = system.free_parameters
     groups = {
         "positive": [name for name in free if name not in system.real | system.nonnegative],
@@ -54,7 +53,7 @@ def model_blocks(system: System) -> list[Block]:
         facts.append(
             (["values"], listed([tree.compare(tree.name(n), "==", tree.decimal(v)) for n, v in system.values.items()]))
         )
-    return [*(Paragraph([rate]) for rate in rates), Table(facts)]
+    return [*rate_blocks(system), Table(facts)]
 
 
 def analysis_document(survey: Survey) -> list[Block]:

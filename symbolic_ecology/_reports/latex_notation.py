@@ -71,6 +71,9 @@ class Latex(Notation):
             return rf"\frac{{d {self.name(derivative[1])}}}{{dt}}"
         if text.startswith("costate("):
             return rf"\lambda_{{{self.name(text[len('costate(') : -1])}}}"
+        if text.endswith("_only"):
+            # An equilibrium's name lists the species present, and none of them is a subscript.
+            return latex_text(text.replace("_", " "))
         stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part] or [r"\_"]
         return _letters(stem) + (f"_{{{','.join(map(_letters, scripts))}}}" if scripts else "")
 

@@ -137,8 +137,10 @@ class _Writer:
         shares = _shares(wanted, self.page - _COLUMN_GAP * len(wanted))
         columns = "".join(rf">{{\raggedright\arraybackslash}}p{{{share:.1f}em}}" for share in shares)
         yield rf"\begin{{longtable}}{{@{{}}{columns}@{{}}}}\hline\noalign{{\smallskip}}"
+        # In a column that has all the room it wants, no formula is broken.
+        rooms = [share if share < want else self.page for share, want in zip(shares, wanted, strict=True)]
         for index, row in enumerate(rows):
-            cells = " & ".join(map(self.line, row, shares))
+            cells = " & ".join(map(self.line, row, rooms))
             ending = r"\\\noalign{\medskip}" + r"\hline\noalign{\smallskip}\endhead" * (index < len(head))
             yield rf"\relax {cells} {ending}"
         yield "\\hline\\end{longtable}\n"

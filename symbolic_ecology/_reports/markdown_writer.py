@@ -79,7 +79,9 @@ class Markdown:
                 case Proof(inner):
                     yield from ("<details><summary>Proof</summary>", *self.blocks(inner, level), "</details>")
                 case Steps(lines):
-                    yield "\n".join(f"{'  ' * depth}- {self.line(line)}" for depth, line in lines)
+                    # A list that opens indented is read as a block of code.
+                    least = min((depth for depth, _ in lines), default=0)
+                    yield "\n".join(f"{'  ' * (depth - least)}- {self.line(line)}" for depth, line in lines)
                 case Figure(_, caption) if self.attach:
                     yield from (f"![Bifurcations of the equilibria]({self.attach(block, 'svg')})", self.line(caption))
 

@@ -25,6 +25,6 @@ def picture(figure: Figure, kind: str) -> bytes:
         canvas = Canvas((7.2, 4.6 + 0.2 * len(subject.regions)), layout="constrained")
         draw_map(subject, canvas.subplots())
     else:
-        canvas = Canvas((6.4, 3.8), layout="constrained")
+        canvas = Canvas((6.4, 4.2), layout="constrained")
         draw_diagram(subject, figure.state, canvas.subplots())
     return figure_bytes(canvas, kind)

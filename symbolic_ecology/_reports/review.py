@@ -29,10 +29,13 @@ from .document import (
     listed,
     prose,
 )
+from .line_breaking import width
 from .notebook_writer import loading_code
 from .rows import Rows, abbreviations_in, equalities, labelled, step_lines
-from .verification import Verified, is_exact_condition, remark_line, shown_value, summary
+from .verification import Verified, is_exact_condition, remark_line, summary, witness_rows
 
+# In ems: the widest formula for a cell of the table of refuted claims.
+_CELL = 16.0
 _FAILED = ("refuted", "contradicted")
 _GROUPS = {
     "Refuted claims": _FAILED,
@@ -57,7 +60,7 @@ def _file_blocks(file: ClaimFile, outcomes: Sequence[Outcome]) -> Iterator[Block
     if system.source:
         yield Paragraph([f"Source: {system.source}"])
     if failed := [outcome for outcome in outcomes if outcome.verdict in _FAILED]:
-        rows = [([o.claim.id], [o.claim.says or o.claim.that], [_remedy(o)]) for o in failed]
+        rows = [([o.claim.id], _gist(o.claim), _remedy(o)) for o in failed]
         yield Table(rows, ["refuted", "statement", "correction"])
     names: list[list[Line]] = [
         [[tree.name(name)], ["the equilibria with ", where]] for name, where in system.equilibria.items()
@@ -72,8 +75,20 @@ def _file_blocks(file: ClaimFile, outcomes: Sequence[Outcome]) -> Iterator[Block
         yield from [Section(title, blocks)] if blocks else []
 
 
-def _remedy(outcome: Outcome) -> str:
-    return "none found" if outcome.correction is None else "see below"
+def _gist(claim: Claim) -> Line:
+    if claim.says:
+        return [claim.says]
+    place: Line = [] if claim.at is None else ["at ", claim.at, ": "]
+    condition: Line = [] if claim.iff is None else [" just when ", claim.iff]
+    return [*place, claim.that, *condition]
+
+
+def _remedy(outcome: Outcome) -> Line:
+    if outcome.correction is None:
+        return ["none found"]
+    if is_exact_condition(outcome) or width(outcome.correction) > _CELL:
+        return ["see below"]
+    return ["just when " * (outcome.claim.iff is not None), outcome.correction]
 
 
 def _numbers(values: Mapping[str, Fraction]) -> Line:
@@ -98,8 +113,7 @@ def claim_entry(system: System, outcome: Outcome) -> Entry:
     rows = statement_rows(system, claim, None if exact else correction)
     mentioned = [*claim.parts, *([] if correction is None else [correction])]
     rows += labelled("where", ([meaning] for meaning in abbreviations_in(system, mentioned)))
-    if outcome.witness:
-        rows.append(("witness", listed(equalities({name: shown_value(v) for name, v in outcome.witness.items()}))))
+    rows += witness_rows(outcome)
     rows += labelled("there", map(_evaluated, outcome.evaluations))
     if exact:
         rows.append(("correction", prose(outcome.difference.replace("holds exactly when", "just when"))))

@@ -11,7 +11,7 @@ from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
 from .._model.system import System
 from .._prover.steps import Step
-from .document import Line, Table, listed, prose
+from .document import Line, Paragraph, Table, listed, prose
 
 Rows: TypeAlias = list[tuple[str, Line]]
 
@@ -31,6 +31,15 @@ def labelled(label: str, lines: Iterable[Line]) -> Rows:
 
 def equalities(values: Mapping[str, Expr]) -> list[Expr]:
     return [tree.compare(tree.name(name), "==", value) for name, value in values.items()]
+
+
+def rate_equations(system: System) -> list[Expr]:
+    return equalities({f"d{state}/dt": rate for state, rate in system.rates.items()})
+
+
+def rate_blocks(system: System) -> list[Paragraph]:
+    """The equations, with the file's abbreviations written out."""
+    return [Paragraph([system.expand(equation)]) for equation in rate_equations(system)]
 
 
 def step_lines(steps: Iterable[Step], depth: int = 0) -> Iterator[tuple[int, Line]]:

@@ -10,7 +10,7 @@ from .._algebra import expression as tree
 from .._algebra.notation import as_text
 from .._claims.claim import VERDICTS, ClaimFile, Evaluation, Outcome, Value
 from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
-from .rows import proof_rows
+from .rows import Rows, equalities, labelled, proof_rows, rate_blocks
 
 Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]
 
@@ -20,11 +20,8 @@ def verification_document(files: Verified, *, proofs: bool = False) -> list[Bloc
     for file, outcomes in files:
         title = " - ".join(filter(None, [file.path, file.system.title])) or "Claims"
         entries = [outcome_entry(outcome, proofs=proofs) for outcome in outcomes]
-        rates: list[tuple[Line, Line]] = [
-            ([f"d{state}/dt"], ["= ", file.system.expand(rate)]) for state, rate in file.system.rates.items()
-        ]
         verdicts = Entries(entries) if entries else Paragraph(["It has no claims."])
-        blocks.append(Section(title, [Table(rates), verdicts]))
+        blocks.append(Section(title, [*rate_blocks(file.system), verdicts]))
     return [*blocks, *summary([outcome for _, outcomes in files for outcome in outcomes])]
 
 
@@ -60,15 +57,11 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
         [Marked(claim.id, "strong")],
         [*remark, claim.says or claim.that],
     ]
-    rows: list[tuple[str, Line]] = []
+    rows: Rows = []
     if proofs or outcome.verdict in ("refuted", "contradicted"):
         parts = {"at": claim.at, "given": claim.given, "claim": claim.that, "just when": claim.iff}
         rows += [(label, [part]) for label, part in parts.items() if part not in (None, tree.TRUE)]
-    if outcome.witness:
-        rows.append(
-            ("witness", listed([tree.compare(tree.name(n), "==", shown_value(v)) for n, v in outcome.witness.items()]))
-        )
-    rows += [("" if index else "there", _evaluated(part)) for index, part in enumerate(outcome.evaluations)]
+    rows += [*witness_rows(outcome), *labelled("there", map(_evaluated, outcome.evaluations))]
     if outcome.correction is not None:
         exact = is_exact_condition(outcome)
         rows.append(("correction", prose(outcome.difference) if exact else [outcome.correction]))
@@ -80,7 +73,24 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
 
 
-def shown_value(value: Value) -> tree.Expr:
+def witness_rows(outcome: Outcome) -> Rows:
+    if not outcome.witness:
+        return []
+    claim = outcome.claim
+    lines = [listed(equalities({name: _shown_value(value) for name, value in outcome.witness.items()}))]
+    # It is easy to forget `at`, and to take the verdict for one about an equilibrium.
+    if claim.at is None and claim.given == tree.TRUE and _speaks_of_stability(claim.that):
+        lines.append(["The claim has no 'at', so this need not be an equilibrium."])
+    return labelled("witness", lines)
+
+
+def _speaks_of_stability(node: tree.Expr) -> bool:
+    if node.head == "call":
+        return node.text in ("stable", "unstable", "saddle", "hopf")
+    return any(map(_speaks_of_stability, node.args))
+
+
+def _shown_value(value: Value) -> tree.Expr:
     long = len(as_text(value.exact)) > 24 and "." in value.text
     return tree.Expr("number", text=f"{float(value.text):.10g}...") if long else value.exact
 

@@ -16,7 +16,7 @@ from ..._numerics.shapes import Path
 from ..._study.findings import DiagramFindings, MapFindings, PointFindings
 from ..bifurcations import region_text
 from ..latex_notation import Latex
-from .style import COLOURS, new_axes, plain_label, symbol_label
+from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label
 
 _MARKS = {
     "hopf": ("H", "o"),
@@ -65,7 +65,7 @@ def draw_diagram(found: DiagramFindings, state: str, ax: Axes | None = None) -> 
     margin = 0.07 * (max(shown) - min(shown)) or 1
     ax.set(xlim=found.window, ylim=(min(shown) - margin, max(shown) + margin))
     ax.set(xlabel=symbol_label(found.parameter), ylabel=f"${{{Latex().name(state)}}}^*$")
-    ax.legend(fontsize="small", frameon=False)
+    legend_below(ax, columns=3)
     return ax
 
 

@@ -16,7 +16,7 @@ from ..._numerics.basins import UNLABELLED
 from ..._numerics.cycle_branches import CyclePath
 from ..._numerics.fates import Fate
 from ..._numerics.field import Array
-from .style import COLOURS, new_axes, plain_label, symbol_label
+from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label
 
 _DASHES = ("-", "--", "-.", ":")
 _MOST_LISTED = 10
@@ -79,5 +79,5 @@ def draw_cycles(paths: Sequence[CyclePath], state: str, ax: Axes) -> Axes:
     if heights:
         margin, (low, high) = 0.05 * (max(heights) - min(heights)), ax.get_ylim()
         ax.set_ylim(min(low, min(heights) - margin), max(high, max(heights) + margin))
-    ax.legend(fontsize="small", frameon=False)
+    legend_below(ax, columns=3)
     return ax
