@@ -16,11 +16,10 @@ def precisions() -> Iterator[int]:
     return (64 << step for step in count())
 
 
-@lru_cache(maxsize=1024)
-def _root_balls(coefficients: tuple[fmpq, ...], precision: int) -> list[arb]:
+def _root_balls(polynomial: fmpq_poly, precision: int) -> list[arb]:
     with ctx.workprec(precision):
         # Arb isolates the roots, and gives a real one an imaginary part that is exactly zero.
-        found: Any = fmpq_poly(list(coefficients)).complex_roots()
+        found: Any = polynomial.complex_roots()
         roots = [root.real for root, _ in found if root.imag.is_zero()]
         return sorted(roots, key=lambda root: root.mid())
 
@@ -28,7 +27,9 @@ def _root_balls(coefficients: tuple[fmpq, ...], precision: int) -> list[arb]:
 class NumberField:
     """Q(t), where t is real root number `index`, counted from below, of a monic irreducible polynomial."""
 
-    def __init__(self, modulus: fmpq_poly, index: int) -> None:
+    def __init__(self, modulus: fmpq_poly, index: int, roots: dict[int, list[arb]]) -> None:
+        # Enclosures of all the real roots at each precision so far, shared with the fields of the other roots.
+        self._roots = roots
         self.modulus = modulus
         self.index = index
         self.coefficients = tuple(modulus.coeffs())
@@ -39,7 +40,12 @@ class NumberField:
         return isinstance(other, NumberField) and (self.index, self.modulus) == (other.index, other.modulus)
 
     def __hash__(self) -> int:
-        return hash((self.index, len(self.coefficients), self.coefficients[0]))
+        return hash((self.index, len(self.coefficients), self.coefficients[0].p))
+
+    def generator_ball(self, precision: int) -> arb:
+        if precision not in self._roots:
+            self._roots[precision] = _root_balls(self.modulus, precision)
+        return self._roots[precision][self.index]
 
     def element(self, polynomial: fmpq_poly) -> Exact:
         reduced = polynomial % self.modulus
@@ -72,7 +78,9 @@ class Algebraic:
         self.polynomial = polynomial
 
     def ball(self, precision: int) -> arb:
-        root = _root_balls(self.field.coefficients, precision)[self.field.index]
+        root = self.field.generator_ball(precision)
+        if self.polynomial == _GENERATOR:
+            return root
         with ctx.workprec(precision):
             total = arb(0)
             for coefficient in reversed(self.polynomial.coeffs()):
@@ -197,8 +205,8 @@ def _rational_roots(polynomial: fmpq_poly) -> list[Exact]:
         if monic.degree() == 1:
             roots.append(-monic[0])
         else:
-            real = len(_root_balls(tuple(monic.coeffs()), 64))
-            roots += [Algebraic(NumberField(monic, index), _GENERATOR) for index in range(real)]
+            balls = {64: _root_balls(monic, 64)}
+            roots += [Algebraic(NumberField(monic, index, balls), _GENERATOR) for index in range(len(balls[64]))]
     return roots
 
 

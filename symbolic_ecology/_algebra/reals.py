@@ -15,7 +15,7 @@ from flint import arb, ctx, fmpq, fmpq_poly
 from .._errors import UndecidedError
 from .algebraic import Algebraic, Exact, exact_ball, exact_sign, precisions, real_roots
 from .polynomial import Polynomial
-from .rational import RationalFunction, to_fmpq, to_fraction
+from .rational import RationalFunction, to_fraction
 
 _REFINEMENTS = 8
 _LARGEST_EXACT_POWER = 200
@@ -268,26 +268,26 @@ def simplest_between(low: Exact | None, high: Exact | None) -> fmpq:
         upper = None if high is None else _bound(high, precision, arb.lower)
         if lower is None or upper is None or lower < upper:
             break
-    return to_fmpq(_stern_brocot(lower, upper))
+    return _stern_brocot(lower, upper)
 
 
-def _bound(value: Exact, precision: int, end: Callable[[arb], arb]) -> Fraction:
+def _bound(value: Exact, precision: int, end: Callable[[arb], arb]) -> fmpq:
     if isinstance(value, fmpq):
-        return to_fraction(value)
+        return value
     enclosure = value.ball(precision)
     with ctx.workprec(precision):
         mantissa, exponent = end(enclosure).man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    return fmpq(2) ** int(exponent) * mantissa
 
 
-def _stern_brocot(low: Fraction | None, high: Fraction | None) -> Fraction:
+def _stern_brocot(low: fmpq | None, high: fmpq | None) -> fmpq:
     if low is None or low < 0:
-        return Fraction(0) if high is None or high > 0 else -_stern_brocot(-high, None if low is None else -low)
+        return fmpq(0) if high is None or high > 0 else -_stern_brocot(-high, None if low is None else -low)
     wholes = []
-    while high is not None and low // 1 + 1 >= high:
-        wholes.append(whole := low // 1)
+    while high is not None and low.floor() + 1 >= high:
+        wholes.append(whole := low.floor())
         low, high = 1 / (high - whole), 1 / (low - whole) if low != whole else None
-    result = Fraction(low // 1 + 1)
+    result = fmpq(low.floor() + 1)
     for whole in reversed(wholes):
         result = whole + 1 / result
     return result

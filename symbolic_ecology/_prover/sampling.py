@@ -23,8 +23,9 @@ from .formula import (
     conjunction,
     equations,
     is_quantified,
+    polynomials,
 )
-from .points import holds, isolated_solutions, solutions_on_line
+from .points import holds, isolated_solutions, line_cells
 from .signs import Facts
 
 SMALL = [fmpq(text) for text in "1 2 1/2 3 4 1/3 1/4 5 3/2 2/3 3/4 6 8 10 1/5 1/10 9/10 20 100 1/100".split()]
@@ -104,7 +105,9 @@ class Sampler:
             for name in self.random.sample(sorted(clause.variables), min(4, len(clause.variables))):
                 fixed = {other: value for other, value in point.items() if other != name and isinstance(value, fmpq)}
                 line = conjunction(assign(part, fixed) for part in wanted[:count] if name in part.variables)
-                moved = next((value for value, _ in solutions_on_line(line, name, {}) if isinstance(value, fmpq)), None)
+                cells = line_cells(polynomials(line), name, {})
+                rationals = [value for value in (*cells[::2], *cells[1::2]) if isinstance(value, fmpq)]
+                moved = next((value for value in rationals if holds(line, {name: value})), None)
                 if moved is not None:
                     point[name] = moved
                     break

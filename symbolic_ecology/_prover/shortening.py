@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
+from .._algebra.clock import OutOfTimeError, time_left, time_limit
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import Point, sign_at
 from .formula import (
@@ -47,10 +49,12 @@ def shorten(formula: Formula, context: Formula) -> Formula:
     formula = simplify_fully(formula, facts)
     if formula in (TRUE, FALSE):
         return formula
-    if not all(isinstance(clause, Atom) and len(clause.factors) == 1 for clause in clauses(formula)):
-        guess = None if is_quantified(formula) else _from_sign_patterns(formula, context)
-        if guess is not None and _weight(guess) <= 1.25 * _weight(formula):
-            return guess
+    is_plain = all(isinstance(clause, Atom) and len(clause.factors) == 1 for clause in clauses(formula))
+    if not is_plain and not is_quantified(formula):
+        with suppress(OutOfTimeError), time_limit(time_left() / 2):
+            guess = _from_sign_patterns(formula, context)
+            if guess is not None and _weight(guess) <= 1.25 * _weight(formula):
+                return guess
     if is_impossible(both(context, formula), rounds=1):
         return FALSE
     return simplify_fully(_without_needless_parts(formula, context), facts)
