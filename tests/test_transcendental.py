@@ -27,6 +27,11 @@ SIR = {"S": "-b*S*I", "I": "b*S*I - g*I", "R": "g*I"}
         ({"x": "x*(b*exp(-d) - x - 1)"}, None, "exists(x > 0)", "b > exp(d)", "proved"),
         (LAMBERT, "x > 0", "x ~= 1.202168 and stable()", None, "proved"),
         (LAMBERT, "x > 0", "x ~= 1.2024", None, "refuted"),
+        (LAMBERT, "x > 0", "x == 4*exp(-x)", None, "proved"),
+        (LAMBERT, "x > 0", "1/(x - 1) > 4", None, "proved"),
+        # The only equilibrium is left out: one state has no Hopf point, and the denominator is the rate.
+        (LAMBERT, "x > 0", "frequency() > 5", None, "vacuous"),
+        (LAMBERT, "x > 0", "x > 5", "1/(4*exp(-x) - x) > 0", "vacuous"),
         (LAMBERT, None, "count(x > 0) == 1", None, "proved"),
         (LAMBERT, None, "exists(x > 2)", None, "refuted"),
         # The Dottie number.
@@ -59,6 +64,14 @@ def test_a_root_beyond_the_box_is_never_denied():
     model = Model({"x": "log(x) + 1/x - 20"})
     assert model.verify("x < 1", at="x > 0", timeout=3).status != "proved"
     assert model.verify("count(x > 0) == 1", timeout=3).status != "proved"
+
+
+@pytest.mark.parametrize(("at", "that"), [("x > 0", "exists(large)"), ("above_root", "x > 2")])
+def test_a_free_parameter_of_a_named_equilibrium_is_not_given_a_value(at, that):
+    # The equilibria are 1.841 and 2.120, so each claim holds for c = 1, and fails for c = 3 or for c = 1/4.
+    named = {"large": "x > c", "above_root": "x > 2*sqrt(c)"}
+    model = Model({"x": "abs(x - 2) - exp(-x)"}, parameters=["c"], equilibria=named)
+    assert model.verify(that, at=at, timeout=1).status in ("refuted", "undecided")
 
 
 def test_an_unsolved_equilibrium_is_not_taken_to_be_absent():
