@@ -74,6 +74,12 @@ def test_a_free_parameter_of_a_named_equilibrium_is_not_given_a_value(at, that):
     assert model.verify(that, at=at, timeout=1).status in ("refuted", "undecided")
 
 
+def test_a_large_carrying_capacity_inside_exp_is_no_obstacle():
+    # At (K, 0) the eigenvalues are -r and c*(1 - exp(-a*K)) - d, which is nearly 1.
+    model = Model(IVLEV).with_values(r=1, K=10**6, a=1, c=2, d=1)
+    assert model.verify("saddle() and (1/2)^(x*pi) < 10^-9", at="x > 0 and y == 0", timeout=3)
+
+
 def test_an_unsolved_equilibrium_is_not_taken_to_be_absent():
     theorems = Model(LAMBERT).global_behaviour(timeout=5)
     assert "~permanent()" not in [str(theorem.statement) for theorem in theorems]

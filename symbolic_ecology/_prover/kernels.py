@@ -43,6 +43,7 @@ from .sampling import Functions
 
 _ONE = RationalFunction.of(1)
 _CONSTANT_DIGITS = 30
+_HUGE = fmpq(10) ** 1000
 
 
 @dataclass(frozen=True)
@@ -95,11 +96,18 @@ class Kernels:
 
     def _enclosure(self, name: str) -> Formula:
         """Close rational bounds on a constant such as log(2), from ball arithmetic."""
+        variable = RationalFunction.variable(name)
         try:
-            low, high = map(to_fmpq, reals.enclosure(self.completed({}, [name])[name], _CONSTANT_DIGITS))
+            value = self.completed({}, [name])[name]
+            # Close bounds on exp(10^6) would have 400,000 digits.
+            size = abs(reals.ball(value, 256))
+            if size > arb(_HUGE):
+                return has_sign(variable * reals.sign(value) - _HUGE, POSITIVE)
+            if 0 < size < arb(1 / _HUGE):
+                return has_sign(variable * reals.sign(value) - 1 / _HUGE, NEGATIVE)
+            low, high = map(to_fmpq, reals.enclosure(value, _CONSTANT_DIGITS))
         except (UndecidedError, KeyError):
             return TRUE
-        variable = RationalFunction.variable(name)
         return both(has_sign(variable - low, NONNEGATIVE), has_sign(high - variable, NONNEGATIVE))
 
     def root(self, base: RationalFunction, degree: int) -> RationalFunction:
