@@ -24,12 +24,14 @@ from .formula import (
     TRUE,
     ZERO,
     Atom,
+    Exists,
     Formula,
     assign,
     both,
     clauses,
     conjunction,
     has_sign,
+    leaves,
     mask,
 )
 from .kernels import Kernels
@@ -87,6 +89,8 @@ def _enclosed_solutions(formula: Formula, unknowns: Sequence[str], kernels: Kern
     """
     if kernels.closure(formula.variables) - {*unknowns, *kernels.table}:
         raise UndecidedError("intervals need a value for every parameter")
+    if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
+        raise UndecidedError("a quantifier that only stands in for exp or log has no value at a point")
     if formula == FALSE:
         return []
     if not unknowns:
