@@ -2,12 +2,16 @@
 
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 from random import Random
 
 import pytest
-from differential import cases
+from differential import cases, derived
 
-SEEDS = {"unreduced": 20, "eigenvalues": 15, "transcendental": 12, "mutation": 5, "restatement": 15}
+from symbolic_ecology import Model
+from symbolic_ecology._algebra.expression import Expr
+
+SEEDS = {"unreduced": 20, "eigenvalues": 15, "transcendental": 12, "mutation": 5, "restatement": 15, "conditions": 6}
 
 
 @pytest.mark.parametrize("kind", SEEDS)
@@ -26,3 +30,22 @@ def test_a_prover_that_proves_everything_is_caught(kind, monkeypatch):
 
     monkeypatch.setattr(cases, "judge", credulous)
     assert any(cases.KINDS[kind](Random(seed), 1).status == "WRONG" for seed in range(20))
+
+
+def _weakened(condition):
+    return condition.rewrite(lambda node: Expr(node.head + "=", node.args) if node.head in ("<", ">") else None)
+
+
+def test_a_missing_equilibrium_and_a_wrong_border_are_caught():
+    model = Model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"})
+    *others, last = derived.by_analyze(None, model, 5)
+
+    def faults(families, capacity):
+        checks = derived.checks(model, families, {"K": Fraction(capacity), "d": Fraction(1, 2)})
+        return [statement.partition(":")[0] for statement, agrees in checks if not agrees]
+
+    # The prey rests at 1, so the predator invades at K = 1, and the Hopf point is at K = 3.
+    assert [faults([*others, last], capacity) for capacity in (1, 2, 3)] == [[], [], []]
+    assert faults(others, 2) == ["covered"]
+    assert faults([replace(last, whole={"exists": _weakened(last.whole["exists"])}), *others], 1) == ["exists"]
+    assert faults([replace(last, each={"stable": _weakened(last.each["stable"])}), *others], 3) == ["stable"]

@@ -8,6 +8,7 @@ from random import Random
 
 import sympy as sp
 
+from symbolic_ecology import UndecidedError
 from symbolic_ecology._algebra.notation import as_text
 from symbolic_ecology._claims.checking import words_in
 from symbolic_ecology._claims.claim import ClaimFile
@@ -17,7 +18,7 @@ from symbolic_ecology._claims.workers import Task, run_tasks
 from symbolic_ecology._readers.claim_file import read_claim_file
 from symbolic_ecology._reports.toml import claim_file_text
 
-from . import changes, generators, oracles
+from . import changes, derived, generators, oracles
 
 _ALGEBRAIC = ("algebra", "local analysis", "bifurcations", "harvesting")
 _GRID = [Fraction(text) for text in ("1/3", "1/2", "1", "3/2", "2", "3")]
@@ -130,7 +131,24 @@ def restatement(rng, seconds):
     return _compared(first.verdict == second.verdict, first, (system, claim), other)
 
 
-KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, transcendental, mutation, restatement)}
+def conditions(rng, seconds):
+    """What `analyze` or the Python API derives in general parameters, checked at some of their values."""
+    model, source = derived.random_model(rng), rng.choice([derived.by_analyze, derived.by_python])
+    try:
+        families = source(rng, model, seconds)
+    except UndecidedError:
+        return Result("undecided")
+    checked = 0
+    for values in derived.trial_values(rng, model, families):
+        for statement, agrees in derived.checks(model, families, values):
+            checked += 1
+            if not agrees:
+                where = ", ".join(f"{name} = {value}" for name, value in values.items())
+                return Result("WRONG", detail=f"{statement}, at {where}\n{claim_file_text(model._file)}")
+    return Result("agreed" if checked else "unchecked")
+
+
+KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, transcendental, mutation, restatement, conditions)}
 
 
 def _case(kind, seed, seconds):

@@ -1,5 +1,6 @@
 """Random models and claims. Numbers are small, so that borderline cases are common."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -121,3 +122,39 @@ def planted_equilibrium(rng):
         for state in states
     }
     return rates, rng.choice(PLACEMENTS)
+
+
+# In these, u and v are two species, and each ? is a constant.
+_GROWTHS = [*["?*u*(1 - u/?)", "u*(1 - u/(4*?))"] * 2, "?*u", "? - ?*u", "u*(u - ?)*(4*? - u)", "?*u/(? + u) - ?*u"]
+_LOSSES = ["?", "?*u", "?*u/(? + u)", "?*u^2/(? + u^2)"]
+_RESPONSES = ["u", *["u/(? + u)"] * 3, "u^2/(? + u^2)", "u/(? + u^2)", "u/(u + v)", "u/(? + u + v)"]
+# The effect on u, and the whole rate of v.
+_LINKS = [
+    *[("- ?*v*{response}", "v*(?*{response} - ?/3)"), ("- v*{response}", "v*({response} - ?/3)")] * 3,
+    ("- v*{response}", "v*(?*{response} - ?/3 - ?*v)"),
+    ("- ?*v*{response}", "?*v*(1 - ?*v/u)"),
+    ("- ?*u*v", "v*(? - v - ?*u)"),
+    ("+ ?*u*v", "v*(? - v + ?*{response})"),
+    ("+ ?*(v - u)", "?*(u - v) - ?*v"),
+    ("- ?*u*v + ?*v", "?*u*v - ?*v"),
+]
+
+
+def community(rng):
+    """The rates of one to three species, each linked to an earlier one, and their two to four parameters."""
+    states = ["x", "y", "z"][: rng.choice([1, 2, 2, 2, 3])]
+    rates = {"x": rng.choice(_GROWTHS).replace("u", "x")}
+    while len(states) == 1 and (rates["x"].count("?") < 2 or rng.random() < 0.4):
+        rates["x"] += " - " + rng.choice(_LOSSES).replace("u", "x")
+    for index, new in enumerate(states[1:], 1):
+        old, response = rng.choice(states[:index]), rng.choice(_RESPONSES).replace("?", rng.choice("ab12"))
+        effect, rates[new] = (
+            part.format(response=response).replace("u", old).replace("v", new) for part in rng.choice(_LINKS)
+        )
+        rates[old] += f" {effect}" + f" - ?*{old}" * (rng.random() < 0.15)
+    slots = sum(rate.count("?") for rate in rates.values())
+    parameters = ["a", "b", "c", "d"][: min(slots, rng.randint(2, 4))]
+    constants = [*parameters, *rng.choices([*parameters, "1", "1", "1", "1", "2", "2", "(1/2)"], k=slots)][:slots]
+    rng.shuffle(constants)
+    rates = {state: re.sub(r"\?", lambda _: constants.pop(), rate) for state, rate in rates.items()}
+    return rates, sorted(set(re.findall("[abcd]", "".join(rates.values()))))
