@@ -191,3 +191,9 @@ def test_vary_on_the_command_line(run):
     assert checked.exit_code == 0
     assert "Did you mean 'K'" in run("analyze", "model.toml", "--vary", "k").stderr
     assert "too: r, a, h, e" in run("analyze", "model.toml", "--vary", "K,d").stderr
+
+
+def test_a_threshold_that_no_equilibrium_reaches_is_not_listed():
+    model = se.Model({"x": "b - 2*x + a*x*y", "y": "y*(1 - y + c*x/(b + x))"})
+    found = [each for equilibrium in model.equilibria()[-2:] for each in equilibrium.bifurcations("b")]
+    assert 0 not in [each.threshold for each in found]

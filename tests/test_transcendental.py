@@ -108,3 +108,26 @@ def test_trigonometric_rates_survive_conversion(suffix, tmp_path):
     assert CliRunner().invoke(main, ["convert", str(source), "-o", str(tmp_path / f"out{suffix}")]).exit_code == 0
     ((state, found),) = load(tmp_path / f"out{suffix}").rates.items()
     assert float(found.subs(state, 0.3)) == pytest.approx(float(sp.sympify(rate).subs("x", 0.3)))
+
+
+def test_a_power_of_a_negative_base_is_not_passed_over():
+    # With n = 2, r = K = E = 1 the equilibrium x = 2 lies above K.
+    rates = {"x": "r*x*(1 - x/K)^n - E*x"}
+    assert Model(rates).verify("x < K", at="x > 0").status != "proved"
+    assert Model(rates, assume="x <= K").verify("x < K", at="x > 0").status == "proved"
+
+
+def test_a_power_that_is_not_real_is_not_a_pole():
+    verdict = Model({"x": "a - x"}).verify("(sqrt(x - 2) - 1)^(-a) > 0", given="x < 2 or x > 3")
+    assert verdict.status == "refuted"
+
+
+def test_zero_to_a_power_has_no_derivative_at_zero():
+    model = Model({"x": "a + b - x"}, nonnegative=["a", "b"])
+    assert model.verify("diff(b^a, a) == 0", given="b == 0").status != "proved"
+
+
+def test_a_kink_at_a_bifurcation_is_undecided():
+    verdict = Model({"x": "x*(p - abs(x))"}, real=["x", "p"]).verify("transcritical(p)", at="x == 0", given="p == 0")
+    assert verdict.status == "undecided"
+    assert "internal" not in verdict.method

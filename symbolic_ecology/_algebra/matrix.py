@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from .clock import check_time
 from .polynomial import Polynomial
 from .rational import RationalFunction, quotient
 
@@ -25,6 +26,7 @@ def characteristic(matrix: Matrix) -> list[RationalFunction]:
         column = [matrix[i][size] for i in range(size)]
         toeplitz = [_ONE, -row[size]]
         for step in range(size):
+            check_time()
             toeplitz.append(-dot(row[:size], column))
             if step < size - 1:
                 column = [dot(matrix[i][:size], column) for i in range(size)]
@@ -52,7 +54,9 @@ def determinant(matrix: Matrix) -> RationalFunction:
         index = min(usable, key=lambda i: len(rows[i][0]))
         pivot, *top = rows.pop(index)
         scale *= (-1) ** index
-        rows = [[(pivot * a - first * b) / previous for a, b in zip(rest, top, strict=True)] for first, *rest in rows]
+        for place, (first, *rest) in enumerate(rows):
+            check_time()
+            rows[place] = [(pivot * a - first * b) / previous for a, b in zip(rest, top, strict=True)]
         previous = pivot
     return quotient(previous, scale)
 

@@ -22,6 +22,8 @@ KnownSign: TypeAlias = Callable[[Polynomial], int]
 _SEARCH_LIMIT = 400
 _CAREFUL_LIMIT = 24
 _BLOCK_TERMS = 5
+# A long polynomial is split by only this many of its variables.
+_LONG_SPLITS = 6
 
 
 def _unknown(_: Polynomial) -> int:
@@ -148,15 +150,20 @@ def _length(node: Expr) -> float:
 @lru_cache(maxsize=2000)
 def _terms(polynomial: Polynomial) -> tuple[_Product, ...]:
     """The shortest sum of products that a narrow search finds."""
-    plain = tuple(
+    if not 2 < len(polynomial) <= _SEARCH_LIMIT:
+        return _monomials(polynomial)
+    ranked = sorted(_splits(polynomial), key=lambda parts: (sum(map(_rough_cost, parts)), parts))
+    if len(polynomial) > _CAREFUL_LIMIT:
+        return tuple(map(_factored, ranked[0]))
+    options = [_monomials(polynomial), *(tuple(map(_factored, parts)) for parts in ranked[:2])]
+    return min(options, key=lambda terms: reading_cost(_sum_text(terms, _unknown)))
+
+
+def _monomials(polynomial: Polynomial) -> tuple[_Product, ...]:
+    return tuple(
         _Product(coefficient, tuple((Polynomial.variable(name), power) for name, power in powers.items()))
         for powers, coefficient in polynomial.terms()
     )
-    if not 2 < len(polynomial) <= _SEARCH_LIMIT:
-        return plain
-    ranked = sorted(_splits(polynomial), key=lambda parts: (sum(map(_rough_cost, parts)), parts))
-    options = [tuple(map(_factored, parts)) for parts in ranked[: 2 if len(polynomial) <= _CAREFUL_LIMIT else 1]]
-    return min([plain, *options], key=lambda terms: reading_cost(_sum_text(terms, _unknown)))
 
 
 def _by_powers(polynomial: Polynomial, name: str) -> list[Polynomial]:
@@ -168,7 +175,8 @@ def _splits(polynomial: Polynomial) -> set[tuple[Polynomial, ...]]:
     positive, negative = polynomial.split_by_sign()
     found: list[Sequence[Polynomial]] = [(positive, -negative)]
     blocks: set[Polynomial] = set()
-    for name in polynomial.degrees:
+    commonest = sorted(polynomial.degrees, key=lambda name: -len(polynomial.derivative(name)))
+    for name in commonest[: None if len(polynomial) <= 2 * _CAREFUL_LIMIT else _LONG_SPLITS]:
         parts = _by_powers(polynomial, name)
         found += [parts, (parts[0], polynomial - parts[0]), (parts[-1], polynomial - parts[-1])]
         blocks |= {factor for part in parts for factor, _ in part.factors if 1 < len(factor) <= _BLOCK_TERMS}

@@ -228,11 +228,7 @@ class GeneralBifurcation(Bifurcation):
                     equation = equation.resultant(defining, variable)
             found += [factor for factor, _ in equation.factors if self.parameter in factor.degrees]
         # A resultant also vanishes for roots that are not feasible.
-        found = [
-            f
-            for f in found
-            if len(found) == 1 or not is_impossible(both(self.there.family.context, ~has_sign(f, NONZERO)))
-        ]
+        found = [f for f in found if not is_impossible(both(self.there.family.context, ~has_sign(f, NONZERO)))]
         return prod(found[1:], start=found[0]) if found else None
 
     @cached_property

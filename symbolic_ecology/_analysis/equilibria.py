@@ -49,13 +49,23 @@ def equilibria(flow: Flow, *, checked: bool = True) -> list[Family]:
     """Families that between them hold every equilibrium, from the fewest species present to the most."""
     if checked:
         flow.check_assumptions()
-    faces = sorted(flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states]))
-    found = [family for face in faces for family in _on_face(flow, face)]
+    return named(flow, list(each_family(flow)))
+
+
+def each_family(flow: Flow) -> Iterator[Family]:
+    """The same, one at a time and not yet named."""
+    for face in sorted(
+        flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states])
+    ):
+        yield from _on_face(flow, face)
+
+
+def named(flow: Flow, found: list[Family]) -> list[Family]:
     names = [flow.name_of(family.face) for family in found]
-    taken = Counter[str]()
+    total, taken = Counter(names), Counter[str]()
     for family, name in zip(found, names, strict=True):
         taken[name] += 1
-        family.name = f"{name}_{taken[name]}" if names.count(name) > 1 else name
+        family.name = f"{name}_{taken[name]}" if total[name] > 1 else name
     return found
 
 

@@ -15,7 +15,7 @@ from .._algebra.matrix import Matrix, dot
 from .._algebra.notation import as_text
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, solve_linear, to_fmpq
-from .._errors import InputError
+from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._prover.formula import (
     FALSE,
@@ -31,6 +31,7 @@ from .._prover.formula import (
     has_sign,
 )
 from .._prover.inversion import Inverted, inverted
+from .._prover.linear import is_linearly_impossible
 from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 from .._prover.signs import Facts, simplify_fully
@@ -77,7 +78,19 @@ class Flow(Translator):
         system = self.system
         signs = [self.formula(system.sign_condition(name)) for name in (*system.parameters, *system.states)]
         values = self._values_of(self._symbolic - set(self.states))
+        assumed = [self.condition(assumption) for assumption in system.assumptions]
+        clear = [both(each.formula, each.domain.formula) for each in assumed if not each.domain.smooth]
+        self._require_values(domain_of(assumed), both(*signs, values, *clear))
         return clauses(both(*signs, values, *map(self.formula, system.assumptions)))
+
+    def _require_values(self, domain: Domain, region: Formula) -> None:
+        """A point at which no formula gives the value, such as (-1)^n, may still count, so it cannot be dropped."""
+        unknown = both(region, *domain.defined, ~conjunction(domain.smooth))
+        if domain.smooth and not is_impossible(self.kernels.with_facts(unknown)):
+            raise UndecidedError(
+                "a power of a base that may be negative, or a derivative at a kink, has no known value. "
+                "Add an assumption that rules it out"
+            )
 
     def _values_of(self, names: Collection[str]) -> Formula:
         given = {name: value for name, value in self.system.values.items() if name in names}
@@ -148,6 +161,7 @@ class Flow(Translator):
     def at_rest(self) -> Formula:
         """The state is an equilibrium: every rate is zero, and no written denominator is."""
         rates = self.rates.values()
+        self._require_values(domain_of(rates), both(self.parameter_region, self.state_region))
         return both(self.state_region, domain_of(rates).formula, *(has_sign(rate.value, ZERO) for rate in rates))
 
     def rate_of(self, term: Term, more: Mapping[str, Term] | None = None) -> Term:
@@ -214,12 +228,12 @@ class Flow(Translator):
         )
 
     def faces(self, condition: Formula = TRUE) -> Iterator[Face]:
-        """The faces on which an equilibrium might meet `condition`. One that signs rule out is never entered."""
+        """The faces on which an equilibrium might meet `condition`. One that is ruled out is never entered."""
         signed = [state for state in self.states if state not in self.system.real]
 
         def visit(formula: Formula, absent: tuple[str, ...], present: tuple[str, ...]) -> Iterator[Face]:
             formula = simplify_fully(formula, self.facts)
-            if formula == FALSE:
+            if formula == FALSE or is_linearly_impossible(formula, present):
                 return
             if len(absent) + len(present) == len(signed):
                 numbers = {

@@ -16,6 +16,7 @@ from flint import fmpq
 
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import sign
+from .._errors import UndecidedError
 from .._prover.terms import Domain, Term, domain_of
 from .flow import Flow
 
@@ -54,7 +55,10 @@ class Jet:
     def partial(self, *variables: str) -> list[Element]:
         key = tuple(sorted(variables))
         if key not in self._values:
-            self._values[key] = [self.put(term.value) for term in self._derivative(key)]
+            try:
+                self._values[key] = [self.put(term.value) for term in self._derivative(key)]
+            except ZeroDivisionError:
+                raise UndecidedError("the rates are not known to be smooth enough here") from None
         return self._values[key]
 
     def direction(self, vector: Sequence[Element]) -> dict[str, Element]:

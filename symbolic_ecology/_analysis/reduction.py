@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import TypeAlias
 
 from .._algebra.abbreviation import reading_cost, shared_count
 from .._algebra.exact_text import exact_tree
@@ -36,6 +37,19 @@ from .family import Family
 
 # Past this many terms, no rewriting makes a polynomial printable, so it is left in the Jacobian's entries.
 PRINTABLE_TERMS = 120
+_MOST_PRODUCTS = 10_000
+
+_Substitution: TypeAlias = Sequence[tuple[str, RationalFunction]]
+
+
+def _within_reach(value: RationalFunction, substitution: _Substitution) -> RationalFunction | None:
+    """The result of the substitution, unless it is on its way to being far too long to print."""
+    for variable, replacement in substitution:
+        if variable in value.variables:
+            if len(value) * len(replacement) > _MOST_PRODUCTS:
+                return None
+            value = value.substitute(variable, replacement)
+    return value if len(value) <= 4 * PRINTABLE_TERMS else None
 
 
 class Reduction:
@@ -46,10 +60,10 @@ class Reduction:
         self.flow = family.flow
 
     @cached_property
-    def _substitutions(self) -> list[Sequence[tuple[str, RationalFunction]]]:
+    def _substitutions(self) -> list[_Substitution]:
         """Rewritings that change nothing at a member: all coordinates, or one variable solved from one equation."""
         family = self.family
-        found: list[Sequence[tuple[str, RationalFunction]]] = [family.branch.solved] if family.branch else []
+        found: list[_Substitution] = [family.branch.solved] if family.branch else []
         found.append(self._solved_for_parameters())
         for equation in equations(both(family.face.formula, family.selector)):
             for name, degree in equation.degrees.items():
@@ -57,7 +71,7 @@ class Reduction:
                     found.append([(name, solve_linear(equation, name))])
         return found
 
-    def _solved_for_parameters(self) -> Sequence[tuple[str, RationalFunction]]:
+    def _solved_for_parameters(self) -> _Substitution:
         """As authors do, use each equation to remove one parameter, such as a death rate."""
         branch = Branch(both(self.family.face.formula, self.family.selector), self.flow.system.parameters)
         while (pivot := best_pivot(branch.formula, branch.unknowns, self.family.facts)) and pivot.safe:
@@ -104,12 +118,9 @@ class Reduction:
 
     def _rewritten(self, value: RationalFunction) -> Iterator[RationalFunction]:
         for substitution in self._substitutions:
-            try:
-                option = value.substitute_each(dict(substitution))
-            except ZeroDivisionError:
-                continue
-            if len(option) <= 4 * PRINTABLE_TERMS:
-                yield option
+            with suppress(ZeroDivisionError):
+                if (option := _within_reach(value, substitution)) is not None:
+                    yield option
         for equation in equations(self.family.branch.formula) if self.family.branch else ():
             for name in equation.degrees:
                 lead = equation.coefficients(name)[-1]
@@ -158,7 +169,7 @@ class Reduction:
                     for variable, value in substitution:
                         rewritten = substitute(rewritten, variable, value)
                     if rewritten.size <= 20 * PRINTABLE_TERMS:
-                        forms.append(self._without_known_factors(rewritten))
+                        forms.append(self._without_known_factors(rewritten, atom))
             forms = sorted(set(forms), key=lambda form: (form.size, form.key))
         options = [phrase(form, facts) for form in forms[:6] if form.size <= PRINTABLE_TERMS]
         if not options or min(map(shared_count, options)) > 20:
@@ -168,9 +179,14 @@ class Reduction:
             key=lambda option: reading_cost(option) + 2 * self.flow.moves(option.names),
         )
 
-    def _without_known_factors(self, formula: Formula) -> Formula:
+    def _without_known_factors(self, formula: Formula, rival: Atom) -> Formula:
         formula = simplify_fully(formula, self.family.facts)
-        if isinstance(formula, Atom) and len(formula.factors) > 1 and formula.size <= PRINTABLE_TERMS:
+        if (
+            isinstance(formula, Atom)
+            and len(formula.factors) > 1
+            and formula.size <= PRINTABLE_TERMS
+            and len(formula.factors[-1]) <= 3 * rival.size + 8
+        ):
             known = settled_signs(formula.factors[:-1], self.family.context)
             return simplify_fully(formula, self.family.facts.given(known))
         return formula

@@ -30,7 +30,7 @@ from .._prover.formula import (
 )
 from .._prover.phrasing import phrase
 from .._prover.signs import Facts
-from .sign_stability import is_sign_stable
+from .structure import is_sign_stable, is_symmetrisable
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
 _FACTOR_LIMIT = 3000
@@ -207,18 +207,34 @@ class Spectrum:
         """Monic polynomials whose product is the characteristic polynomial."""
         return [factor for block in self.blocks for factor in _factors(characteristic(block))]
 
-    @cached_property
-    def _open_factors(self) -> Sequence[Vector]:
-        """Those of the blocks that their signs alone do not show to be stable."""
-        blocks = [block for block in self.blocks if len(block) < 3 or not is_sign_stable(block, self._facts)]
+    def _factors_of(self, blocks: Sequence[Matrix]) -> Sequence[Vector]:
         if len(blocks) == len(self.blocks):
             return self.factors
         return [factor for block in blocks for factor in _factors(characteristic(block))]
 
     @cached_property
+    def _open_blocks(self) -> Sequence[Matrix]:
+        """Those that their signs alone do not show to be stable."""
+        return [block for block in self.blocks if len(block) < 3 or not is_sign_stable(block, self._facts)]
+
+    @cached_property
+    def _open_factors(self) -> Sequence[Vector]:
+        return self._factors_of(self._open_blocks)
+
+    @cached_property
+    def _symmetrisable(self) -> Sequence[Matrix]:
+        return [block for block in self.blocks if len(block) > 2 and is_symmetrisable(block, self._facts)]
+
+    @cached_property
     def stable(self) -> Formula:
         """Every eigenvalue has a negative real part."""
-        return conjunction(map(_all_on_left, self._open_factors))
+        minors = [
+            determinant(submatrix(block, range(order))) * (-1) ** order
+            for block in self._symmetrisable
+            for order in range(1, len(block) + 1)
+        ]
+        others = self._factors_of([block for block in self._open_blocks if block not in self._symmetrisable])
+        return both(*(has_sign(minor, POSITIVE) for minor in minors), *map(_all_on_left, others))
 
     @cached_property
     def unstable(self) -> Formula:
@@ -261,7 +277,8 @@ class Spectrum:
     @cached_property
     def spirals(self) -> Formula:
         """Some eigenvalue is not real."""
-        return disjunction(map(_has_complex_root, self.factors))
+        others = [block for block in self.blocks if block not in self._symmetrisable]
+        return disjunction(map(_has_complex_root, self._factors_of(others)))
 
     @cached_property
     def kinds(self) -> dict[str, Formula]:

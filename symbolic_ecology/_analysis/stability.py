@@ -5,8 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import cached_property
 
+from flint import fmpq
+
 from .._algebra import expression as tree
 from .._algebra.abbreviation import shared_count
+from .._algebra.clock import check_time
 from .._algebra.exact_text import complex_roots
 from .._algebra.expression import Expr
 from .._algebra.matrix import Matrix, Vector, characteristic
@@ -20,6 +23,7 @@ from .._prover.formula import (
     POSITIVE,
     RELATIONS,
     SIGNS,
+    TRUE,
     Atom,
     Formula,
     both,
@@ -39,17 +43,20 @@ class Linearisation(Reduction):
 
     def __init__(self, family: Family) -> None:
         super().__init__(family)
-        kink = both(family.context, ~self.flow.jacobian_domain.formula)
         smooth, there = self.flow.jacobian_domain.formula, family.position or {}
-        if not (there and smooth.variables <= there.keys() and holds(smooth, there)) and not is_impossible(
-            self.flow.kernels.with_facts(kink)
-        ):
+        if smooth == TRUE or (there and smooth.variables <= there.keys() and holds(smooth, there)):
+            return
+        if not is_impossible(self.flow.kernels.with_facts(both(family.context, ~smooth))):
+            check_time()
             raise UndecidedError("the rates are not known to be differentiable here")
 
     @cached_property
     def matrix(self) -> Matrix:
         """Entries that the equations make zero are zero, so that blocks show."""
         entries = self.flow.jacobian_on(self.family.face)
+        point = self.family.point or {}
+        if point and len(rational := {n: v for n, v in point.items() if isinstance(v, fmpq)}) == len(point):
+            return [[entry.assign(rational) for entry in row] for row in entries]
         return [[self.reduced(entry) for entry in row] for row in entries]
 
     @cached_property
@@ -67,6 +74,8 @@ class Linearisation(Reduction):
 
     def _coefficients(self, matrix: Matrix) -> list[Expr]:
         """Each is worked out, or left in terms of the entries, whichever is shorter."""
+        if self.family.point:
+            return [self.written(value) for value in characteristic(matrix)[1:]]
         entries = {f"{i},{j}": entry for i, row in enumerate(matrix) for j, entry in enumerate(row) if entry}
         named = [
             [RationalFunction.variable(f"{i},{j}") if entry else entry for j, entry in enumerate(row)]
@@ -75,8 +84,8 @@ class Linearisation(Reduction):
         meanings = {name: self.written(entry) for name, entry in entries.items()}
         found = []
         for value, form in zip(characteristic(matrix)[1:], characteristic(named)[1:], strict=True):
-            options = [self.written(value)] if len(value) <= PRINTABLE_TERMS or self.family.point else []
-            options += [] if self.family.point else [tree.regrouped(short_form(form).substitute(meanings))]
+            options = [self.written(value)] if len(value) <= PRINTABLE_TERMS else []
+            options.append(tree.regrouped(short_form(form).substitute(meanings)))
             found.append(min(options, key=shared_count))
         return found
 

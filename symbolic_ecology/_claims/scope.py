@@ -100,6 +100,7 @@ class Scope(Flow):
         """Each face that may hold a selected equilibrium, with a scope on it and the rest of the selection."""
         parts = tree.operands(self.selection(selection), "and")
         plain = [part for part in parts if all(node.head != "call" for node in self.system.expand(part).walk())]
+        plain = [part for part in plain if not self.condition(part).domain.smooth]
         for face in self.faces(self.formula(tree.all_of(*plain))):
             inner = self.on(face)
             yield inner, face, inner.condition(tree.all_of(*(part for part in parts if part not in plain)))

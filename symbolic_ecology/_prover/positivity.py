@@ -158,7 +158,7 @@ def _false_by_cancelling(first: Formula, second: Formula, facts: Facts) -> str:
     usable = [
         a for a in (first, second) if isinstance(a, Atom) and len(a.factors) == 1 and a.signs not in (ZERO, NONZERO)
     ]
-    if len(usable) < 2 or first.size * second.size > 10 * _SIZE_LIMIT:
+    if len(usable) < 2 or first.size * second.size > _SIZE_LIMIT:
         return ""
     f, g = (atom.factors[0] * (1 if atom.signs & POSITIVE else -1) for atom in usable)
     for name in f.degrees:

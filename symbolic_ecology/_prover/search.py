@@ -47,6 +47,9 @@ from .signs import Facts, simplify_fully
 from .smt import ask_z3
 from .triangular import best_pivot
 
+# The work, in terms, of a first look at the signs.
+_GLANCE = 150
+
 # Solutions, each with the method that found it.
 _Found: TypeAlias = Iterator[tuple[Point, str]]
 
@@ -147,8 +150,8 @@ class _Case:
             yield from self._in_each_case(lambda case: case.advance(effort))
             return
         # Most formulas that outlast a glance at their signs have a solution, and sampling is the quicker way to one.
-        if effort == 0:
-            self._by_signs(100)
+        if effort == 0 and self.formula.size <= _GLANCE:
+            self._by_signs(_GLANCE)
         if not self.closed:
             yield from self._sampled(64 + 96 * effort, effort + 1, solving=True)
             self._by_signs(1500 * 4**effort)

@@ -113,7 +113,7 @@ class Translator:
         if fraction is None or fraction.q > _LARGEST_ROOT:
             # A negative base gives a real power just when the exponent is whole, which no formula can say.
             unknown = frozenset({~has_sign(base.value, NEGATIVE)})
-            pole = both(has_sign(base.value, ZERO), has_sign(exponent.value, NEGATIVE))
+            pole = both(*domain.real, has_sign(base.value, ZERO), has_sign(exponent.value, NEGATIVE))
             more = (
                 Domain(frozenset({~pole}), smooth=unknown) if fraction is None else Domain(frozenset({~pole}), unknown)
             )
@@ -163,9 +163,15 @@ class Translator:
     def derivative(self, term: Term, variable: str) -> Term:
         """A denominator that only differentiation brings in marks a kink, where nothing is claimed to be known."""
         value = self.kernels.derivative(term.value, variable)
-        if not self.kernels.depending_on([variable], term.value.variables):
+        moving = [self.kernels.table[name] for name in self.kernels.depending_on([variable], term.value.variables)]
+        if not moving:
             return Term(value, term.domain)
-        return Term(value, term.domain | Domain(smooth=frozenset({has_sign(value.denominator, NONZERO)})))
+        smooth = {has_sign(value.denominator, NONZERO)}
+        for base, exponent in (kernel.arguments for kernel in moving if kernel.function == "power"):
+            # 0^p jumps at p = 0, and no denominator shows it.
+            if variable in self.kernels.closure(exponent.variables):
+                smooth.add(either(has_sign(base, NONZERO), has_sign(exponent, NONZERO)))
+        return Term(value, term.domain | Domain(smooth=frozenset(smooth)))
 
     def condition(self, node: Expr) -> Statement:
         if node.head == "name":

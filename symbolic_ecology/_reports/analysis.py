@@ -80,11 +80,9 @@ def conservation_sections(survey: Survey) -> list[Block]:
 
 
 def summary_line(survey: Survey) -> Line:
-    if not survey.complete:
-        return ["The equilibria were not found."]
     found = survey.equilibria
     if not found:
-        return ["There is no equilibrium."]
+        return ["There is no equilibrium." if survey.complete else "The equilibria were not found."]
     single = all(each.most == 1 for each in found)
     noun = (
         ("equilibrium" if single else "family of equilibria")
@@ -99,7 +97,7 @@ def summary_line(survey: Survey) -> Line:
         parts.append(f"{n} stable under a condition")
     if n := sum(each.stable is None for each in found):
         parts.append(f"{n} whose stability was not derived")
-    return [Marked(f"{len(found)} {noun}", "strong"), f": {', '.join(parts)}."]
+    return [Marked(f"{'' if survey.complete else 'At least '}{len(found)} {noun}", "strong"), f": {', '.join(parts)}."]
 
 
 def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:

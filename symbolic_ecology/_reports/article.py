@@ -172,8 +172,8 @@ def _derivation(system: System, found: EquilibriumFindings) -> Iterator[Block]:
     else:
         rows += labelled("eigenvalues", eigenvalue_lines(system, found))
         test = "The equilibrium is stable just when each of these is negative"
-        if found.factors:
-            test = "The Routh-Hurwitz criterion says when all of these have negative real parts"
+        if len(found.eigenvalues) < len(found.jacobian):
+            test = "The Routh-Hurwitz criterion says when all the eigenvalues have negative real parts"
     entries = labelled("Jacobian", _jacobian_lines(system, found.jacobian))
     if found.decimals is not None and any(width(entry) > _CELL for row in found.jacobian for entry in row):
         # An exact algebraic number tells a reader less than the eigenvalues do.

@@ -179,7 +179,7 @@ def _claims_about(system: System, found: EquilibriumFindings) -> Iterator[Claim]
             "Its eigenvalues in closed form.",
             tree.all_of(*(tree.call("eigenvalue", v) for v in dict.fromkeys(simple))),
         )
-    if len(simple) < len(system.states):
+    if found.factors and found.coefficients:
         coefficients = [
             tree.compare(tree.call("charpoly", tree.number(k)), "==", a) for k, a in enumerate(found.coefficients, 1)
         ]

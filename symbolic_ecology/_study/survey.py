@@ -9,10 +9,10 @@ from functools import cache
 from typing import Any
 
 from .._algebra import expression as tree
-from .._algebra.clock import time_left, time_limit
+from .._algebra.clock import OutOfTimeError, time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._analysis.conservation import conserved_quantities
-from .._analysis.equilibria import equilibria, singular_sets
+from .._analysis.equilibria import each_family, named, singular_sets
 from .._analysis.family import Family
 from .._analysis.flow import Flow
 from .._analysis.stability import Linearisation
@@ -24,6 +24,8 @@ from .long_term import long_term
 from .varying import Varied, freed, study_diagram, study_map
 
 _LONG_TERM_SECONDS = 12.0
+# The most states that may interact, where the parameters have no values.
+_MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -31,34 +33,48 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
     flow = flow_of(system)
     linearised = cache(Linearisation)
 
-    def spectrum(family: Family) -> dict[str, Any]:
+    def readable(family: Family, most: int) -> Linearisation:
         linear = linearised(family)
-        found: dict[str, Any] = {"jacobian": linear.jacobian, "coefficients": linear.coefficients}
+        if family.position is None and (size := max(map(len, linear.spectrum.blocks))) > most:
+            raise UndecidedError(f"{size} states interact, so the formulas would be too long to read")
+        return linear
+
+    def jacobian(family: Family) -> dict[str, Any]:
+        linear = linearised(family)
+        found: dict[str, Any] = {"jacobian": linear.jacobian}
         if family.is_continuum:
             found["stable_across"] = linear.stable_across
         if family.position is not None:
             found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(DIGITS)]
-        return {**found, "eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
+        return found
+
+    def eigenvalues(family: Family) -> dict[str, Any]:
+        is_small = family.position is not None or len(flow.states) <= _MOST_IN_A_POLYNOMIAL
+        linear = readable(family, _MOST_IN_A_POLYNOMIAL)
+        found = {"eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
+        return {**found, "coefficients": linear.coefficients if is_small else ()}
 
     # Each with the most seconds that it may take. What the last two do not find soon, they seldom find at all.
     stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
         ("existence", seconds, lambda family: {"exists": family.exists, "exists_if": family.exists_if}),
         ("stability", seconds, lambda f: {"stable": linearised(f).condition(linearised(f).spectrum.stable)}),
-        ("Jacobian", seconds, spectrum),
+        ("Jacobian", seconds, jacobian),
+        ("eigenvalues", seconds, eigenvalues),
         ("number", 6.0, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
-        ("type", 5.0, lambda family: {"kinds": linearised(family).possible_kinds}),
+        ("type", 5.0, lambda family: {"kinds": readable(family, _MOST_IN_A_TYPE).possible_kinds}),
     ]
     with time_limit(seconds):
-        families = equilibria(flow)
-        found = [_position(family) for family in families]
-        result = Survey(flow.system, tuple(found), True, tuple(singular_sets(flow)), steps=len(stages) * len(found))
+        flow.check_assumptions()
+        families, found, unreached = _listed(flow)
+        singular, steps = tuple(singular_sets(flow)), len(stages) * len(found)
+        result = Survey(flow.system, tuple(found), not unreached, singular, left_out=unreached, steps=steps)
         yield result
         if varied:
             try:
                 with time_limit(time_left() * 0.8):
                     result = _with_varied(result, flow_of(freed(system, varied)), varied)
             except UndecidedError as reason:
-                result = replace(result, left_out=(f"The bifurcations were not derived: {reason}.",))
+                result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
             yield result
         for stage, most, derive in stages:
             for index, family in enumerate(families):
@@ -78,6 +94,23 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
             for theorems in long_term(flow, attractors):
                 yield (result := replace(result, long_term=theorems))
+
+
+def _listed(flow: Flow) -> tuple[list[Family], list[EquilibriumFindings], tuple[str, ...]]:
+    """The families that most of the time is enough to place, and a note if that is not all of them."""
+    placed: dict[Family, EquilibriumFindings] = {}
+    unreached: tuple[str, ...] = ()
+    try:
+        with time_limit(time_left() * 0.8):
+            for family in each_family(flow):
+                placed[family] = _position(family)
+    except OutOfTimeError:
+        if not placed:
+            raise
+        most = len(next(reversed(placed)).face.present)
+        unreached = (f"The time ran out, so equilibria with {most} or more species present may be missing.",)
+    families = named(flow, list(placed))
+    return families, [replace(placed[family], name=family.name) for family in families], unreached
 
 
 def _with_varied(result: Survey, flow: Flow, varied: Varied) -> Survey:

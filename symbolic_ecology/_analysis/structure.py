@@ -1,10 +1,11 @@
-"""Stability that follows from the signs of a Jacobian's entries, with no determinant expanded."""
+"""Stability that follows from the structure of a Jacobian, with no Hurwitz determinant expanded."""
 
 from __future__ import annotations
 
 from itertools import combinations
 
 from .._algebra.matrix import Matrix
+from .._algebra.rational import RationalFunction
 from .._prover.formula import NEGATIVE, POSITIVE
 from .._prover.signs import Facts
 
@@ -27,3 +28,24 @@ def is_sign_stable(block: Matrix, facts: Facts) -> bool:
     while forced := {j for i in nodes if i not in moving and len(left := neighbours[i] & moving) == 1 for j in left}:
         moving -= forced
     return not moving
+
+
+def is_symmetrisable(block: Matrix, facts: Facts) -> bool:
+    """True only if some positive diagonal D makes DA symmetric, for an irreducible block, wherever `facts` hold.
+
+    A is then similar to a symmetric matrix, so its eigenvalues are real. By Sylvester's criterion, they are all
+    negative just when the leading principal minors of -A are all positive.
+    """
+    weights, waiting = {0: RationalFunction.of(1)}, [0]
+    while waiting:
+        i = waiting.pop()
+        for j in (j for j in range(len(block)) if j != i and (block[i][j] or block[j][i])):
+            if not (block[i][j] and block[j][i]):
+                return False
+            weight = weights[i] * block[i][j] / block[j][i]
+            if j not in weights:
+                weights[j] = weight
+                waiting.append(j)
+            if weight != weights[j] or facts.signs(weight) != POSITIVE or facts.signs(weight**-1) != POSITIVE:
+                return False
+    return True
