@@ -127,7 +127,7 @@ class _Case:
         self.closed = False
         # Every solution is known, and none was accepted.
         self.exhausted = False
-        self._reduced = False
+        self._reduced, self._depth = False, 0
         self._cases: list[_Case] | None = None
         self._signs: SignSearch | None = None
 
@@ -153,7 +153,8 @@ class _Case:
         if effort == 0 and self.formula.size <= _GLANCE:
             self._by_signs(_GLANCE)
         if not self.closed:
-            yield from self._sampled(64 + 96 * effort, effort + 1, solving=True)
+            # Deep cases are many, and most are empty.
+            yield from self._sampled((64 + 96 * effort) * 2 // max(2, self._depth), effort + 1, solving=True)
             self._by_signs(1500 * 4**effort)
 
     def consult(self, effort: int) -> _Found:
@@ -259,6 +260,7 @@ class _Case:
         def case(choice: Formula, rest: Formula) -> _Case:
             child = _Case(both(rest, choice), self.run, self.functions, self.solved)
             child.proof.assuming(choice)
+            child._depth = self._depth + 1
             return child
 
         facts = Facts(self.formula)
