@@ -1,5 +1,6 @@
 """Other people's executors, lost workers, and what an interrupted run keeps."""
 
+import csv
 import json
 import os
 import signal
@@ -52,11 +53,22 @@ def test_an_executor_gives_the_same_verdicts(pool, model):
     assert [status for status, _ in alone] == ["proved", "refuted"]
 
 
+def test_basins_do_not_depend_on_the_processes():
+    rivals, square = se.Model({"x": "x*(1 - x - 2*y)", "y": "y*(1 - y - 2*x)"}), {"x": (0, 1), "y": (0, 1.1)}
+    alone = rivals.basins(square, points=4, jobs=1)
+    with ThreadPoolExecutor(2) as executor:
+        for other in (rivals.basins(square, points=4, jobs=2), rivals.basins(square, points=4, executor=executor)):
+            assert (other.labels.tolist(), other.fates) == (alone.labels.tolist(), alone.fates)
+
+
 @pytest.mark.usefixtures("model")
 def test_time_limits_hold_on_a_dask_cluster(run):
     with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
         result = run("verify", "endless.toml", "--scheduler", cluster.scheduler_address, "--timeout", 1, "--json")
         assert cluster.scheduler.n_tasks == 4
+        sweep = "sweep quick.toml --vary K=1:3 --points 3 --set r=1 --start x=0.1 --scheduler"
+        table = run(*sweep.split(), cluster.scheduler_address).stdout
+    assert [float(row["x_high"]) for row in csv.DictReader(table.splitlines())] == [1, 2, 3]
     claims = json.loads(result.stdout)["claims"]
     assert [claim["verdict"] for claim in claims] == ["proved", "refuted", "undecided", "vacuous"]
     assert "limit" in claims[2]["method"]

@@ -270,3 +270,40 @@ def test_the_command_writes_csv(logistic):
 def test_the_command_refuses_bad_options(logistic, arguments, message):
     result = logistic(*arguments.split())
     assert (result.exit_code, result.stdout, message in result.stderr) == (2, "", True)
+
+
+def test_a_sweep_meets_the_cycles_of_the_hopf_normal_form():
+    # For m > 0 the circle of radius sqrt(m) attracts, and it turns at the speed w.
+    rates = {"x": "m*x - w*y - x*(x^2 + y^2)", "y": "w*x + m*y - y*(x^2 + y^2)"}
+    rows = se.Model(rates, real=["x", "y", "m"]).sweep({"m": (-1, 4), "w": (1, 2)}, {"x": 1, "y": 0}, points=2)
+    assert [(row["m"], row["w"], row["fate"]) for row in rows] == [
+        (-1, 1, "equilibrium"),
+        (-1, 2, "equilibrium"),
+        (4, 1, "cycle"),
+        (4, 2, "cycle"),
+    ]
+    assert [row["x_high"] for row in rows] == pytest.approx([0, 0, 2, 2], abs=1e-5)
+    assert [row["period"] for row in rows[2:]] == pytest.approx([2 * np.pi, np.pi])
+
+
+def test_a_sweep_keeps_the_rows_that_have_no_orbit():
+    rows = se.Model({"x": "x*(K - x)"}, assume="K < 2").sweep({"K": (1, 3)}, {"x": 1}, points=2)
+    assert [(row["fate"], row["x_low"]) for row in rows] == [("equilibrium", 1), ("undecided", None)]
+    assert "assumptions" in rows[1]["detail"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--vary β --start θ=1 --values base", "beta needs a range"),
+        ("--vary β=0:1 --start θ=1 --values base", "positive"),
+        ("--vary β=1:2 --start base", "with_values: base"),
+        ("--vary θ=1:2 --start base --values base", "not a parameter"),
+        ("--vary β=1:2 --start z=1 --values base", "not a state"),
+        ("--vary β=1:2,r=1:2 --start base --points 5000", "orbits"),
+    ],
+)
+def test_a_sweep_that_cannot_be_made(run, tmp_path, options, cause):
+    (tmp_path / "m.toml").write_text('rates.theta = "r*theta*(beta - theta)"\nvalues.base = {r = 1, theta = 1}')
+    result = run("sweep", "m.toml", *options.split())
+    assert (result.exit_code, cause in result.stderr) == (2, True)

@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT
 
 import symbolic_ecology as se
+from symbolic_ecology._claims.executors import Processes
 from symbolic_ecology._claims.running import verify_files
 from symbolic_ecology._readers.claim_file import read_claim_file
 
@@ -17,7 +18,7 @@ MOST_OPERATORS = {"charles": 60, "hakim": 60, "haque": 60, "robby": 60, "yadav":
 @pytest.mark.parametrize("name", MOST_OPERATORS)
 def test_verdicts_and_corrections(name):
     file = read_claim_file(ROOT / "derivations" / f"{name}.toml")
-    ((_, outcomes),) = verify_files([file], 60, 1)
+    ((_, outcomes),) = verify_files([file], 60, Processes(1))
     # derivations/README.md counts the expected verdicts, and relies on this.
     assert len(outcomes) > 50
     assert [outcome.claim.id for outcome in outcomes if not outcome.as_expected] == []
@@ -29,7 +30,7 @@ def test_verdicts_and_corrections(name):
         if outcome.correction
     ]
     assert len(mended) >= 0.6 * len(refuted)
-    ((_, again),) = verify_files([replace(file, claims=tuple(mended))], 60, 1)
+    ((_, again),) = verify_files([replace(file, claims=tuple(mended))], 60, Processes(1))
     assert [outcome.claim.id for outcome in again if outcome.verdict != "proved"] == []
 
 

@@ -16,7 +16,7 @@ SURFACE = {
     "EcologyError": None,
     "InputError": None,
     "UndecidedError": None,
-    "Model": "analyze(timeout,vary) assuming(conditions) assumptions basins(within,fixed,points) "
+    "Model": "analyze(timeout,vary) assuming(conditions) assumptions basins(within,fixed,points,jobs,executor) "
     "bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
     "equilibria() equilibrium(name) "
@@ -24,7 +24,8 @@ SURFACE = {
     "lyapunov_test(function,at,timeout) parameters "
     "phase_portrait(starts,within,ax) rates "
     "simulate(start,until) singular_points() "
-    "solve(condition,parameter) states symbols(names) title value_sets values "
+    "solve(condition,parameter) states "
+    "sweep(vary,start,points,timeout,jobs,executor) symbols(names) title value_sets values "
     "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs,executor) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
@@ -54,7 +55,9 @@ SURFACE = {
     "word": "name,args",
 }
 FLAGS = {
-    "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points",
+    "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points "
+    "--jobs --scheduler",
+    "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",
     "new": "file",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",

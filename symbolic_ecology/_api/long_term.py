@@ -18,6 +18,7 @@ from .._analysis.family import Family
 from .._analysis.long_term.quadratic_form import quadratic_form
 from .._claims.checking import Checker, check_plain
 from .._claims.claim import Claim, ClaimFile
+from .._claims.executors import Processes
 from .._claims.running import verify_files
 from .._claims.scope import Scope
 from .._claims.words import WORDS
@@ -167,7 +168,7 @@ class LyapunovTest:
     def verdict(self) -> Verdict:
         """On the claim that dV/dt <= 0 at every positive state."""
         claim = Claim("", tree.compare(tree.call("rate", self._function), "<="))
-        ((_, (outcome,)),) = verify_files([ClaimFile(self._system, (claim,))], self._seconds, 1)
+        ((_, (outcome,)),) = verify_files([ClaimFile(self._system, (claim,))], self._seconds, Processes(1))
         return Verdict(outcome, self._symbols, self._system)
 
     def __repr__(self) -> str:

@@ -22,6 +22,8 @@ from .._analysis.equilibria import equilibria, singular_sets
 from .._analysis.thresholds import solve_for
 from .._claims.checking import Checker, check_claim_part, differentiated
 from .._claims.claim import Claim, ClaimFile
+from .._claims.executors import Processes
+from .._claims.grids import sweep
 from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._claims.running import survey_within, verify_files
 from .._claims.scope import Scope
@@ -41,7 +43,7 @@ from .equilibrium import Equilibrium
 from .harvesting import Harvesting
 from .lambdifying import numeric_function
 from .long_term import LyapunovTest, Theorem
-from .orbits import Basins, Orbit
+from .orbits import Basins, Orbit, read_start
 from .results import Report, Verdict
 
 if TYPE_CHECKING:
@@ -318,9 +320,34 @@ class Model:
         """
         return Orbit(self._scope, self._symbols, _start(self._system, start), until)
 
-    def basins(self, within: Mapping[Any, Any], fixed: Mapping[Any, Any] | None = None, points: int = 20) -> Basins:
+    def basins(
+        self,
+        within: Mapping[Any, Any],
+        fixed: Mapping[Any, Any] | None = None,
+        points: int = 20,
+        *,
+        jobs: int | None = None,
+        executor: Executor | None = None,
+    ) -> Basins:
         """Where orbits go from a square grid of starts. `within` has the ranges of two states, and `fixed` the rest."""
-        return Basins(self._scope, self._symbols, self._varied(within), fixed, points)
+        return Basins(self._scope, self._symbols, self._varied(within), fixed, points, Processes(jobs, executor))
+
+    def sweep(
+        self,
+        vary: Mapping[Any, Any],
+        start: Mapping[Any, Any] | str,
+        points: int = 20,
+        *,
+        timeout: float = CLAIM_SECONDS,
+        jobs: int | None = None,
+        executor: Executor | None = None,
+    ) -> list[dict[str, Any]]:
+        """Where the orbit from `start` goes, over a grid of one parameter or two. `vary` has their ranges.
+
+        There is a row for each point, as `pandas.DataFrame` and `csv.DictWriter` take them.
+        """
+        first = read_start(_start(self._system, start), self._symbols)
+        return sweep(self._system, self._varied(vary), first, points, timeout, Processes(jobs, executor))
 
     def phase_portrait(self, starts: Any = None, within: Any = (), ax: Axes | None = None) -> Axes:
         """Orbits, cycles and equilibria by type, and for two states the nullclines and separatrices too.
@@ -376,7 +403,7 @@ class Model:
         for key in parts:
             with reading(f"`{key}`"):
                 check_claim_part(system, claim, key)
-        ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, 1)
+        ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, Processes(1))
         return Verdict(outcome, symbols, system)
 
     def _selection(self, at: Any, symbols: Symbols) -> Expr:
@@ -407,7 +434,7 @@ class Model:
         self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None, executor: Executor | None = None
     ) -> Report:
         """Give each claim of the loaded file a verdict. `timeout` is for each claim, on an `executor` too."""
-        return Report(verify_files([self._file], timeout, jobs, executor=executor), self._file, self._symbols)
+        return Report(verify_files([self._file], timeout, Processes(jobs, executor)), self._file, self._symbols)
 
     def analyze(self, *, timeout: float = ANALYSIS_SECONDS, vary: Any = ()) -> Report:
         """Everything that the `analyze` command derives. What does not fit in the time is named and left out.

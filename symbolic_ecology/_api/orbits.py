@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._algebra.exact_text import exact_tree
-from .._algebra.reals import approximation
 from .._analysis.bifurcations import PointBifurcation
 from .._analysis.flow import Flow
+from .._claims.executors import Processes
+from .._claims.grids import check_grid, endings_from
 from .._claims.running import plain_scope
 from .._errors import InputError, suggestion
-from .._numerics import fates
-from .._numerics.basins import label_starts
 from .._numerics.cycle_branches import CyclePath, from_hopf_points, from_start
+from .._numerics.endings import Ending, labelled
 from .._numerics.field import check_start
 from .._numerics.simulation import course_from, simulate
 from .._study.varying import Varied
@@ -63,21 +62,20 @@ class CycleBranch:
     ends: tuple[str, str]
 
 
-def _fate(found: fates.Fate, symbols: Symbols) -> Fate:
-    if (lap := found.lap) is not None:
-        ranges = {symbols.symbol(state): ends for state, ends in lap.ranges().items()}
-        multipliers = tuple(value if value.imag else value.real for value in lap.multipliers.tolist())
-        return Fate(found.kind, found.text, period=lap.period, ranges=ranges, multipliers=multipliers)
-    if found.point is None:
+def _fate(found: Ending, symbols: Symbols) -> Fate:
+    if found.period is not None:
+        ranges = {symbols.symbol(state): ends for state, ends in (found.ranges or {}).items()}
+        return Fate(found.kind, found.text, period=found.period, ranges=ranges, multipliers=found.multipliers)
+    if found.position is None:
         return Fate(found.kind, found.text)
     point = {
-        symbols.symbol(state): symbols.write(exact_tree(value)) if found.equilibrium else float(approximation(value))
-        for state, value in found.point.items()
+        symbols.symbol(state): symbols.write(found.exactly[state]) if found.exactly else value
+        for state, value in found.position.items()
     }
     return Fate(found.kind, found.text, point, found.equilibrium or None)
 
 
-def _read_start(start: Any, symbols: Symbols) -> dict[str, Fraction]:
+def read_start(start: Any, symbols: Symbols) -> dict[str, Fraction]:
     if not isinstance(start, Mapping):
         raise InputError(f"give a value for each state as a mapping, such as {{'x': 1}}, not {start!r}")
     found = {}
@@ -93,8 +91,8 @@ class Orbit:
     def __init__(self, flow: Flow, symbols: Symbols, start: Any, until: Any) -> None:
         with reading("`until`"):
             end = None if until is None else exact_number(until)
-        self._times, self._states, found = simulate(flow, _read_start(start, symbols), end)
-        self._symbols, self._found = symbols, found
+        self._times, self._states, found = simulate(flow, read_start(start, symbols), end)
+        self._symbols, self._found = symbols, found.ending
 
     @property
     def times(self) -> Any:
@@ -129,26 +127,24 @@ class Orbit:
 class Basins:
     """Where the orbits from a grid of starts go. Get it from `Model.basins`."""
 
-    def __init__(self, flow: Flow, symbols: Symbols, within: Varied, fixed: Any, points: int) -> None:
-        others = _read_start({} if fixed is None else fixed, symbols)
-        if isinstance(points, bool) or not isinstance(points, int | np.integer) or points < 2:
-            raise InputError(f"points must be a whole number, at least 2, not {points!r}")
+    def __init__(
+        self, flow: Flow, symbols: Symbols, within: Varied, fixed: Any, points: int, processes: Processes
+    ) -> None:
+        others = read_start({} if fixed is None else fixed, symbols)
         if len(within) != 2:
             raise InputError("basins need two states, each with its range: {x: (low, high), y: (low, high)}")
         axes = {}
-        for state, limits in within.items():
-            if limits is None or limits[0] >= limits[1]:
-                raise InputError(f"{state} needs a range (low, high), with low below high")
+        for state, (low, high) in check_grid(within, points).items():
             if state in others:
                 raise InputError(f"{state} has both a range and a fixed value")
             # The middles of the cells, because an edge of the range is often an invariant face.
-            axes[state] = [limits[0] + (limits[1] - limits[0]) * (2 * k + 1) / (2 * points) for k in range(points)]
+            axes[state] = [low + (high - low) * (2 * k + 1) / (2 * int(points)) for k in range(points)]
         (first, across), (second, up) = axes.items()
-        starts = [{**others, first: a, second: b} for b in up for a in across]
-        for corner in (starts[0], starts[-1]):
+        rows = [[{**others, first: a, second: b} for a in across] for b in up]
+        for corner in (rows[0][0], rows[-1][-1]):
             check_start(flow.system, corner)
         flow.check_assumptions()
-        labels, self._fates = label_starts(flow, starts)
+        labels, self._fates = labelled(endings_from(flow.system, rows, processes))
         self._labels, self._symbols = np.reshape(labels, (points, points)), symbols
         self._grid = {state: np.array(values, dtype=float) for state, values in axes.items()}
 
@@ -188,7 +184,7 @@ class DiagramCycles:
         self._paths: dict[frozenset[tuple[str, Fraction]] | None, list[CyclePath]] = {}
 
     def paths(self, start: Any) -> list[CyclePath]:
-        values = None if start is None else _read_start(start, self._symbols)
+        values = None if start is None else read_start(start, self._symbols)
         key = None if values is None else frozenset(values.items())
         if key not in self._paths:
             self._paths[key] = (

@@ -1,20 +1,43 @@
-"""Running tasks on an executor of the caller's, or on a Dask cluster.
+"""Running tasks on this machine's cores, on an executor of the caller's, or on a Dask cluster.
 
 No executor can stop a call that has begun. So each call starts a worker of ours where it lands, and only watches it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+from numbers import Integral
 from queue import SimpleQueue
 
 from .._errors import InputError
-from .workers import Run, Task, run_tasks
+from .workers import Run, Task, available_cores, run_tasks
 
 _CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Processes:
+    """Where tasks run: by default one process for each core. `progress` is called as each task finishes."""
+
+    jobs: int | None = None
+    executor: Executor | None = None
+    progress: Callable[[], None] = lambda: None
+
+    def run(self, tasks: Sequence[Task]) -> Generator[Run]:
+        """Each task's `Run`, at least when it has finished."""
+        if self.executor is not None and self.jobs is not None:
+            raise InputError("jobs counts this machine's processes, so it cannot go with an executor or a scheduler")
+        jobs = available_cores() if self.jobs is None else self.jobs
+        if not isinstance(jobs, Integral) or jobs < 1:
+            raise InputError(f"jobs must be at least 1, and a whole number, not {jobs!r}")
+        with closing(run_tasks(tasks, int(jobs)) if self.executor is None else _run_on(self.executor, tasks)) as runs:
+            for run in runs:
+                yield run
+                if run.finished:
+                    self.progress()
 
 
 def _watch(task: Task, index: int) -> Run:
@@ -22,7 +45,7 @@ def _watch(task: Task, index: int) -> Run:
     return replace(run, index=index)
 
 
-def run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
+def _run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
     """Each task's `Run`, once it has finished. A task that the executor loses does not affect the others."""
     if not isinstance(executor, Executor):
         hint = " For a Dask client, pass client.get_executor()." * hasattr(executor, "get_executor")
@@ -52,7 +75,10 @@ def run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
 
 
 @contextmanager
-def dask_executor(address: str) -> Iterator[Executor]:
+def dask_executor(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
     try:
         from distributed import Client
         from distributed.comm.addressing import get_address_host_port

@@ -49,7 +49,7 @@ def observe(system: System, claim: Claim) -> Iterator[Outcome]:
         for step in (_NUDGE, -_NUDGE):
             nudged = {s: value * (1 + step * (-1) ** i / (i + 1)) for i, (s, value) in enumerate(start.items())}
             other = _Observer(field, start, nudged)
-            if not other.course.fate.agrees_with(orbit.course.fate) or other.verdict(claim) != verdict:
+            if not other.course.fate.ending.agrees_with(orbit.course.fate.ending) or other.verdict(claim) != verdict:
                 raise UndecidedError(f"{story}, but the outcome changes if the start moves by one part in 10^8")
     outcome = Outcome(claim, verdict, story if verdict != "vacuous" else f"the premises fail: {story}")
     if verdict == "contradicted":

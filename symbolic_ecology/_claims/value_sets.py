@@ -10,8 +10,9 @@ from .._errors import InputError
 from .._model.system import System
 from .._study.findings import Survey
 from .._study.survey import survey
+from .executors import Processes
 from .running import plain_scope
-from .workers import Task, run_tasks
+from .workers import Task
 
 _SECONDS = 5.0
 
@@ -36,7 +37,7 @@ def surveys_at_values(system: System) -> dict[str, Survey]:
         if fixed.is_numeric and not fixed.sign_clash():
             systems[name] = fixed
     names, found = list(systems), {name: Survey(fixed) for name, fixed in systems.items()}
-    with closing(run_tasks([Task(_local_survey, (fixed,), _SECONDS) for fixed in systems.values()])) as runs:
+    with closing(Processes().run([Task(_local_survey, (fixed,), _SECONDS) for fixed in systems.values()])) as runs:
         for run in (run for run in runs if run.finished):
             latest = run.results[-1] if run.results else found[names[run.index]]
             found[names[run.index]] = replace(latest, left_out=(*latest.left_out, *filter(None, [run.failure])))

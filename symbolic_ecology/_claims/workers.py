@@ -23,7 +23,7 @@ from threading import Thread
 from time import monotonic
 from typing import IO, Any
 
-from .._errors import EcologyError
+from .._errors import EcologyError, InputError
 from .limits import MEMORY_BYTES
 
 # How long a worker may overrun before it is killed. Within this, it can still say what it tried.
@@ -39,6 +39,10 @@ class Task:
     arguments: tuple[Any, ...]
     seconds: float
     memory: int = MEMORY_BYTES
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.seconds, int | float) or not self.seconds > 0:
+            raise InputError(f"timeout must be a positive number of seconds, not {self.seconds}")
 
 
 @dataclass

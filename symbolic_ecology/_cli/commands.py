@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from .._claims.claim import ClaimFile
-from .._claims.executors import dask_executor
+from .._claims.executors import Processes, dask_executor
 from .._claims.running import VerificationInterrupted, survey_within, verify_files
 from .._errors import InputError
 from .._model.system import System
@@ -27,6 +27,14 @@ def _progress() -> Progress:
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
+@contextmanager
+def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
+    """Gives a function that moves the bar on by one."""
+    with _progress() as progress:
+        bar = progress.add_task(title, total=total)
+        yield lambda: progress.advance(bar)
 
 
 def chosen_output(
@@ -74,10 +82,10 @@ def run_verification(
     if certificates:
         make_folder(certificates)
     interruption = None
-    with nullcontext() if scheduler is None else dask_executor(scheduler) as executor, _progress() as progress:
-        bar = progress.add_task("Verifying", total=sum(len(file.claims) for file in files))
+    total = sum(len(file.claims) for file in files)
+    with dask_executor(scheduler) as executor, progress_bar("Verifying", total) as advance:
         try:
-            verified = verify_files(files, seconds, jobs, lambda: progress.advance(bar), executor)
+            verified = verify_files(files, seconds, Processes(jobs, executor, advance))
         except VerificationInterrupted as stopped:
             verified, interruption = stopped.verified, stopped
     if as_json:

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from .._api.conversion import Symbols
 from .._api.model import Model
 from .._claims.claim import ClaimFile
+from .._claims.executors import dask_executor
 from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._reports.figures.saving import figure_bytes
@@ -28,6 +29,8 @@ class Request:
     state: str | None
     cycles: bool
     points: int | None
+    jobs: int | None
+    scheduler: str | None
 
 
 def _draw(kind: str, model: Model, request: Request) -> Axes:
@@ -44,7 +47,10 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
             first, second = request.ranges
             return model.bifurcation_map(first, second, [*request.ranges.values()]).plot()
         case "basins":
-            return model.basins(request.ranges, start, request.points or 20).plot()
+            with dask_executor(request.scheduler) as executor:
+                return model.basins(
+                    request.ranges, start, request.points or 20, jobs=request.jobs, executor=executor
+                ).plot()
         case _:
             return model.harvesting().plot(name, limits)
 

@@ -13,11 +13,21 @@ from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._errors import InputError, suggestion
 from .._reports.files import check_output, write_whole
 from .convert import convert
-from .options import read_ranges, read_settings, set_option, show_note, system_option, values_option, with_values
+from .options import (
+    FILE,
+    jobs_option,
+    read_ranges,
+    scheduler_option,
+    set_option,
+    show_note,
+    system_option,
+    timeout_option,
+    values_option,
+    with_values,
+)
+from .orbits import simulate, sweep
 from .plot import plot
 
-_FILE = click.Path(path_type=Path)
-_SECONDS = click.FloatRange(min=0, min_open=True)
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the report.")
 _latex_option = click.option(
     "--latex", metavar="NAME=LATEX", multiple=True, help="Set a symbol's LaTeX in the -o report. May be repeated."
@@ -43,11 +53,8 @@ def main() -> None:
     """Derive what a population model does, and prove or refute what is claimed about it."""
 
 
-main.add_command(convert)
-
-
 @main.command()
-@click.argument("file", type=_FILE, default="model.toml")
+@click.argument("file", type=FILE, default="model.toml")
 def new(file: Path) -> None:
     """Write a starter FILE (model.toml by default)."""
     check_output(file, [".toml"])
@@ -58,7 +65,7 @@ def new(file: Path) -> None:
 
 
 @main.command()
-@click.argument("file", type=_FILE)
+@click.argument("file", type=FILE)
 @system_option
 @values_option
 @set_option
@@ -68,16 +75,9 @@ def new(file: Path) -> None:
     default="",
     help="Find the bifurcations in one parameter, or map them in two.",
 )
-@click.option(
-    "--timeout",
-    type=_SECONDS,
-    default=ANALYSIS_SECONDS,
-    show_default=True,
-    metavar="SECONDS",
-    help="Time for the whole analysis.",
-)
+@timeout_option(ANALYSIS_SECONDS, "Time for the whole analysis.")
 @_json_option
-@click.option("-o", "--output", type=_FILE, help="Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
+@click.option("-o", "--output", type=FILE, help="Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
 @_latex_option
 @_fragment_option
 def analyze(
@@ -105,18 +105,16 @@ def analyze(
 
 
 @main.command()
-@click.argument("files", metavar="FILE...", type=_FILE, nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", type=FILE, nargs=-1, required=True)
 @system_option
 @click.option("--claim", "ids", metavar="ID", multiple=True, help="Check only this claim. May be repeated.")
 @click.option("--proofs", is_flag=True, help="Show the steps of each proof.")
-@click.option(
-    "--timeout", type=_SECONDS, default=CLAIM_SECONDS, show_default=True, metavar="SECONDS", help="Time for each claim."
-)
-@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to use.  [default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")
-@click.option("--certificates", type=_FILE, metavar="DIR", help="Write there what other programs need to check.")
+@timeout_option(CLAIM_SECONDS, "Time for each claim.")
+@jobs_option
+@scheduler_option
+@click.option("--certificates", type=FILE, metavar="DIR", help="Write there what other programs need to check.")
 @_json_option
-@click.option("-o", "--output", type=_FILE, help="Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
+@click.option("-o", "--output", type=FILE, help="Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
 @_latex_option
 @_fragment_option
 def verify(
@@ -157,44 +155,5 @@ def verify(
     click.get_current_context().exit(0 if as_expected else 1)
 
 
-@main.command()
-@click.argument("file", type=_FILE)
-@system_option
-@click.option(
-    "--start",
-    metavar="STATE=NUMBER,...",
-    required=True,
-    help="A value for each state, as in x=1,y=2, or the name of a set of values.",
-)
-@values_option
-@set_option
-@click.option("--until", metavar="TIME", help="The time to stop at.  [default: when the orbit's fate is clear]")
-@click.option("-o", "--output", type=_FILE, help="Write the table to this .csv file, in place of printing it.")
-def simulate(
-    file: Path,
-    number: int | None,
-    start: str,
-    values_name: str | None,
-    settings: Sequence[str],
-    until: str | None,
-    output: Path | None,
-) -> None:
-    """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
-    from .._readers.claim_file import read_claim_file, read_number
-
-    system = read_claim_file(file, system=number, note=show_note).system
-    named = {name: value for name, value in system.value_sets.get(start, {}).items() if name in system.rates}
-    states = named or read_settings(start.split(","), "--start")
-    if output:
-        check_output(output, [".csv"], [file])
-    try:
-        end = None if until is None else read_number(until)
-    except InputError as error:
-        raise InputError(f"--until {until}: {error}") from None
-    system = with_values(system, file, values_name, settings)
-    from .simulation import run_simulation
-
-    run_simulation(system, states, end, output)
-
-
-main.add_command(plot)
+for command in (convert, plot, simulate, sweep):
+    main.add_command(command)

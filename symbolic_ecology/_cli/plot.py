@@ -9,7 +9,17 @@ import click
 
 from .._errors import InputError
 from .._reports.files import check_output
-from .options import read_ranges, read_settings, set_option, show_note, system_option, values_option, with_values
+from .options import (
+    FILE,
+    jobs_option,
+    read_ranges,
+    read_start,
+    read_system,
+    scheduler_option,
+    set_option,
+    system_option,
+    values_option,
+)
 
 # For each kind of figure, the options that it needs, and those that it may have.
 _OPTIONS = {
@@ -17,16 +27,16 @@ _OPTIONS = {
     "portrait": ([], ["start", "within"]),
     "diagram": (["vary"], ["state", "cycles", "start"]),
     "map": (["vary"], []),
-    "basins": (["within"], ["start", "points"]),
+    "basins": (["within"], ["start", "points", "jobs", "scheduler"]),
     "yield": ([], ["vary"]),
 }
 
 
 @click.command()
 @click.argument("kind", metavar="KIND", type=click.Choice([*_OPTIONS]))
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=FILE)
 @system_option
-@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="A .png, .svg or .pdf file.")
+@click.option("-o", "--output", type=FILE, required=True, help="A .png, .svg or .pdf file.")
 @values_option
 @set_option
 @click.option(
@@ -40,6 +50,8 @@ _OPTIONS = {
 @click.option(
     "--points", type=click.IntRange(min=2), metavar="N", help="Starts along each side of basins.  [default: 20]"
 )
+@jobs_option
+@scheduler_option
 def plot(
     kind: str,
     file: Path,
@@ -54,24 +66,34 @@ def plot(
     state: str | None,
     cycles: bool,
     points: int | None,
+    jobs: int | None,
+    scheduler: str | None,
 ) -> None:
     """Draw a figure of the model in FILE. KIND is series, portrait, diagram, map, basins or yield."""
-    from .._readers.claim_file import read_claim_file
-
-    _check_options(kind, start=start, until=until, within=within, vary=vary, state=state, cycles=cycles, points=points)
+    _check_options(
+        kind,
+        start=start,
+        until=until,
+        within=within,
+        vary=vary,
+        state=state,
+        cycles=cycles,
+        points=points,
+        jobs=jobs,
+        scheduler=scheduler,
+    )
     if len(start) > 1 and kind != "portrait":
         raise InputError(f"plot {kind} takes one --start")
     check_output(output, [".png", ".svg", ".pdf"], [file])
-    system = read_claim_file(file, system=number, note=show_note).system
-    system = with_values(system, file, values_name, settings)
-    starts = [read_settings(each.split(","), "--start") for each in start]
+    system = read_system(file, number, values_name, settings)
+    starts = [read_start(system, each) for each in start]
     ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
     wanted, words = (2, "two parameters") if kind == "map" else (1, "one parameter")
     if vary and len(ranges) != wanted:
         raise InputError(f"plot {kind} takes {words} in --vary, not {len(ranges)}")
     from .drawing import Request, write_figure
 
-    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points), output)
+    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler), output)
     click.echo(f"Wrote {output}.")
 
 

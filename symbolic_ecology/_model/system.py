@@ -66,6 +66,12 @@ class System:
         return tuple(name for name in self.rate_parameters if name not in self.values)
 
     @property
+    def hint_at_values(self) -> str:
+        """To end a message that asks for values."""
+        useful = [name for name, values in self.value_sets.items() if values.keys() & self.free_parameters]
+        return f". The model has these sets, for --values or with_values: {', '.join(useful)}" if useful else ""
+
+    @property
     def is_numeric(self) -> bool:
         return not self.free_parameters
 

@@ -8,9 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._algebra.exact_text import exact_tree
 from .._algebra.reals import Point, approximation, sign, value_at
 from .._analysis.flow import Flow
 from .._prover.points import holds
+from .endings import Ending
 from .field import Array, Field, Mask, exact_point, is_defined
 from .integration import HUGE, TOLERANCE, Trajectory, quietly
 from .rest import REST_ERROR, exact_places, has_converged, living_states, repels, resting_place, windows
@@ -35,18 +37,18 @@ class Fate:
     errors: Mapping[str, float] | None = None
     equilibrium: str = ""
     lap: Lap | None = None
+    ranges: Mapping[str, tuple[float, float]] | None = None
 
-    def agrees_with(self, other: Fate) -> bool:
-        """Whether two orbits end on the same point or cycle, or otherwise go the same way."""
-        if (self.kind, self.equilibrium) != (other.kind, other.equilibrium):
-            return False
-        ours, theirs = self._landmarks(), other._landmarks()
-        return np.allclose(ours, theirs, rtol=1e-4, atol=1e-6 * max(map(abs, ours), default=0) + 1e-9)
-
-    def _landmarks(self) -> list[float]:
-        if self.lap is not None:
-            return [self.lap.period, *(end for ends in self.lap.ranges().values() for end in ends)]
-        return [float(approximation(value)) for value in (self.point or {}).values()]
+    @property
+    def ending(self) -> Ending:
+        if (lap := self.lap) is not None:
+            multipliers = tuple(value if value.imag else value.real for value in lap.multipliers.tolist())
+            return Ending(self.kind, self.text, period=lap.period, ranges=lap.ranges(), multipliers=multipliers)
+        if self.point is None:
+            return Ending(self.kind, self.text, ranges=self.ranges)
+        position = {state: float(approximation(value)) for state, value in self.point.items()}
+        exactly = {state: exact_tree(value) for state, value in self.point.items()} if self.equilibrium else None
+        return Ending(self.kind, self.text, self.equilibrium, position, exactly)
 
 
 @dataclass(frozen=True)
@@ -237,8 +239,11 @@ def _unsettled(field: Field, times: Array, places: Array, living: Mask) -> Fate:
     # Where a sink exists, irregular motion may be a long transient on the way to it.
     sink = any(not repels(field, place, living) for _, place in exact_places(field, places[-1], living))
     if living.sum() > 2 and not sink and _is_sensitive(field, times, places):
+        later = field.states(places[len(places) // 2 :])
         return Fate(
-            "irregular", f"is irregular up to t = {times[-1]:.4g}: nearby orbits part, and no cycle attracts it"
+            "irregular",
+            f"is irregular up to t = {times[-1]:.4g}: nearby orbits part, and no cycle attracts it",
+            ranges={state: (float(values.min()), float(values.max())) for state, values in later.items()},
         )
     return Fate("undecided", f"has settled on no point or cycle by t = {times[-1]:.4g}")
 

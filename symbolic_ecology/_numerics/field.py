@@ -37,7 +37,7 @@ _EQUILIBRIA_SECONDS = 3.0
 def check_start(system: System, start: Mapping[str, Fraction]) -> None:
     """A simulation needs a number for every parameter and every state."""
     if system.free_parameters:
-        raise InputError(f"a simulation needs values for {', '.join(system.free_parameters)}")
+        raise InputError(f"a simulation needs values for {', '.join(system.free_parameters)}{system.hint_at_values}")
     for name, value in start.items():
         if name not in system.rates:
             raise InputError(f"the start names '{name}', which is not a state.{suggestion(name, system.states)}")

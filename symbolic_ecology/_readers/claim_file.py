@@ -20,8 +20,7 @@ from .._model.system import Control, System
 from . import limits
 from .characters import plain, spelled
 from .draft import names_in
-from .expressions import NAME, RESERVED
-from .expressions import read_number as read_number
+from .expressions import NAME, RESERVED, read_number
 from .model_file import SUFFIXES, form_of, read_model
 from .products import parse_claim_text, possible_products
 from .text_file import read_text

@@ -34,7 +34,7 @@ def summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
     unexpected = [outcome for outcome in outcomes if not outcome.as_expected]
     if differing := [outcome.claim.id for outcome in unexpected if outcome.verdict != "undecided"]:
         yield Paragraph([Marked("Not as expected: ", "alarm"), ", ".join(differing), "."])
-    elif outcomes:
+    elif len(unexpected) < len(outcomes):
         yield Paragraph([f"Every {'other ' * bool(unexpected)}verdict is the expected one."])
 
 

@@ -46,6 +46,7 @@ def freed(system: System, varied: Varied) -> System:
     if missing := [name for name in system.free_parameters if name not in varied]:
         raise InputError(
             f"to vary {' and '.join(varied)}, give values to the other parameters too: {', '.join(missing)}"
+            f"{system.hint_at_values}"
         )
     return system
 

@@ -11,10 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from ..._algebra.reals import approximation
-from ..._numerics.basins import UNLABELLED
 from ..._numerics.cycle_branches import CyclePath
-from ..._numerics.fates import Fate
+from ..._numerics.endings import UNLABELLED, Ending
 from ..._numerics.field import Array
 from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label
 
@@ -33,16 +31,16 @@ def draw_series(times: Array, states: Mapping[str, Array], ax: Axes | None = Non
     return ax
 
 
-def _short(fate: Fate) -> str:
-    if fate.lap is not None:
-        return f"cycle of period {fate.lap.period:.4g}"
-    if fate.point is None:
+def _short(fate: Ending) -> str:
+    if fate.period is not None:
+        return f"cycle of period {fate.period:.4g}"
+    if fate.position is None:
         return fate.kind
-    where = ", ".join(f"{float(approximation(value)):.4g}" for value in fate.point.values())
+    where = ", ".join(f"{value:.4g}" for value in fate.position.values())
     return f"{fate.equilibrium or fate.kind} ({where})"
 
 
-def draw_basins(grid: Mapping[str, Array], labels: Any, fates: Sequence[Fate], ax: Axes | None = None) -> Axes:
+def draw_basins(grid: Mapping[str, Array], labels: Any, fates: Sequence[Ending], ax: Axes | None = None) -> Axes:
     ax = new_axes(ax, (6.0, 5.4))
     (first, across), (second, up) = grid.items()
     picture, handles = np.ones((*labels.shape, 3)), []
