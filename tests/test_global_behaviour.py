@@ -71,10 +71,42 @@ def test_classical_theorems_are_proved(rates, that, given, at):
         ({"x": "x*(1 - x) - 5/2*x*y/(x + y)", "y": "y*(4*x/(x + y) - 3)"}, "attracts(1, 0)", (), None),
         ({"x": "x*(1 - x) - 7/5*x*y/(x + y)", "y": "y*(x/(2*x + 2*y) - 1/4)"}, "globally_stable()", (), INSIDE),
         (RATIO, "attracts(0, 0)", "a < 1", None),
+        # x + y/(a - 1)^2 is constant, except at a = 1, where y is, and x' = x y (x - 1) explodes.
+        ({"x": "x^2*y - x*y", "y": "(a - 1)^2*(x*y - x^2*y)"}, "bounded()", (), None),
+        # Near the origin y/x tends to about 5.2, and both states then decay at a rate of about 1/2.
+        (
+            {"x": "x*(y - 1/2 - x/10) + x^2/(100*(x + y))", "y": "y*(2 - y - sqrt(1 + y/x))"},
+            "permanent()",
+            (),
+            None,
+        ),
     ],
 )
 def test_near_misses_are_not_proved(rates, that, given, at):
     assert Model(rates).verify(that, given=given, at=at, timeout=6).status in ("refuted", "undecided")
+
+
+def test_an_orbit_that_leaves_refutes_permanence_only_if_it_stays_away():
+    # Linear, with eigenvalues -1 +- 10i, so every orbit tends to (1, 1).
+    spiral = Model({"x": "11 - x - 10*y", "y": "10*x - y - 9"})
+    assert spiral.verify("invariant()").status == "refuted"
+    assert spiral.verify("permanent()").status != "refuted"
+    harvested = Model({"x": "x*(1 - x) - h*y", "y": "y*(x - d)"})
+    assert harvested.verify("not permanent()").status == "proved"
+
+
+def test_nothing_follows_from_orbits_where_no_start_is_allowed():
+    # At K = 1 only x = 0 is allowed, and y = exp(t) leaves the origin.
+    model = Model({"x": "x*(K - 1 - x)", "y": "y"}, assume="x <= K - 1")
+    assert model.verify("globally_stable()", at="x == 0 and y == 0", given="K == 1").status != "proved"
+    # Two logistic equations are permanent for K > 1, and there is no start otherwise.
+    model = Model({"x": "x*(K - 1 - x)", "y": "y*(1 - y)"}, assume="x < K - 1")
+    assert "~permanent()" not in [str(theorem.statement) for theorem in model.global_behaviour(timeout=6)]
+
+
+def test_a_point_that_is_not_real_attracts_nothing():
+    model = Model({"x": "x*(1 - x)"}, parameters=["a"])
+    assert model.verify("attracts(sqrt(a - 2))", iff="cycle()", given="a < 1").status == "proved"
 
 
 def test_sufficient_conditions_are_derived():

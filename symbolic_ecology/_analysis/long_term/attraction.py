@@ -35,7 +35,8 @@ class Attraction:
         self.there = conjunction(
             has_sign(RationalFunction.variable(state) - value, ZERO) for state, value in point.items()
         )
-        inside = setting.flow.kernels.depending_on(setting.states, setting.flow.at_rest.variables)
+        # Putting the point in for the states would not reach inside such a function.
+        inside = setting.has_kernels(setting.flow.at_rest, *setting.rates.values())
         self.system: BlownUp | None = None if inside else blow_up(setting, self.there)
 
     def _at_point(self, formula: Formula) -> Formula:
@@ -67,13 +68,13 @@ class Attraction:
         spectrum = Spectrum(
             [[rate.derivative(name).substitute_each(self.point) for name in rates] for rate in rates.values()]
         )
+        every = [*map(RationalFunction.variable, shares), *last.values()]
         sink = both(
             spectrum.stable,
             *(has_sign(rate.substitute_each(self.point), ZERO) for rate in rates.values()),
-            *(has_sign(value, NONNEGATIVE) for value in (*map(RationalFunction.variable, shares), *last.values())),
+            *(has_sign(value, NONNEGATIVE) for value in every),
             self._at_point(both(setting.strictly_allowed, *(has_sign(state, NONNEGATIVE) for state in setting.signed))),
         )
-        every = [*map(RationalFunction.variable, shares), *last.values()]
         where = "it is an equilibrium that"
         if shares:
             where = f"with the shares `{'`, `'.join(shares)}` as coordinates, an equilibrium over it"

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from ..._algebra.notation import as_text
 from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
-from ..._prover.formula import NONNEGATIVE, NONZERO, ZERO, Formula, both, conjunction, has_sign
-from .growth import as_polynomial, summands
+from ..._prover.formula import NONNEGATIVE, ZERO, Formula, both, has_sign
+from .growth import as_polynomial, divides_its_rate, summands
 from .setting import Setting
 
 _NOTHING = RationalFunction.of(0)
@@ -55,24 +55,24 @@ def blow_up(setting: Setting, region: Formula) -> BlownUp | None:
             m[0][0]: f"({as_text(setting.written(RationalFunction(as_polynomial(m) * c) / factor))})"
             for m, c in parts.items()
         }
-    moving = setting.flow.kernels.depending_on(setting.states, setting.regular.variables)
-    return None if moving else _with_shares(setting, shares, region)
+    # Shares do not make a function such as sqrt(y/x) continuous.
+    return (
+        None if setting.has_kernels(setting.regular, *setting.rates.values()) else _with_shares(setting, shares, region)
+    )
 
 
 def _with_shares(setting: Setting, shares: Mapping[Polynomial, Mapping[str, str]], region: Formula) -> BlownUp | None:
     rates, growth = {}, {}
-    for state, rate in setting.rates.items():
+    for state in setting.states:
         position = RationalFunction.variable(state)
         per_head = _termwise(setting, state, position, shares) if state in setting.signed else None
-        if per_head is not None and not divmod(rate.numerator, position.numerator)[1]:
+        if per_head is not None and divides_its_rate(setting, state):
             growth[state], rates[state] = per_head, per_head * position
         elif (whole := _termwise(setting, state, RationalFunction.of(1), shares)) is not None:
             rates[state] = whole
         else:
             return None
-    if not setting.never(
-        region, ~conjunction(has_sign(rate.denominator, NONZERO) for rate in (*rates.values(), *growth.values()))
-    ):
+    if not setting.is_defined((*rates.values(), *growth.values()), region):
         return None
     relations = []
     for factor, names in shares.items():

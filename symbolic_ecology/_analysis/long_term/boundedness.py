@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from ..._algebra.polynomial import Polynomial
 from ..._algebra.rational import RationalFunction
-from ..._prover.formula import NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Formula, both, has_sign
+from ..._prover.formula import NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, both, has_sign
 from ..._prover.steps import Step
 from ..._prover.terms import Term
 from .growth import Known, as_polynomial, is_eventually_negative, summands
@@ -30,10 +30,6 @@ class Bounds:
     floored: frozenset[str]
     # The weighted sums that were shown to be bounded.
     totals: tuple[RationalFunction, ...]
-
-    @property
-    def argument(self) -> Argument:
-        return Argument("comparison with weighted sums of the states", self.steps)
 
 
 def cancelling_weights(setting: Setting, states: Sequence[str]) -> Iterator[Weights]:
@@ -80,10 +76,9 @@ def _without_losses(setting: Setting, weights: Weights) -> RationalFunction:
     groups: dict[tuple[object, ...], RationalFunction] = {}
     for state in weights:
         for term in summands(setting, state):
-            kernels = setting.flow.kernels.depending_on(setting.states, term.variables)
             key = (
                 *(factor for factor, _ in term.denominator.factors if setting.moves(factor)),
-                *["kernel"] * bool(kernels),
+                *["kernel"] * setting.has_kernels(term),
             )
             groups[key] = groups.get(key, _NOTHING) + total.derivative(state) * term
     kept = (
@@ -107,11 +102,7 @@ def _falls_when_large(setting: Setting, weights: Weights, known: Known) -> bool:
 def _leading_form_falls(setting: Setting, weights: Weights) -> bool:
     """The terms of highest degree in a polynomial rate are negative in every direction."""
     rate = _without_losses(setting, weights)
-    if (
-        setting.moves(rate.denominator)
-        or setting.flow.kernels.depending_on(setting.states, rate.variables)
-        or len(setting.signed) < len(setting.states)
-    ):
+    if setting.moves(rate.denominator) or setting.has_kernels(rate) or len(setting.signed) < len(setting.states):
         return False
     terms = setting.flow.monomials(rate.numerator)
     degree = max((sum(power for _, power in monomial) for monomial in terms), default=0)
@@ -227,7 +218,7 @@ def growth_without_bound(setting: Setting) -> Iterator[Argument]:
                 f"{setting.quote(rate)}. That is positive at every state, "
                 "which no bounded orbit allows."
             )
-            stalls: Formula = setting.flow.kernels.quantify(
-                setting.states, both(setting.closure, has_sign(rate, NONPOSITIVE))
+            stalls = setting.flow.kernels.quantify(setting.states, both(setting.closure, has_sign(rate, NONPOSITIVE)))
+            yield Argument(
+                "a product of the states that grows without bound", (step,), both(setting.has_start, ~stalls)
             )
-            yield Argument("a product of the states that grows without bound", (step,), ~stalls)

@@ -27,6 +27,11 @@ def as_polynomial(monomial: Monomial) -> Polynomial:
     return product(Polynomial.variable(name) ** power for name, power in monomial)
 
 
+def divides_its_rate(setting: Setting, state: str) -> bool:
+    """Such a state keeps its sign for as long as the rates are defined."""
+    return not divmod(setting.rates[state].numerator, Polynomial.variable(state))[1]
+
+
 def summands(setting: Setting, state: str) -> list[RationalFunction]:
     """The terms of a rate as it was written, with brackets that hold a state multiplied out and like terms merged."""
 

@@ -241,7 +241,7 @@ class LimitSets:
             convex = [
                 c
                 for c in clauses(support)
-                if c.variables.isdisjoint(moving)
+                if setting.flow.kernels.closure(c.variables).isdisjoint(moving)
                 or (isinstance(c, Atom) and len(c.factors) == 1 and c.signs != NONZERO and is_affine(c.factors[0]))
             ]
             support = both(*convex, still)

@@ -17,9 +17,8 @@ _NOTHING = RationalFunction.of(0)
 
 @dataclass(frozen=True)
 class Descent:
-    """A function of the `weighted` states never rises, and every limit set has the `pinned` ones at x*."""
+    """A function of the `pinned` states never rises, and every limit set has them at x*."""
 
-    weighted: frozenset[str]
     pinned: frozenset[str]
     steps: tuple[Step, ...]
 
@@ -132,4 +131,4 @@ def _by_lasalle(
         Step(f"V = {' + '.join(terms)} never rises, where a star marks the equilibrium."),
         Step(f"By LaSalle's principle, every limit set has `{'`, `'.join(pinned)}` at the equilibrium."),
     )
-    return Descent(frozenset(weights), frozenset(pinned), steps) if len(pinned) == len(weights) else None
+    return Descent(frozenset(pinned), steps) if len(pinned) == len(weights) else None

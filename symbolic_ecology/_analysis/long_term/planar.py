@@ -59,10 +59,10 @@ class Dulac:
             for last in reversed(lasts) if self.setting.never(has_sign(whole, ZERO)) else ():
                 rest = self.divergence([_NOTHING, _NOTHING, *map(RationalFunction.of, last)])
                 push = [-flow.kernels.derivative(rest, state).rename(at_rest) for state in flow.states]
-                yield [
-                    *(determinant(with_column(matrix, i, push)) / whole for i in range(2)),
-                    *map(RationalFunction.of, last),
-                ]
+                fitted = [determinant(with_column(matrix, i, push)) / whole for i in range(2)]
+                # The rates need not have second derivatives at x*.
+                if self.setting.is_defined([whole, *push, *(entry for row in matrix for entry in row)]):
+                    yield [*fitted, *map(RationalFunction.of, last)]
 
     def _step(self, exponents: Sequence[RationalFunction], outcome: str) -> Step:
         quote = self.setting.quote
@@ -74,7 +74,7 @@ class Dulac:
         setting, value = self.setting, self.divergence(exponents)
         if not value:
             return None
-        algebraic = not setting.flow.kernels.depending_on(setting.states, value.variables)
+        algebraic = not setting.has_kernels(value)
         vanishes = conjunction(has_sign(c, ZERO) for c in setting.flow.monomials(value.numerator).values())
         for wrong, word in ((POSITIVE, "negative"), (NEGATIVE, "positive")):
             if setting.never(region, has_sign(value, wrong), rounds=3) and (

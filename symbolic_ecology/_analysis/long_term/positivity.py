@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..._algebra.rational import RationalFunction
-from ..._prover.formula import NEGATIVE, POSITIVE, ZERO, both, conjunction, disjunction, has_sign
+from ..._prover.formula import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Formula, both, conjunction, disjunction, has_sign
 from ..._prover.steps import Step
-from .growth import is_locally_bounded, summands
+from .growth import divides_its_rate, is_locally_bounded, summands
 from .setting import Argument, Setting
+
+_CROSSING = Step(
+    "Where one state is zero and the others are positive, the flow is smooth and its rate can be negative."
+)
 
 
 def positivity(setting: Setting) -> Argument | None:
@@ -45,16 +49,33 @@ def _reason(setting: Setting, state: str, settled: list[str]) -> str:
     return f"each term of its rate that can be negative is `{state}` times a locally bounded function"
 
 
-def escapes(setting: Setting) -> Iterator[Argument]:
+def _crosses(setting: Setting, state: str) -> Formula:
     """Followed backwards, an orbit through such a point comes from positive states."""
-    faces = [
-        setting.some(
-            conjunction(has_sign(name, ZERO if name == state else POSITIVE) for name in setting.signed),
-            setting.strictly_allowed,
-            setting.regular,
-            has_sign(setting.rates[state], NEGATIVE),
+    return setting.some(
+        conjunction(has_sign(name, ZERO if name == state else POSITIVE) for name in setting.signed),
+        setting.strictly_allowed,
+        setting.regular,
+        has_sign(setting.rates[state], NEGATIVE),
+    )
+
+
+def escapes(setting: Setting) -> Iterator[Argument]:
+    faces = disjunction(_crosses(setting, state) for state in setting.signed)
+    yield Argument("the flow crosses a face outwards", (_CROSSING,), faces)
+
+
+def escapes_for_good(setting: Setting) -> Iterator[Argument]:
+    """An orbit that leaves may spiral back, unless the state's rate is negative wherever the orbit could return."""
+    steadfast = [state for state in setting.signed if divides_its_rate(setting, state)]
+
+    def may_return(state: str) -> Formula:
+        others = conjunction(has_sign(name, POSITIVE) for name in steadfast if name != state)
+        return setting.flow.for_some_state(
+            both(has_sign(state, ZERO), others, has_sign(setting.rates[state], NONNEGATIVE))
         )
-        for state in setting.signed
-    ]
-    step = Step("Where one state is zero and the others are positive, the flow is smooth and its rate can be negative.")
-    yield Argument("the flow crosses a face outwards", (step,), disjunction(faces))
+
+    faces = disjunction(
+        both(_crosses(setting, state), ~may_return(state)) for state in setting.signed if state not in steadfast
+    )
+    step = Step("That rate is negative wherever the orbit could come back, so it never does.")
+    yield Argument("the flow crosses a face outwards", (_CROSSING, step), faces)

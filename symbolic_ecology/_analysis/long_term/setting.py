@@ -22,6 +22,7 @@ from ..._prover.formula import (
     both,
     clauses,
     conjunction,
+    disjunction,
     has_sign,
     is_quantified,
     rename,
@@ -85,8 +86,7 @@ class Setting:
         """The same, except that when `assuming`, the parameters may be narrowed until it is so."""
         if self.never(formula):
             return True
-        moving = self.flow.kernels.depending_on(self.states, formula.variables)
-        if not self.assuming or moving:
+        if not self.assuming or self.has_kernels(formula):
             return False
         condition = ~solvable(formula, [name for name in variables if name in formula.variables], self.facts)
         if is_quantified(condition) or decide(both(self.context, condition), rounds=2).point is None:
@@ -96,8 +96,10 @@ class Setting:
         return True
 
     def sign(self, value: RationalFunction) -> int:
-        """1 or -1 if a function of the parameters is proved to have that sign, and 0 if not."""
-        known = self.facts.signs(value)
+        """1 or -1 if a function of the parameters is proved to be defined and have that sign, and 0 if not."""
+        facts = self.facts
+        # The facts speak only of where the value is defined, and a weight such as 1/b must exist throughout.
+        known = facts.signs(value) | facts.signs(value.denominator) & ZERO
         for unit, signs in ((1, POSITIVE), (-1, NEGATIVE)):
             if known == signs or (known & signs and self.never(~has_sign(value, signs), rounds=1)):
                 return unit
@@ -105,6 +107,13 @@ class Setting:
 
     def moves(self, function: Polynomial | RationalFunction) -> bool:
         return self.flow.moves(function.variables)
+
+    def has_kernels(self, *parts: RationalFunction | Polynomial | Formula) -> bool:
+        """Whether a state is inside a root, abs, exp or the like."""
+        return any(self.flow.kernels.depending_on(self.states, part.variables) for part in parts)
+
+    def is_defined(self, values: Iterable[RationalFunction], region: Formula = TRUE) -> bool:
+        return self.never(region, disjunction(has_sign(value.denominator, ZERO) for value in values))
 
     def written(self, value: RationalFunction | Polynomial) -> Expr:
         return self.flow.kernels.restore(phrase_function(value, self.facts.given(self.positive)))
@@ -139,7 +148,7 @@ class Setting:
                 return None
             wall = limit.factors[0] * (1 if limit.signs & POSITIVE else -1)
             curved = any(self.moves(wall.derivative(state)) for state in self.states)
-            if curved or self.flow.kernels.depending_on(self.states, wall.variables):
+            if curved or self.has_kernels(wall):
                 return None
             inward.append(wall)
         closed = conjunction(has_sign(wall, NONNEGATIVE) for wall in inward)
@@ -161,6 +170,12 @@ class Setting:
     @cached_property
     def interior(self) -> Formula:
         return both(self.closure, self.positive)
+
+    @cached_property
+    def has_start(self) -> Formula:
+        """Some positive state meets the limits. Where none does, there is no orbit to point to."""
+        found = self.some(self.flow.positive_states) if self.limits else TRUE
+        return TRUE if found == TRUE or self.never(~found) else found
 
     @cached_property
     def strictly_allowed(self) -> Formula:

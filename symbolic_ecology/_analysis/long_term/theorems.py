@@ -32,10 +32,11 @@ from .boundedness import Bounds, boundedness, growth_without_bound
 from .limit_sets import LimitSets
 from .lyapunov import at_equilibrium, descent
 from .planar import Dulac
-from .positivity import escapes, positivity
+from .positivity import escapes, escapes_for_good, positivity
 from .setting import Argument, Setting, starred, stars
 
 _PASSES = 3
+_BY_INDEX = Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
 
 
 class Theorems:
@@ -89,9 +90,8 @@ class Theorems:
 
     def bounded(self) -> Iterator[Argument]:
         if self.bounds and self.positivity:
-            yield Argument(
-                self.bounds.argument.theorem, (*self.positivity.steps, *self.bounds.steps), self.setting.assumed
-            )
+            steps = (*self.positivity.steps, *self.bounds.steps)
+            yield Argument("comparison with weighted sums of the states", steps, self.setting.assumed)
 
     def not_bounded(self) -> Iterator[Argument]:
         return growth_without_bound(self.setting) if self.positivity else iter(())
@@ -136,12 +136,12 @@ class Theorems:
     def not_permanent(self) -> Iterator[Argument]:
         setting = self.setting
         if self.positivity is None:
-            yield from self.not_invariant()
+            yield from escapes_for_good(setting)
             return
         if not setting.limits or setting.walls is not None:
             step = Step("A permanent system has an equilibrium at which every state is positive, by Brouwer's theorem.")
             inside = self.flow.for_some_state(both(setting.interior, self._at_rest))
-            yield Argument("there is no interior equilibrium", (step,), ~inside)
+            yield Argument("there is no interior equilibrium", (step,), both(setting.has_start, ~inside))
         yield from self._boundary_attractors()
         yield from self._singular_attractor()
         yield from self.not_bounded()
@@ -156,7 +156,7 @@ class Theorems:
         inside = both(setting.positive, self.flow.state_region)
         if setting.never(region, self._at_rest, ~inside) and setting.never(~starred(self.flow, inside)):
             faces = [face.formula for face in self.flow.faces(setting.positive) if not face.absent]
-            if len(faces) == 1 and not self.flow.kernels.depending_on(setting.states, faces[0].variables):
+            if len(faces) == 1 and not setting.has_kernels(faces[0]):
                 with suppress(UndecidedError):
                     if setting.never(tally(faces[0], setting.states, self.flow.facts).at_least(2)):
                         return True
@@ -165,6 +165,9 @@ class Theorems:
     def globally_stable(self) -> Iterator[Argument]:
         setting, states = self.setting, self.setting.states
         if not self.positivity or not setting.never(~starred(self.flow, setting.regular)):
+            return
+        # Positive orbits show stability only if they come near every state within the walls.
+        if setting.walls is not None and setting.has_start != TRUE:
             return
         elsewhere = ~at_equilibrium(states)
         linear = Step("The equilibrium is stable, by its eigenvalues.")
@@ -208,9 +211,13 @@ class Theorems:
             if not setting.never(region, ~setting.regular) or not self._is_alone(region):
                 continue
             steps = (*limits.steps, Step("The rates are smooth there, and no other equilibrium lies there."))
-            acyclic = self._no_interior_equilibrium(region) if self.is_planar else Step("There is no cycle on a line.")
+            acyclic: Step | None
             enclosed = False
-            if acyclic is None:
+            if not self.is_planar:
+                acyclic = Step("There is no cycle on a line.")
+            elif setting.never(region, self._encircled):
+                acyclic = _BY_INDEX
+            else:
                 inner = both(region, setting.positive)
                 acyclic = (
                     dulac.no_cycle(setting.interior)
@@ -223,12 +230,10 @@ class Theorems:
                 yield Argument("the Poincaré-Bendixson theorem", (*steps, acyclic, *[linear] * (not enclosed)))
                 return
 
-    def _no_interior_equilibrium(self, region: Formula) -> Step | None:
-        if self.setting.never(
-            region, self.setting.positive, self._at_rest, has_sign(determinant(self.flow.jacobian), NONNEGATIVE)
-        ):
-            return Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
-        return None
+    @cached_property
+    def _encircled(self) -> Formula:
+        """In the plane, every positive cycle has such an equilibrium inside it."""
+        return both(self.setting.positive, self._at_rest, has_sign(determinant(self.flow.jacobian), NONNEGATIVE))
 
     def not_globally_stable(self) -> Iterator[Argument]:
         setting = self.setting
@@ -253,9 +258,7 @@ class Theorems:
         if not self.is_planar or not self.positivity or (setting.limits and setting.walls is None):
             return
         spectrum = self.flow.spectrum_on(None)
-        if not self.flow.kernels.depending_on(setting.states, self._at_rest.variables) and (
-            step := Dulac(setting).first_integral()
-        ):
+        if not setting.has_kernels(self._at_rest) and (step := Dulac(setting).first_integral()):
             centre = setting.some(setting.positive, setting.strictly_allowed, self._at_rest, spectrum.hopf)
             yield Argument("a first integral", (step, Step("Near a centre, its level curves are cycles.")), centre)
         for limits in self._narrowed():
@@ -265,7 +268,8 @@ class Theorems:
                     "Every positive equilibrium repels, so the limit set of any other positive start is a cycle."
                 )
                 if not setting.limits or setting.never(limits.region, ~setting.strictly_allowed) or self._walls_repel():
-                    yield Argument("the Poincaré-Bendixson theorem", (*limits.steps, step), ~attracting)
+                    condition = both(setting.has_start, ~attracting)
+                    yield Argument("the Poincaré-Bendixson theorem", (*limits.steps, step), condition)
                 return
 
     def _walls_repel(self) -> bool:
@@ -287,12 +291,9 @@ class Theorems:
             return
         if len(setting.states) == 1:
             yield Argument("the flow is on a line", (Step("A solution of one autonomous equation is monotone."),))
-        if len(setting.states) > 1:
-            index = has_sign(determinant(self.flow.jacobian), NONNEGATIVE) if self.is_planar else TRUE
-            enclosed = both(setting.interior, self._at_rest, index)
-            if self.is_planar:
-                step = Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
-                yield Argument("index theory", (step,), ~self.flow.for_some_state(enclosed))
+        if self.is_planar:
+            enclosed = self.flow.for_some_state(both(setting.closure, self._encircled))
+            yield Argument("index theory", (_BY_INDEX,), ~enclosed)
 
     def no_cycle_by_search(self) -> Iterator[Argument]:
         setting = self.setting

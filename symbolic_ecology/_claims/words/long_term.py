@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from flint import fmpq
 
+from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._algebra.notation import as_text
 from ..._algebra.rational import RationalFunction, to_fraction
@@ -35,6 +36,8 @@ def _translate(scope: Scope, node: Expr) -> Statement:
 def argument_at(here: Evaluator, node: Expr) -> tuple[bool, Argument]:
     """The word's truth at exact parameter values, derived afresh from those numbers."""
     system = here.system
+    if not all(here.truth(tree.compare(arg, "==", arg)) for arg in node.args):
+        return False, Argument("the point is not real", ())
     values = {name: plain(here.point[name]) for name in system.parameters}
     if not all(isinstance(value, fmpq) for value in values.values()):
         raise UndecidedError("a word about all orbits is checked only at rational parameters")
