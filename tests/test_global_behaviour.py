@@ -71,6 +71,8 @@ def test_classical_theorems_are_proved(rates, that, given, at):
         ({"x": "x*(1 - x) - 5/2*x*y/(x + y)", "y": "y*(4*x/(x + y) - 3)"}, "attracts(1, 0)", (), None),
         ({"x": "x*(1 - x) - 7/5*x*y/(x + y)", "y": "y*(x/(2*x + 2*y) - 1/4)"}, "globally_stable()", (), INSIDE),
         (RATIO, "attracts(0, 0)", "a < 1", None),
+        # Here the rates are not real, so there is no orbit at all.
+        ({**RATIO, "x": "x*(1 - x) - (3 + sqrt(a - 2))*x*y/(x + y)"}, "attracts(0, 0)", "a < 2", None),
         # x + y/(a - 1)^2 is constant, except at a = 1, where y is, and x' = x y (x - 1) explodes.
         ({"x": "x^2*y - x*y", "y": "(a - 1)^2*(x*y - x^2*y)"}, "bounded()", (), None),
         # Near the origin y/x tends to about 5.2, and both states then decay at a rate of about 1/2.

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from ..._algebra.notation import as_text
 from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
-from ..._prover.formula import NONNEGATIVE, ZERO, Formula, both, has_sign
+from ..._prover.formula import NONNEGATIVE, ZERO, Formula, both, clauses, has_sign
 from .growth import as_polynomial, divides_its_rate, summands
 from .setting import Setting
 
@@ -56,9 +56,12 @@ def blow_up(setting: Setting, region: Formula) -> BlownUp | None:
             for m, c in parts.items()
         }
     # Shares do not make a function such as sqrt(y/x) continuous.
-    return (
-        None if setting.has_kernels(setting.regular, *setting.rates.values()) else _with_shares(setting, shares, region)
-    )
+    if setting.has_kernels(setting.regular, *setting.rates.values()):
+        return None
+    # Nor do they excuse any other reason for a rate to be undefined, such as a root of a negative parameter.
+    if not all(setting.never(setting.interior, ~c) or setting.never(region, ~c) for c in clauses(setting.regular)):
+        return None
+    return _with_shares(setting, shares, region)
 
 
 def _with_shares(setting: Setting, shares: Mapping[Polynomial, Mapping[str, str]], region: Formula) -> BlownUp | None:
