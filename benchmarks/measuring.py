@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -39,23 +38,15 @@ def ratio(ours: Cost, theirs: Cost) -> str:
 
 def run(command: Sequence[str | Path], limit: int = 3600, folder: Path = ROOT, statuses: Sequence[int] = (0,)) -> Cost:
     """The whole process with the children that it waits for. `limit` is processor time, for each of them."""
-    with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
-        process = subprocess.Popen(
-            command,
-            cwd=folder,
-            stdin=subprocess.DEVNULL,
-            stdout=printed,
-            stderr=errors,
-            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (limit, limit)),
+    with tempfile.NamedTemporaryFile("r") as report:
+        launcher = [sys.executable, "-I", "-S", ROOT / "benchmarks/launch.py", str(limit), report.name]
+        done = subprocess.run(
+            [*launcher, *command], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=True
         )
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        printed.seek(0)
-        errors.seek(0)
-        seconds, finished = usage.ru_utime + usage.ru_stime, process.returncode in statuses
-        if not finished and seconds < 0.9 * limit:
-            raise RuntimeError(f"{command[0]} ended with status {process.returncode}:\n{errors.read()}")
-        return Cost(seconds, usage.ru_maxrss / 1024, printed.read(), finished)
+        status, seconds, megabytes = map(float, report.read().split())
+    if status not in statuses and seconds < 0.9 * limit:
+        raise RuntimeError(f"{command[0]} ended with status {status:g}:\n{done.stderr}")
+    return Cost(seconds, megabytes, done.stdout, status in statuses)
 
 
 def product(*arguments: str | Path) -> Cost:

@@ -1,5 +1,7 @@
 """The models that are measured."""
 
+from random import Random
+
 from .measuring import ROOT
 
 PAPERS = {path.stem: path for path in sorted(ROOT.glob("derivations/*.toml"))}
@@ -15,7 +17,16 @@ def food_chain(levels: int) -> dict[str, str]:
 
 
 def competitors(species: int) -> dict[str, str]:
-    """Each has its own growth rate and capacity, and all share one strength of competition."""
+    """Each has its own growth rate and capacity, and all share one strength of competition. No face is empty."""
     names = [f"x{i}" for i in range(1, species + 1)]
     others = {name: " + ".join(other for other in names if other != name) for name in names}
     return {name: f"r{name[1:]}*{name}*(K{name[1:]} - {name} - a*({others[name]}))" for name in names}
+
+
+def random_competitors(species: int) -> dict[str, str]:
+    """Numbers drawn from a fixed seed, so that most faces are empty."""
+    random, rates = Random(1), {}
+    for i in range(1, species + 1):
+        rivals = "".join(f" - {random.randint(10, 150) / 100}*x{j}" for j in range(1, species + 1) if j != i)
+        rates[f"x{i}"] = f"x{i}*({random.randint(50, 150) / 100} - x{i}{rivals})"
+    return rates

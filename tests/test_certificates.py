@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+import sympy as sp
 import z3
 from differential.generators import read
 
@@ -92,3 +93,15 @@ FOLD = {"x": "a - (x - 1)^2"}
 )
 def test_the_problem_means_what_the_claim_does(rates, claim, counterexample):
     assert answer(problem(*read(rates, claim), "counterexample", {})) == counterexample
+
+
+def test_a_derivation_leaves_nothing_out_and_its_factors_multiply_back(run, tmp_path):
+    that = "(a + b + c + x)^4*(a - x)^2 >= 0"
+    (tmp_path / "m.toml").write_text(f'rates.x = "a*b*c - x"\nclaim = [{{id = "t", that = "{that}", given = "b < c"}}]')
+    run("verify", "m.toml", "--certificates", "out")
+    text = " ".join(json.loads((tmp_path / "out/m-t.json").read_text())["derivation"])
+    assert "terms" not in text
+    clauses = [clause for quoted in re.findall("`(.*?)`", text) for clause in quoted.split(" and ")]
+    denied = max((clause.removesuffix(" < 0") for clause in clauses if clause.endswith(" < 0")), key=len)
+    assert sp.sympify(denied).is_Mul
+    assert sp.expand(sp.sympify(denied) - sp.sympify(that.removesuffix(" >= 0"))) == 0

@@ -137,3 +137,9 @@ def test_abbreviations_and_assumptions_keep_their_meaning_in_a_chart(tmp_path):
         'assume = ["diff(G, x) < 0"]\n[rates]\nx = "x*G"\n[let]\nG = "1 - x/K"\n[charts.scaled]\nx = "x/K"\n'
     )
     assert se.load(path).verify("G == 0 and x == 1", at="x > 0", chart="scaled")
+
+
+def test_a_missing_factor_may_be_a_sum_from_the_rates():
+    refuge = se.Model({"x": "x*(r - d - x - a*(1 - m)*y)", "y": "y*(n - y)"}, assume="m < 1")
+    verdict = refuge.verify("stable()", at="x == 0 and y > 0", iff="r < d + a*n")
+    assert verdict.difference == "the factor `1 - m` is missing from `a*n`"

@@ -36,6 +36,10 @@ def short_form(function: RationalFunction | Polynomial, known: KnownSign = _unkn
     return _ordered([terms[0].text(known, alone=True)]) if len(terms) == 1 else _sum_text(terms, known)
 
 
+def expanded(polynomial: Polynomial) -> Expr:
+    return _sum_text(_monomials(polynomial), _unknown)
+
+
 def sides(polynomial: Polynomial, known: KnownSign = _unknown) -> tuple[Expr, Expr]:
     """(left, right), each a sum without minus signs, whose difference is a positive multiple of the polynomial."""
     terms = tree.operands(_sum_text(_terms(polynomial / polynomial.content()), known), "sum")

@@ -36,6 +36,8 @@ from .._prover.signs import Facts, simplify_fully
 from .._prover.triangular import Branch, last_unknown
 from .flow import Face, Flow
 
+_LONGEST_ATOM = 120
+
 
 class Family:
     """The equilibria on `face` that meet `selector`.
@@ -215,11 +217,16 @@ class Family:
     @cached_property
     def exists_if(self) -> Expr | None:
         """A sufficient condition, which is the exact one where that is known."""
-        if self.existence is None or self.exists is not None:
-            return self.exists
+        return self.exists or self.exists_briefly_if
+
+    @cached_property
+    def exists_briefly_if(self) -> Expr | None:
+        """A sufficient condition: the exact one without the cases that need a quantifier or a long polynomial."""
+        if self.existence is None:
+            return None
 
         def unknown_as_false(leaf: Atom | Exists) -> Formula:
-            return leaf if isinstance(leaf, Atom) else FALSE
+            return leaf if isinstance(leaf, Atom) and leaf.size <= _LONGEST_ATOM else FALSE
 
         enough = self._shortened(map_leaves(self.existence, unknown_as_false))
         return None if enough == FALSE else self._parameter_condition(enough)

@@ -36,6 +36,8 @@ def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
             (latex_text(k) if isinstance(k, str) else latex(k, names), latex(v, names)) for k, v in expression.items()
         ]
         return r",\quad ".join(f"{key}: {value}" for key, value in entries)
+    if not isinstance(expression, sp.Basic | sp.MatrixBase) and hasattr(expression, "_repr_latex_"):
+        return str(expression._repr_latex_()).strip("$").removeprefix(r"\displaystyle ")
     symbols = Symbols()
     try:
         read = symbols.read(expression, introducing=True)

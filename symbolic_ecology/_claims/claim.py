@@ -82,6 +82,8 @@ class Outcome:
     evaluations: tuple[Evaluation, ...] = ()
     correction: Expr | None = None
     difference: str = ""
+    # The steps with every formula written out, if they were asked for.
+    derivation: tuple[Step, ...] = ()
 
     @property
     def as_expected(self) -> bool:

@@ -115,10 +115,18 @@ class _Corrector:
         subject = statement.args[0] if statement.head == "==" else None
         if subject is not None and statement.args[1] == tree.ZERO and not self._has_word(subject):
             subject = None
-        for edit in slips(statement, names, is_condition):
+        blocks = [block for block in self._short_factors if block.names <= {*names}]
+        for edit in slips(statement, names, blocks, is_condition):
             kept = subject is None or edit.whole.args[0] == subject
             if kept and self._passes(edit.whole) and not self._is_trivial(edit.whole):
                 yield Correction(edit.whole, edit.description)
+
+    @cached_property
+    def _short_factors(self) -> list[Expr]:
+        """The sums of two terms, such as 1 - m, that are factors in the rates and are not zero at the witness."""
+        nodes = (node for rate in self.system.rates.values() for node in self.system.expand(rate).walk())
+        factors = dict.fromkeys(arg for node in nodes if node.head == "product" for arg in node.args)
+        return [f for f in factors if f.head == "sum" and f.operators == 1 and sign(self.points[0].value(f))]
 
     def _is_trivial(self, statement: Expr) -> bool:
         """An equation that says nothing about the model, such as x == x."""

@@ -21,7 +21,7 @@ from .._analysis.long_term.setting import Argument, Setting, starred, unstarred
 from .._analysis.long_term.theorems import Theorems
 from .._errors import UndecidedError
 from .._prover.formula import TRUE, Formula, assign, both
-from .._prover.proof import quote
+from .._prover.quoting import quote
 from .._prover.search import is_impossible
 from .._prover.steps import Step
 from .checking import words_in

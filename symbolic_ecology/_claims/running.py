@@ -32,11 +32,11 @@ class VerificationInterrupted(KeyboardInterrupt):
 
 
 def verify_files(
-    files: Sequence[ClaimFile], seconds: float, processes: Processes
+    files: Sequence[ClaimFile], seconds: float, processes: Processes, *, in_full: bool = False
 ) -> list[tuple[ClaimFile, list[Outcome]]]:
-    """The outcome of each claim, in the files' order."""
+    """The outcome of each claim, in the files' order. `in_full` asks for each proof's `derivation` too."""
     claims = [(file.system, claim) for file in files for claim in file.claims]
-    tasks = [Task(judge, (*pair, seconds), seconds) for pair in claims]
+    tasks = [Task(judge, (*pair, seconds, in_full), seconds) for pair in claims]
     outcomes = [Outcome(claim, "undecided", "the run was interrupted") for _, claim in claims]
 
     def by_file() -> list[tuple[ClaimFile, list[Outcome]]]:

@@ -51,8 +51,10 @@ def _with_factor(term: Expr, factor: Expr) -> Expr:
     return factor * term
 
 
-def slips(statement: Expr, names: Sequence[str], is_condition: Callable[[Expr], bool]) -> Iterator[Edit]:
-    """Every statement that differs by one slip, the likeliest kinds first."""
+def slips(
+    statement: Expr, names: Sequence[str], blocks: Sequence[Expr], is_condition: Callable[[Expr], bool]
+) -> Iterator[Edit]:
+    """Every statement that differs by one slip, the likeliest kinds first. `blocks` are sums that may be missed out."""
     places = list(_places(statement, lambda whole: whole))
     numbers = [(node, put, parent) for node, put, parent in places if not is_condition(node) and node.head != "inverse"]
     terms = [
@@ -82,7 +84,7 @@ def slips(statement: Expr, names: Sequence[str], is_condition: Callable[[Expr], 
                 yield edit(put, "{old} should be {new}", node, node.args[0] ** changed)
         elif parent in ("product", "inverse") and node.head in ("name", "sum"):
             yield edit(put, "{old} should be squared", node, node**2)
-    for factor in [*variables, tree.number(2)]:
+    for factor in [*variables, tree.number(2), *blocks]:
         for node, put in reversed(terms):
             yield edit(put, "the factor {detail} is missing from {old}", node, _with_factor(node, factor), factor)
             yield edit(

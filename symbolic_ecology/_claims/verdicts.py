@@ -17,6 +17,7 @@ from .._algebra.reals import Real, decimal_text
 from .._analysis.pontryagin import costate_name
 from .._errors import InputError, UndecidedError
 from .._model.system import System
+from .._prover.proof import Proof
 from .._prover.search import Decision
 from .._prover.steps import Step
 from .checking import words_in
@@ -32,13 +33,14 @@ from .vocabulary import SIGNATURES
 _CORRECTION_SECONDS = 4.0
 
 
-def judge(system: System, claim: Claim, seconds: float) -> Iterator[Outcome]:
+def judge(system: System, claim: Claim, seconds: float, in_full: bool = False) -> Iterator[Outcome]:
     """The outcome, first bare and then with its proof or correction, so that a time limit loses only the latter."""
     began = monotonic()
     outcome = None
     try:
         with time_limit(seconds):
-            for outcome in _outcomes(Question(system, claim)) if claim.start is None else _observed(system, claim):
+            outcomes = _outcomes(Question(system, claim), in_full) if claim.start is None else _observed(system, claim)
+            for outcome in outcomes:
                 yield replace(outcome, seconds=monotonic() - began)
     except (UndecidedError, InputError) as reason:
         if outcome is None:
@@ -51,14 +53,14 @@ def _observed(system: System, claim: Claim) -> Iterator[Outcome]:
     return observe(system, claim)
 
 
-def _outcomes(question: Question) -> Iterator[Outcome]:
+def _outcomes(question: Question, in_full: bool) -> Iterator[Outcome]:
     claim = question.claim
     that, iff = claim.that, claim.iff or tree.TRUE
     if clash := question.system.sign_clash():
         yield Outcome(claim, "vacuous", clash)
         return
     if words := long_term_words(question):
-        yield from _long_term_outcomes(question, LongTerm(question, words, that, iff).decide())
+        yield from _long_term_outcomes(question, LongTerm(question, words, that, iff).decide(), in_full)
         return
     if checked := check_each(question, that, iff):
         yield _enclosed_outcome(question, checked)
@@ -80,25 +82,35 @@ def _outcomes(question: Question) -> Iterator[Outcome]:
     if broken.proof is None:
         raise _gave_up("neither a proof nor a counterexample was found", broken)
     _require_derivatives(question, that, iff)
+    met = _premises_met(question, that, iff)
+    if met.point is None:
+        yield from _vacuous(claim, met, in_full)
+        return
+    yield (outcome := Outcome(claim, "proved", broken.proof.method))
+    shown = _shown(question, question.evaluator(met.point))
+    example = ", ".join(f"`{name} == {_short(value)}`" for name, value in shown.items())
+    failure = "just one of the two sides does" if claim.iff else "the statement fails"
+    closing = [Step(f"The premises can be met, for example at {example}.")] if example else []
+    yield from _with_proof(outcome, f"Suppose that the premises hold, and {failure}.", broken.proof, closing, in_full)
+
+
+def _premises_met(question: Question, that: Expr, iff: Expr) -> Decision:
     if checked := check_each(question, tree.TRUE, tree.TRUE):
-        met = Decision(point=checked.points[0])
-    else:
-        met = question.search(question.premises(that, iff), lambda p: question.outcome_at(p, that, iff) is True)
-    if met.proof is not None:
-        yield (outcome := Outcome(claim, "vacuous", met.proof.method))
-        yield replace(outcome, steps=(Step("Suppose that the premises hold."), *met.proof.steps()))
-    elif met.point is not None:
-        yield (outcome := Outcome(claim, "proved", broken.proof.method))
-        example = ", ".join(
-            f"`{name} == {_short(value)}`" for name, value in _shown(question, question.evaluator(met.point)).items()
-        )
-        opening = "Suppose that the premises hold, and " + (
-            "just one of the two sides does." if claim.iff else "the statement fails."
-        )
-        closing = [Step(f"The premises can be met, for example at {example}.")] if example else []
-        yield replace(outcome, steps=(Step(opening), *broken.proof.steps(), *closing))
-    else:
+        return Decision(point=checked.points[0])
+    return question.search(question.premises(that, iff), lambda p: question.outcome_at(p, that, iff) is True)
+
+
+def _vacuous(claim: Claim, met: Decision, in_full: bool) -> Iterator[Outcome]:
+    if met.proof is None:
         raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+    yield (outcome := Outcome(claim, "vacuous", met.proof.method))
+    yield from _with_proof(outcome, "Suppose that the premises hold.", met.proof, [], in_full)
+
+
+def _with_proof(outcome: Outcome, opening: str, proof: Proof, closing: list[Step], in_full: bool) -> Iterator[Outcome]:
+    yield (outcome := replace(outcome, steps=(Step(opening), *proof.steps(), *closing)))
+    if in_full:
+        yield replace(outcome, derivation=(Step(opening), *proof.steps(in_full=True), *closing))
 
 
 def _enclosed_outcome(question: Question, checked: Checked) -> Outcome:
@@ -113,7 +125,7 @@ def _enclosed_outcome(question: Question, checked: Checked) -> Outcome:
     return Outcome(claim, "proved", METHOD, steps=(*steps, Step("No other equilibrium can break it.")))
 
 
-def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]:
+def _long_term_outcomes(question: Question, found: Finding, in_full: bool) -> Iterator[Outcome]:
     claim = question.claim
     that, iff = claim.that, claim.iff or tree.TRUE
     if found.witness is not None:
@@ -129,14 +141,10 @@ def _long_term_outcomes(question: Question, found: Finding) -> Iterator[Outcome]
     met = question.search(
         question.premises(that, iff), lambda point: question.outcome_at(point, tree.TRUE, tree.TRUE) is True
     )
-    if met.proof is not None:
-        yield Outcome(
-            claim, "vacuous", met.proof.method, steps=(Step("Suppose that the premises hold."), *met.proof.steps())
-        )
-    elif met.point is not None:
-        yield Outcome(claim, "proved", found.method, steps=found.steps)
+    if met.point is None:
+        yield from _vacuous(claim, met, in_full)
     else:
-        raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+        yield Outcome(claim, "proved", found.method, steps=found.steps)
 
 
 def _require_derivatives(question: Question, that: Expr, iff: Expr) -> None:

@@ -85,7 +85,7 @@ def run_verification(
     total = sum(len(file.claims) for file in files)
     with dask_executor(scheduler) as executor, progress_bar("Verifying", total) as advance:
         try:
-            verified = verify_files(files, seconds, Processes(jobs, executor, advance))
+            verified = verify_files(files, seconds, Processes(jobs, executor, advance), in_full=bool(certificates))
         except VerificationInterrupted as stopped:
             verified, interruption = stopped.verified, stopped
     if as_json:

@@ -22,10 +22,11 @@ _OVERLAP = 0.7
 
 @dataclass(frozen=True)
 class Combination:
-    """The side of `target` that should be positive is minus a sum of `blocks` times positive monomials."""
+    """The side of `target` that should be positive is minus `rest`, less each monomial times its block."""
 
     target: Atom
-    blocks: tuple[Polynomial, ...]
+    rest: Polynomial
+    terms: tuple[tuple[Polynomial, Polynomial], ...]
 
 
 def _excess(atom: Atom) -> Polynomial:
@@ -78,11 +79,11 @@ def find_combination(formula: Formula, seconds: float) -> Combination | None:
     if weights is None:
         return None
     rest = goal - sum((term * weight for (_, term), weight in zip(candidates, weights, strict=True)), goal * 0)
-    used = [(block, term) for (block, term), weight in zip(candidates, weights, strict=True) if weight]
+    used = [(block, term * weight) for (block, term), weight in zip(candidates, weights, strict=True) if weight]
     strict = {_excess(premise) for premise in premises if not premise.signs & ZERO}
     positive = facts.by_coefficients(rest) == POSITIVE or any(
         block in strict and facts.by_coefficients(term / block) == POSITIVE for block, term in used
     )
     if rest.positive_terms < len(rest) or min(weights) < 0 or (target.signs & ZERO and not positive):
         return None
-    return Combination(target, tuple(dict.fromkeys(block for block, _ in used)))
+    return Combination(target, rest, tuple((term / block, block) for block, term in used))

@@ -105,6 +105,7 @@ class SignSearch:
         self._seen: set[int] = set()
         self._depth = 2 + sum(clause.size > 1 for clause in clauses(formula))
         self.simplest = formula
+        self.to_simplest: tuple[Absorption, ...] = ()
 
     def run(self, work: int) -> Refutation | None:
         while self._waiting and work > 0:
@@ -122,7 +123,7 @@ class SignSearch:
             facts = Facts(formula)
             premises = [clause for clause in clauses(formula) if clause.size > 1]
             if (len(premises), formula.size) < (sum(c.size > 1 for c in clauses(self.simplest)), self.simplest.size):
-                self.simplest = formula
+                self.simplest, self.to_simplest = formula, absorbed
             if premises and (grouped := _false_by_groups(premises[-1], facts)):
                 return Refutation(absorbed, premises[-1], grouped)
             for pair in combinations(premises[-4:], 2) if not absorbed else ():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
@@ -39,7 +39,7 @@ from .formula import (
     substitute,
 )
 from .points import back_substitute, holds, isolated_solutions, pinned, solutions_on_line
-from .positivity import SignSearch
+from .positivity import Absorption, SignSearch
 from .proof import Proof
 from .sampling import SMALL, Functions, Sampler
 from .scaling import redundant_scales
@@ -183,6 +183,8 @@ class _Case:
         """Simplify, remove quantifiers, and solve every equation that can be solved without a case distinction."""
         self._reduced = True
         eliminated = False
+        if not self._depth:
+            self.proof.restating(self.formula)
         while True:
             written, self.formula = self.formula, simplify_fully(self.formula, Facts())
             if self.formula == FALSE:
@@ -199,6 +201,7 @@ class _Case:
             elif found := [c for c in clauses(self.formula) if isinstance(c, Exists) and not c.negated]:
                 self._name_a_solution(found[0])
             else:
+                self.proof.restating(self.formula)
                 return
 
     @property
@@ -300,13 +303,13 @@ class _Case:
             self.proof.by_combination(found)
         if not self.closed and self._signs.simplest != self.formula:
             # Its variables have changed their meaning, so a solution of it is of no use.
-            for _ in self.by_z3(self._signs.simplest, effort, witnesses=False):
+            for _ in self.by_z3(self._signs.simplest, effort, absorbed=self._signs.to_simplest):
                 pass
 
     def _slice(self, effort: int) -> float:
         return min(0.06 * 2.2**effort, time_left())
 
-    def by_z3(self, formula: Formula, effort: int, *, witnesses: bool = True) -> _Found:
+    def by_z3(self, formula: Formula, effort: int, *, absorbed: Sequence[Absorption] | None = None) -> _Found:
         self.run.tried["z3"] = None
         formula = simplify_fully(formula, Facts())
         if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
@@ -315,8 +318,9 @@ class _Case:
         answer = ask_z3(assign(formula, units), self._slice(effort), seed=0 if effort % 2 else effort)
         if answer.impossible:
             self.closed = True
+            self.proof.absorbing(absorbed or ())
             self.proof.by_z3(formula, list(units))
-        elif answer.point is not None and witnesses:
+        elif answer.point is not None and absorbed is None:
             yield from self._offer({**answer.point, **units}, "z3")
 
     def _offer(self, point: Point, method: str) -> _Found:

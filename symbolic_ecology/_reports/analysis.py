@@ -12,7 +12,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._model.system import System
-from .._study.findings import EquilibriumFindings, Survey
+from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey
 from .bifurcations import diagram_section, map_section
 from .document import Block, Line, Marked, Paragraph, Section, Table, listed
 from .harvesting import harvesting_sections
@@ -27,6 +27,8 @@ from .rows import (
     taken_names,
     unused_names,
 )
+
+_TOO_LONG = "the exact condition is too long to print, and is in the JSON output"
 
 
 def is_exact_root(node: Expr) -> bool:
@@ -64,6 +66,8 @@ def analysis_document(survey: Survey) -> list[Block]:
         lines: list[Block] = [
             Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
         ]
+        if any(condition.names - {*system.states} for condition in survey.singular):
+            lines.append(Paragraph(["If the parameters never allow that, say so under assume, and more may follow."]))
         blocks.append(Section("Singular points, which are not equilibria", lines))
     blocks += conservation_sections(survey)
     blocks += [long_term_section(survey.long_term)] if survey.long_term else []
@@ -132,15 +136,19 @@ def _number(state: str, exact: Expr, decimal: Expr) -> Expr:
 def existence_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
         return []
-    if found.exists is not None:
-        rows = [("exists", condition_line(found.exists))]
+    enough: Line = [] if found.exists_if is None else ["; it suffices that ", found.exists_if]
+    if found.exists is None:
+        rows: Rows = [("exists", ["no closed form was found", *enough])]
+    elif found.exists.operators > MOST_OPERATORS:
+        rows = [("exists", [_TOO_LONG, *enough])]
     else:
-        enough: Line = [] if found.exists_if is None else ["; it suffices that ", found.exists_if]
-        rows = [("exists", ["no closed form was found", *enough])]
+        rows = [("exists", condition_line(found.exists))]
     lines: list[Line] = [["infinitely many: a continuum"]] if found.is_continuum else []
     if found.most is not None and (found.most > 1 or found.polynomials):
         lines.append([f"at most {found.most}"])
-    lines += [[f"at least {k} ", *condition_line(condition)] for k, condition in found.at_least.items()]
+    lines += [
+        [f"at least {k} ", *condition_line(c)] for k, c in found.at_least.items() if c.operators <= MOST_OPERATORS
+    ]
     return [*rows, *labelled("how many", lines)]
 
 

@@ -9,7 +9,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._claims.claim import ClaimFile
 from .._model.system import System
-from .._study.findings import EquilibriumFindings, Survey, TheoremFindings
+from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey, TheoremFindings
 from .analysis import conservation_sections, eigenvalue_lines, existence_rows, model_blocks, position_rows, summary_line
 from .bifurcations import diagram_section, map_section
 from .document import (
@@ -130,7 +130,8 @@ def _statement(system: System, found: EquilibriumFindings) -> Iterator[Block]:
     yield Paragraph(["The equilibrium" if found.most == 1 or found.decimals else "Each equilibrium", *which, " has"])
     yield Steps([(2, [*line, "," if n < len(said["position"]) else "."]) for n, line in enumerate(said["position"], 1)])
     for line in said.get("exists", ()):
-        opening = "For its existence, " if found.exists is None else "It exists "
+        is_printed = found.exists is not None and found.exists.operators <= MOST_OPERATORS
+        opening = "It exists " if is_printed else "For its existence, "
         yield Paragraph(["It always exists."] if found.exists == tree.TRUE else [opening, *line, "."])
     yield from (Paragraph(["Their number is ", *line, "."]) for line in said.get("how many", ()))
     if found.stable is not None:

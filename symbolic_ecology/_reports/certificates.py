@@ -62,6 +62,8 @@ def _certificate(file: ClaimFile, outcome: Outcome, stem: str) -> dict[str, str]
     (record,) = verification_json([(file, [outcome])])["claims"]
     del record["seconds"]
     record = {"format": 1, **record, "claim": stated}
+    if outcome.derivation:
+        record["derivation"] = [line for step in outcome.derivation for line in step.lines()]
     if outcome.witness:
         record["exact_witness"] = {name: as_text(value.exact) for name, value in outcome.witness.items()}
     # JSON escapes line breaks, so that no text of the user's can leave its comment.

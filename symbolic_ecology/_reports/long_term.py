@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .._algebra import expression as tree
+from .._prover.steps import Step
 from .._study.findings import LongTermFindings, TheoremFindings
 from .document import Block, Line, Marked, Paragraph, Section, Table
 from .rows import labelled, proof_rows
@@ -22,7 +25,13 @@ _SENTENCES = {
 
 
 def long_term_section(found: LongTermFindings) -> Section:
-    blocks = [block for theorem in found.theorems for block in theorem_blocks(theorem)]
+    blocks: list[Block] = []
+    # Most proofs open by showing again that states stay positive.
+    positivity = next((t.steps for t in found.theorems if t.word.text == "invariant" and t.holds), ())
+    for theorem in found.theorems:
+        repeats = len(theorem.steps) > len(positivity) > 1 and theorem.steps[: len(positivity)] == positivity
+        steps = (Step("Positive states stay positive, as above."), *theorem.steps[len(positivity) :])
+        blocks += theorem_blocks(replace(theorem, steps=steps) if repeats else theorem)
     if found.unanswered:
         blocks.append(Paragraph([Marked(f"No theorem settled: {'; '.join(found.unanswered)}.", "undecided")]))
     return Section("Global behaviour", blocks)

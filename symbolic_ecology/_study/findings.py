@@ -13,6 +13,8 @@ from .._prover.steps import Step
 
 # The significant digits of a decimal in a report.
 DIGITS = 7
+# A longer condition is for programs only.
+MOST_OPERATORS = 600
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from .._analysis.flow import Flow
 from .._analysis.stability import Linearisation
 from .._errors import UndecidedError
 from .._model.system import System
-from .findings import DIGITS, EquilibriumFindings, Survey
+from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
 from .harvest import HarvestStudy
 from .long_term import long_term
 from .varying import Varied, freed, study_diagram, study_map
@@ -56,7 +56,7 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
 
     # Each with the most seconds that it may take. What the last two do not find soon, they seldom find at all.
     stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
-        ("existence", seconds, lambda family: {"exists": family.exists, "exists_if": family.exists_if}),
+        ("existence", seconds, _existence),
         ("stability", seconds, lambda f: {"stable": linearised(f).condition(linearised(f).spectrum.stable)}),
         ("Jacobian", seconds, jacobian),
         ("eigenvalues", seconds, eigenvalues),
@@ -94,6 +94,11 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
             for theorems in long_term(flow, attractors):
                 yield (result := replace(result, long_term=theorems))
+
+
+def _existence(family: Family) -> dict[str, Any]:
+    is_long = family.exists is not None and family.exists.operators > MOST_OPERATORS
+    return {"exists": family.exists, "exists_if": family.exists_briefly_if if is_long else family.exists_if}
 
 
 def _listed(flow: Flow) -> tuple[list[Family], list[EquilibriumFindings], tuple[str, ...]]:

@@ -8,7 +8,9 @@ from operator import mul
 
 from flint import fmpq
 
+from ..._algebra import expression as tree
 from ..._algebra.matrix import determinant, dot, with_column
+from ..._algebra.notation import as_text
 from ..._algebra.polynomial import Polynomial
 from ..._algebra.polynomial import product as multiplied
 from ..._algebra.rational import RationalFunction, to_fmpq
@@ -65,9 +67,13 @@ class Dulac:
                     yield [*fitted, *map(RationalFunction.of, last)]
 
     def _step(self, exponents: Sequence[RationalFunction], outcome: str) -> Step:
-        quote = self.setting.quote
-        factors = [f"{quote(base)} to the power {quote(e)}" for base, e in zip(self.bases, exponents, strict=True) if e]
-        return Step(f"With Dulac's multiplier {' times '.join(factors) or '1'}, the divergence {outcome}.")
+        written = self.setting.written
+        powers = (
+            written(base) ** (1 if e.constant == 1 else written(e))
+            for base, e in zip(self.bases, exponents, strict=True)
+            if e
+        )
+        return Step(f"With Dulac's multiplier `{as_text(tree.multiply(*powers))}`, the divergence {outcome}.")
 
     def _excludes_cycles(self, exponents: Sequence[RationalFunction], region: Formula) -> Step | None:
         """It has one sign, and is not zero throughout. Being analytic, it is then zero only on curves."""

@@ -1,0 +1,81 @@
+"""How the steps of a proof show their formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
+from .._algebra.notation import as_text
+from .._algebra.polynomial import Polynomial
+from .._algebra.rational import RationalFunction
+from .._algebra.shaping import expanded, short_form
+from .combination import Combination
+from .formula import FALSE, RELATIONS, TRUE, Atom, Formula, clauses
+from .phrasing import phrase
+from .signs import Facts, conflict, simplify
+
+# The longest polynomial that a step writes out.
+_SHOWN_TERMS = 24
+
+
+def quote(formula: Formula) -> str:
+    if formula.size > 2 * _SHOWN_TERMS or (isinstance(formula, Atom) and formula.size > _SHOWN_TERMS):
+        return f"a condition of {formula.size} terms in `{'`, `'.join(sorted(formula.variables))}`"
+    return f"`{as_text(phrase(formula))}`"
+
+
+class Briefly:
+    """For a reader: short forms, and only the size of a long formula."""
+
+    def formula(self, formula: Formula) -> str:
+        return quote(formula)
+
+    def formulas(self, formulas: Iterable[Formula]) -> str:
+        return "; ".join(map(self.formula, formulas))
+
+    def function(self, value: RationalFunction | Polynomial) -> str:
+        if len(value) > _SHOWN_TERMS:
+            return f"a function of {len(value)} terms"
+        return f"`{as_text(short_form(value))}`"
+
+    def contradiction(self, formula: Formula) -> str:
+        variables = Facts(*(clause for clause in clauses(formula) if clause.size == 1))
+        # Each clause is shown without its positive factors, unless nothing would be left of it.
+        core = [
+            clause if (short := simplify(clause, variables)) in (TRUE, FALSE) or short.size > clause.size else short
+            for clause in conflict(clauses(formula))
+        ]
+        return f"{self.formulas(core)} {'is impossible' if len(core) == 1 else 'cannot hold together'}"
+
+    def combination(self, found: Combination) -> str:
+        blocks = ", ".join(map(self.function, dict.fromkeys(block for _, block in found.terms)))
+        return f"a sum of positive monomials and of such monomials times {blocks or 'premises and squares'}"
+
+    def reminder(self, formula: Formula) -> str:
+        return ""
+
+
+class InFull(Briefly):
+    """For a checker: every formula whole, as a product of expanded factors."""
+
+    def formula(self, formula: Formula) -> str:
+        def factored(atom: Atom) -> Expr:
+            powers = (expanded(factor) ** power for written in atom.factors for factor, power in written.factors)
+            return tree.compare(tree.multiply(*powers), RELATIONS[atom.signs])
+
+        return f"`{as_text(phrase(formula, atom=factored))}`"
+
+    def function(self, value: RationalFunction | Polynomial) -> str:
+        whole = RationalFunction.of(value)
+        return f"`{as_text(expanded(whole.numerator) / expanded(whole.denominator))}`"
+
+    def contradiction(self, formula: Formula) -> str:
+        return f"{self.formula(formula)} is impossible"
+
+    def combination(self, found: Combination) -> str:
+        products = (expanded(weight) * expanded(block) for weight, block in found.terms)
+        return f"`{as_text(tree.add(expanded(found.rest), *products))}`"
+
+    def reminder(self, formula: Formula) -> str:
+        return f"What must hold is {self.formula(formula)}."
