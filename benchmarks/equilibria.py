@@ -12,15 +12,15 @@ import sympy as sp
 import symbolic_ecology as se
 
 from .measuring import Cost, ratio, run, warm
-from .models import PAPERS, food_chain
+from .models import PAPERS
 
 LIMIT = 20
 
 
 def ours(paper: str) -> tuple[float, int]:
     # Another model first, so that every import and table is in place.
-    for equilibrium in se.Model(food_chain(2)).equilibria():
-        _ = equilibrium.exists
+    for equilibrium in se.Model({"u": "u*(s - u - v/(w + u))", "v": "v*(u/(w + u) - z)"}).equilibria():
+        _ = equilibrium.point, equilibrium.exists
     model, began = se.load(PAPERS[paper]), process_time()
     found = [(equilibrium.point, equilibrium.exists) for equilibrium in model.equilibria()]
     return process_time() - began, len(found)

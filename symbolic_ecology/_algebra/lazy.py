@@ -17,7 +17,8 @@ else:
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:
                 return self
-            value = instance.__dict__[self.function.__name__] = self.function(instance)
+            # Going through __dict__ would give each instance a dictionary of its own.
+            object.__setattr__(instance, self.function.__name__, value := self.function(instance))
             return value
 
 

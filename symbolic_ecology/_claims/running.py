@@ -16,7 +16,7 @@ from .executors import Processes
 from .scope import Scope
 from .verdicts import judge
 from .words import WORDS
-from .workers import Task, run_tasks
+from .workers import Shared, Task, run_tasks
 
 
 def plain_scope(system: System) -> Scope:
@@ -35,9 +35,14 @@ def verify_files(
     files: Sequence[ClaimFile], seconds: float, processes: Processes, *, in_full: bool = False
 ) -> list[tuple[ClaimFile, list[Outcome]]]:
     """The outcome of each claim, in the files' order. `in_full` asks for each proof's `derivation` too."""
-    claims = [(file.system, claim) for file in files for claim in file.claims]
-    tasks = [Task(judge, (*pair, seconds, in_full), seconds) for pair in claims]
-    outcomes = [Outcome(claim, "undecided", "the run was interrupted") for _, claim in claims]
+    claims = [claim for file in files for claim in file.claims]
+    systems = [Shared(file.system) for file in files]
+    tasks = [
+        Task(judge, (system, claim, seconds, in_full), seconds)
+        for system, file in zip(systems, files, strict=True)
+        for claim in file.claims
+    ]
+    outcomes = [Outcome(claim, "undecided", "the run was interrupted") for claim in claims]
 
     def by_file() -> list[tuple[ClaimFile, list[Outcome]]]:
         ordered = iter(outcomes)
@@ -46,7 +51,7 @@ def verify_files(
     try:
         with closing(processes.run(tasks)) as runs:
             for run in runs:
-                given_up = Outcome(claims[run.index][1], "undecided", run.failure, run.seconds)
+                given_up = Outcome(claims[run.index], "undecided", run.failure, run.seconds)
                 outcomes[run.index] = run.results[-1] if run.results else given_up
     except KeyboardInterrupt:
         raise VerificationInterrupted(by_file()) from None

@@ -48,7 +48,7 @@ def _places(
 def _with_factor(term: Expr, factor: Expr) -> Expr:
     if term.head == "minus":
         return -_with_factor(term.args[0], factor)
-    return factor * term
+    return term * factor if factor.head == "sum" else factor * term
 
 
 def slips(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import atexit
 import gc
+import mmap
 import os
 import pickle
 import signal
@@ -17,6 +18,7 @@ import traceback
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
@@ -29,6 +31,8 @@ from .limits import MEMORY_BYTES
 # How long a worker may overrun before it is killed. Within this, it can still say what it tried.
 _GRACE_SECONDS = 0.5
 _STARTUP_SECONDS = 120.0
+# FLINT and z3 seldom give memory back, so a worker that has grown past this is replaced.
+_RETIRING_BYTES = 280 * 2**20
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,21 @@ class Task:
     def __post_init__(self) -> None:
         if not isinstance(self.seconds, int | float) or not self.seconds > 0:
             raise InputError(f"timeout must be a positive number of seconds, not {self.seconds}")
+
+
+class Shared:
+    """An argument of many tasks. It is pickled once, and each worker unpickles it once."""
+
+    def __init__(self, value: object) -> None:
+        self._pickled = pickle.dumps(value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self._pickled,)
+
+
+@lru_cache(maxsize=4)
+def _unpickled(pickled: bytes) -> object:
+    return pickle.loads(pickled)
 
 
 @dataclass
@@ -214,7 +233,16 @@ def serve() -> None:
             place = traceback.extract_tb(error.__traceback__)[-1]
             ending = ("failed", f"internal error: {error!r} at {Path(place.filename).name}:{place.lineno}")
         _limit(0, task.memory)
+        if ending[0] == "done" and _resident_bytes() > _RETIRING_BYTES:
+            ending = ("retired", ending[1])
         _send(replies, ending)
+
+
+def _resident_bytes() -> int:
+    """0 where the system does not say."""
+    with suppress(OSError):
+        return int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
+    return 0
 
 
 def _limit(seconds: float, memory: int) -> None:

@@ -87,7 +87,7 @@ def decide(
             if effort:
                 # The formula also goes to z3 as it is: each way decides some formulas that the other misses.
                 whole = _Case(formula, run, Functions())
-                attempts += [(whole, whole.by_z3(formula, effort)), (roots[-1], roots[-1].consult(effort))]
+                attempts += [(whole, whole.by_z3(formula, effort, longer=1)), (roots[-1], roots[-1].consult(effort))]
             for case, attempt in attempts:
                 for point, method in attempt:
                     return Decision(point=point, method=method)
@@ -97,6 +97,12 @@ def decide(
                 break
             check_time()
     return Decision(tried=list(run.tried))
+
+
+def some_solutions(formula: Formula) -> Iterator[Point]:
+    """What the first round finds, with no time spent on proving that a case is empty."""
+    run = _Run(lambda _: True, tidy=False, functions=Functions(), proving=False)
+    return (point for point, _ in _Case(formula, run, Functions()).advance(0))
 
 
 def is_impossible(formula: Formula, rounds: int = 2) -> bool:
@@ -109,6 +115,7 @@ class _Run:
     accept: Callable[[Point], bool]
     tidy: bool
     functions: Functions
+    proving: bool = True
     tried: dict[str, None] = field(default_factory=dict)
 
 
@@ -142,7 +149,7 @@ class _Case:
             yield from self._exactly()
             if self.closed or self.exhausted:
                 return
-        if effort == 0 and not equations(self.formula):
+        if effort == 0 and self._depth < 2 and not equations(self.formula):
             yield from self._sampled(48, effort, solving=False)
         if self._cases is None:
             self._cases = self._split()
@@ -285,7 +292,7 @@ class _Case:
         return []
 
     def _by_signs(self, work: int) -> None:
-        if self.functions.values:
+        if self.functions.values or not self.run.proving:
             return
         self.run.tried["signs of coefficients"] = None
         if self._signs is None:
@@ -309,13 +316,15 @@ class _Case:
     def _slice(self, effort: int) -> float:
         return min(0.06 * 2.2**effort, time_left())
 
-    def by_z3(self, formula: Formula, effort: int, *, absorbed: Sequence[Absorption] | None = None) -> _Found:
+    def by_z3(
+        self, formula: Formula, effort: int, *, longer: int = 0, absorbed: Sequence[Absorption] | None = None
+    ) -> _Found:
         self.run.tried["z3"] = None
         formula = simplify_fully(formula, Facts())
         if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
             return
         units = redundant_scales(formula)
-        answer = ask_z3(assign(formula, units), self._slice(effort), seed=0 if effort % 2 else effort)
+        answer = ask_z3(assign(formula, units), self._slice(effort + longer), seed=0 if effort % 2 else effort)
         if answer.impossible:
             self.closed = True
             self.proof.absorbing(absorbed or ())

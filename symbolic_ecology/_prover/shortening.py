@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import TypeAlias
 
 from .._algebra.clock import OutOfTimeError, time_left, time_limit
@@ -33,7 +34,7 @@ from .formula import (
     polynomials,
 )
 from .points import holds
-from .search import decide, is_impossible
+from .search import decide, is_impossible, some_solutions
 from .signs import Facts, simplify_fully
 
 # The possible signs of each polynomial: one sign each for a sample, and sets of them for a cube.
@@ -93,23 +94,14 @@ def _from_sign_patterns(formula: Formula, context: Formula) -> Formula | None:
         return True
 
     for side in (formula, ~formula):
-        decide(both(context, side), rounds=1, accept=_after(_SAMPLES, note))
+        for point in islice(some_solutions(both(context, side)), _SAMPLES):
+            note(point)
     for _ in range(_GUESSES):
         guess = _factored(_cover(inside, outside, [_weight(has_sign(p, ZERO)) for p in parts]), parts)
         decision = decide(both(context, differ(guess, formula)), rounds=3, accept=note)
         if decision.point is None:
             return guess if decision.proof else None
     return None
-
-
-def _after(count: int, note: Callable[[Point], bool]) -> Callable[[Point], bool]:
-    seen: list[bool] = []
-
-    def enough(point: Point) -> bool:
-        seen.append(note(point))
-        return len(seen) >= count
-
-    return enough
 
 
 def _covers(cube: Row, row: Row) -> bool:
