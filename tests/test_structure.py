@@ -1,9 +1,11 @@
 """Stability and empty faces by structure, held against numerical eigenvalues."""
 
+import json
 import random
 from itertools import combinations
 
 import numpy as np
+import tomlkit
 
 from symbolic_ecology import Model
 from symbolic_ecology._algebra.matrix import diagonal_blocks
@@ -74,3 +76,12 @@ def test_pruned_faces_hold_no_equilibrium():
     feasible = {face for face in faces if (np.linalg.solve(matrix[np.ix_(face, face)], capacities[[*face]]) > 0).all()}
     found = Model(competitors(matrix, capacities)).equilibria()[1:]
     assert {tuple(i for i, value in enumerate(each.point.values()) if value) for each in found} == feasible
+
+
+def test_an_analysis_that_cannot_list_every_equilibrium_says_so(run, tmp_path):
+    rates = competitors([["1" if i == j else "a" for j in range(9)] for i in range(9)], [f"K{i}" for i in range(9)])
+    (tmp_path / "m.toml").write_text(tomlkit.dumps({"rates": rates}))
+    found = json.loads(run("analyze", "m.toml", "--timeout", 4, "--json").stdout)
+    assert not found["complete"]
+    assert found["left_out"]
+    assert [each["name"] for each in found["equilibria"][:2]] in ([], ["origin", "x0_only"])

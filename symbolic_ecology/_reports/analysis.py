@@ -138,7 +138,8 @@ def existence_rows(found: EquilibriumFindings) -> Rows:
         return []
     enough: Line = [] if found.exists_if is None else ["; it suffices that ", found.exists_if]
     if found.exists is None:
-        rows: Rows = [("exists", ["no closed form was found", *enough])]
+        is_left_out = any(note.startswith("existence") for note in found.left_out)
+        rows: Rows = [("exists", ["not derived" if is_left_out else "no closed form was found", *enough])]
     elif found.exists.operators > MOST_OPERATORS:
         rows = [("exists", [_TOO_LONG, *enough])]
     else:

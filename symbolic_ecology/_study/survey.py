@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from .._algebra import expression as tree
-from .._algebra.clock import OutOfTimeError, time_left, time_limit
+from .._algebra.clock import OutOfTimeError, check_time, time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._analysis.conservation import conserved_quantities
 from .._analysis.equilibria import each_family, named, singular_sets
@@ -80,10 +80,14 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
             for index, family in enumerate(families):
                 try:
                     with time_limit(min(time_left() / 3, most)):
+                        check_time()
                         found[index] = replace(found[index], **derive(family))
                 except UndecidedError as reason:
                     found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
-                yield (result := replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1))
+                result = replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1)
+                # Each survey travels whole, so with many equilibria only some are sent.
+                if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
+                    yield result
         with suppress(UndecidedError), time_limit(min(time_left() / 3, 2)):
             result = replace(result, conserved=tuple(conserved_quantities(flow)))
         yield result
@@ -106,7 +110,7 @@ def _listed(flow: Flow) -> tuple[list[Family], list[EquilibriumFindings], tuple[
     placed: dict[Family, EquilibriumFindings] = {}
     unreached: tuple[str, ...] = ()
     try:
-        with time_limit(time_left() * 0.8):
+        with time_limit(time_left() * 0.7):
             for family in each_family(flow):
                 placed[family] = _position(family)
     except OutOfTimeError:
