@@ -18,7 +18,7 @@ from ..._prover.formula import FALSE, TRUE, Exists, Formula, both, conjunction, 
 from ..._prover.points import NotIsolatedError, explicit_solutions, isolated_solutions, pinned
 from ..._prover.search import decide
 from ..._prover.signs import Facts
-from ..._prover.terms import Domain, Statement, Term
+from ..._prover.terms import FUNCTIONS, Domain, Statement, Term, domain_of
 from ..checking import differentiated
 from ..evaluator import Evaluator, Number, plain
 from ..scope import Meaning, Scope
@@ -27,23 +27,48 @@ from ..scope import Meaning, Scope
 _COUNTLESS = fmpq(10) ** 60
 
 
+def _without_selections(node: Expr) -> Expr | None:
+    if node.head == "call" and node.text in WORDS:
+        return node.with_args(arg.rewrite(_without_selections) for arg in node.args[1:])
+    return None
+
+
+def _constant_guards(scope: Scope, node: Expr) -> Domain:
+    """Only a denominator of the condition that has no state and no word in it leaves out parameter values.
+
+    This goes by what is written. On one face a word's guard may happen to lose its states, and still say nothing
+    about the equilibria on the others.
+    """
+    constants = [
+        part
+        for part in scope.system.expand(node).rewrite(_without_selections).walk()
+        if part.head in ("inverse", "power", "call")
+        and part.names.isdisjoint(scope.states)
+        and all(inner.text in FUNCTIONS for inner in part.walk() if inner.head == "call")
+    ]
+    return Domain(domain_of(map(scope.term, constants)).defined)
+
+
 def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
     """For each face, what a selected equilibrium that meets the condition satisfies; and the guards on parameters."""
-    bodies, outer = [], Domain()
+    bodies, outer = [], _constant_guards(scope, node)
     for inner, face, selected in scope.sites(node.args[0]):
         condition = inner.condition(tree.all_of(*node.args[1:]))
         domain = selected.domain | condition.domain
-        local = [guard for guard in domain.defined if scope.moves(guard.variables)]
-        there = both(face.formula, *local)
+        there = both(face.formula, *(domain.defined - outer.defined))
         bodies.append(scope.inverted(both(there, selected.formula, condition.formula, *domain.smooth)).formula)
         kink = scope.for_some_state(both(there, ~conjunction(domain.smooth)))
-        outer |= Domain(domain.defined - set(local), smooth=frozenset({~kink}))
+        outer |= Domain(smooth=frozenset({~kink}))
     return bodies, outer
+
+
+def _is_for_intervals(scope: Scope, body: Formula) -> bool:
+    return not scope.is_algebraic_in_states(body) and not is_quantified(body)
 
 
 def _searched(scope: Scope, body: Formula) -> Search | None:
     """What intervals find, where a state is inside exp, log or a power and every parameter has a value."""
-    if scope.is_algebraic_in_states(body) or is_quantified(body):
+    if not _is_for_intervals(scope, body):
         return None
     try:
         return search_boxes(body, scope.states, scope.kernels)
@@ -93,29 +118,27 @@ def _scope_at(here: Evaluator, node: Expr) -> Scope:
     return Scope(system, here.words, differentiated(system, [node]))
 
 
-def _enclosed_at(here: Evaluator, node: Expr) -> list[Search]:
+def _enclosed(scope: Scope, node: Expr) -> list[Search]:
     """For each face, what intervals find. Empty if every face is algebraic, or if one cannot be searched."""
-    scope = _scope_at(here, node)
     if scope.is_algebraic_in_states(scope.at_rest):
         return []
     bodies = _members(scope, node)[0]
-    if not any(_searched(scope, body) for body in bodies):
+    if not any(_is_for_intervals(scope, body) for body in bodies):
         return []
-    return [search_boxes(body, scope.states, scope.kernels) for body in bodies]
+    try:
+        return [search_boxes(body, scope.states, scope.kernels) for body in bodies]
+    except UndecidedError:
+        return []
 
 
-def _problems(here: Evaluator, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
+def _problems(here: Evaluator, scope: Scope, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
     """The equations at the point's parameters, with no elimination in general parameters."""
     point = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
-    scope = _scope_at(here, node)
     found = []
     for body in _members(scope, node)[0]:
         body, unknowns = _solvable(scope, body)
-        known = dict(point)
-        for name in scope.kernels.among(body.variables):
-            if name not in unknowns:
-                known[name] = here.value(scope.kernels.table[name].written)
-        found.append((body, unknowns, known))
+        # A root that is not real gets its stand-in value, since it falsifies only the comparisons that it is in.
+        found.append((body, unknowns, scope.kernels.completed(point, body.variables)))
     return found
 
 
@@ -124,10 +147,10 @@ def _solutions(body: Formula, unknowns: tuple[str, ...], known: Point) -> list[P
     return (isolated_solutions if is_algebraic else explicit_solutions)(body, unknowns, known)
 
 
-def _selected_at(here: Evaluator, selection: Expr) -> list[Evaluator]:
+def _selected_at(here: Evaluator, scope: Scope, selection: Expr) -> list[Evaluator]:
     found = [
         here.moved({state: point[state] for state in here.system.states})
-        for body, unknowns, known in _problems(here, tree.call("exists", selection))
+        for body, unknowns, known in _problems(here, scope, tree.call("exists", selection))
         for point in _solutions(body, unknowns, known)
     ]
     if not all(there.is_selected(selection) for there in found):
@@ -143,13 +166,14 @@ def _meets(there: Evaluator, node: Expr) -> bool:
 
 
 def _exists_at(here: Evaluator, node: Expr) -> bool:
-    searches = _enclosed_at(here, node)
+    scope = _scope_at(here, node)
+    searches = _enclosed(scope, node)
     if any(_meets(here.moved(each.point), node) for search in searches for each in search.found):
         return True
     if searches and all(search.is_complete for search in searches):
         return False
     try:
-        return any(_meets(there, node) for there in _selected_at(here, node.args[0]))
+        return any(_meets(there, node) for there in _selected_at(here, scope, node.args[0]))
     except NotIsolatedError:
         pass
 
@@ -159,7 +183,7 @@ def _exists_at(here: Evaluator, node: Expr) -> bool:
 
     # A continuum cannot be listed, so the prover must find a member, or prove that there is none.
     decision = decide(
-        disjunction(pinned(body, known) for body, _, known in _problems(here, node)), rounds=4, accept=confirmed
+        disjunction(pinned(body, known) for body, _, known in _problems(here, scope, node)), rounds=4, accept=confirmed
     )
     if decision.point is None and decision.proof is None:
         raise UndecidedError("a continuum of equilibria could not be searched")
@@ -167,12 +191,13 @@ def _exists_at(here: Evaluator, node: Expr) -> bool:
 
 
 def _count_at(here: Evaluator, node: Expr) -> Number:
-    if (searches := _enclosed_at(here, node)) and all(search.is_complete for search in searches):
+    scope = _scope_at(here, node)
+    if (searches := _enclosed(scope, node)) and all(search.is_complete for search in searches):
         return fmpq(sum(len(search.found) for search in searches))
     try:
-        return fmpq(len(_selected_at(here, node.args[0])))
+        return fmpq(len(_selected_at(here, scope, node.args[0])))
     except NotIsolatedError:
-        for body, unknowns, known in _problems(here, node):
+        for body, unknowns, known in _problems(here, scope, node):
             fixed = pinned(body, known)
             if tally(fixed, (*sorted(fixed.variables - set(unknowns)), *unknowns), Facts()).infinite == TRUE:
                 return _COUNTLESS

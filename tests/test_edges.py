@@ -1,0 +1,51 @@
+"""Claims at the edges of the algebraic core, each with a verdict that can be worked out by hand."""
+
+import pytest
+
+import symbolic_ecology as se
+
+LINE = {"x": "a - x"}
+# A saddle at the origin, and a centre at (b, a).
+VOLTERRA = {"x": "x*(a - y)", "y": "y*(x - b)"}
+# The eigenvalues are m +- i.
+SPIRAL = se.Model({"x": "m*x - y", "y": "x + m*y"}, real=["x", "y", "m"])
+
+
+@pytest.mark.parametrize(
+    ("that", "status"),
+    [
+        ("exists(x >= 0, frequency()^2 == a*b)", "proved"),
+        ("not exists(x >= 0, frequency() > 0)", "refuted"),
+        ("count(frequency() > 0) == 1", "proved"),
+    ],
+)
+def test_an_equilibrium_that_a_word_leaves_out_does_not_hide_the_others(that, status):
+    assert se.Model(VOLTERRA).verify(that).status == status
+
+
+def test_a_word_inside_exists_leaves_out_no_parameter_value():
+    assert SPIRAL.verify("exists(x == 0, frequency() == 1)", iff="m == 0")
+    assert SPIRAL.verify("exists(x == 0, frequency() == 1)").status == "refuted"
+    # At a = 1 the rate is nowhere defined, so there is no equilibrium.
+    assert se.Model({"x": "x*(1 - x/(a - 1))"}).verify("exists(x == 0, unstable())").status == "refuted"
+    # At a = 0 the determinant is zero.
+    assert se.Model({"x": "a - a*x"}, nonnegative=["a"]).verify("exists(x > 0, along(x, a) == 0)").status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("that", "given", "status"),
+    [
+        ("exists(x > 0, x > -1/(a - 1)^2)", "a > 0", "proved"),
+        ("exists(x > 0, exists(x > 0, x > -1/(a - 1)^2))", "a > 0", "proved"),
+        ("exists(x < 0, x > 1/(a - 1))", "a == 1", "vacuous"),
+        ("exists(x > 0, x > -1/(x - 1)^2)", "a > 0", "refuted"),
+        ("exists(x > -abs(1/(a - 1)))", "a > 0", "refuted"),
+    ],
+)
+def test_only_a_constant_denominator_of_the_condition_leaves_out_parameter_values(that, given, status):
+    assert se.Model(LINE).verify(that, given=given).status == status
+
+
+def test_a_root_that_is_not_real_falsifies_only_its_own_comparison():
+    assert se.Model(LINE).verify("exists(x > 0 or x < sqrt(1 - sqrt(2)))")
+    assert se.Model({"x": "x*(exp(-x) - x)"}).verify("exists(x == 0 and (x < 1 or x < sqrt(1 - sqrt(2))))", at="x > 0")
