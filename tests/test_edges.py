@@ -46,6 +46,14 @@ def test_only_a_constant_denominator_of_the_condition_leaves_out_parameter_value
     assert se.Model(LINE).verify(that, given=given).status == status
 
 
+def test_a_denominator_without_a_known_value_leaves_no_point_out():
+    # Both functions are differentiable at x = 1, where each left side is 1.
+    assert se.Model(LINE).verify("1/diff(abs(x - 1)^2 + x, x) != 1").status in ("refuted", "undecided")
+    model = se.Model({"x": "a - x - max(0, x - 1)^2"})
+    assert model.verify("along(x, a) < 1", at="x >= 1").status in ("refuted", "undecided")
+    assert model.verify("along(x, a) < 1", at="x > 1")
+
+
 def test_a_root_that_is_not_real_falsifies_only_its_own_comparison():
     assert se.Model(LINE).verify("exists(x > 0 or x < sqrt(1 - sqrt(2)))")
     assert se.Model({"x": "x*(exp(-x) - x)"}).verify("exists(x == 0 and (x < 1 or x < sqrt(1 - sqrt(2))))", at="x > 0")

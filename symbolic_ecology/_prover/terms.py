@@ -45,7 +45,8 @@ class Domain:
         return Domain(self.defined | other.defined, self.real | other.real, self.smooth | other.smooth)
 
     def dividing_by(self, value: RationalFunction) -> Domain:
-        return self | Domain(defined=frozenset({either(~conjunction(self.real), has_sign(value, NONZERO))}))
+        """At a kink the formula for `value` means nothing, so its being zero there must not leave the point out."""
+        return self | Domain(defined=frozenset({either(~both(*self.real, *self.smooth), has_sign(value, NONZERO))}))
 
     @property
     def formula(self) -> Formula:
@@ -113,7 +114,7 @@ class Translator:
         if fraction is None or fraction.q > _LARGEST_ROOT:
             # A negative base gives a real power just when the exponent is whole, which no formula can say.
             unknown = frozenset({~has_sign(base.value, NEGATIVE)})
-            pole = both(*domain.real, has_sign(base.value, ZERO), has_sign(exponent.value, NEGATIVE))
+            pole = both(*domain.real, *domain.smooth, has_sign(base.value, ZERO), has_sign(exponent.value, NEGATIVE))
             more = (
                 Domain(frozenset({~pole}), smooth=unknown) if fraction is None else Domain(frozenset({~pole}), unknown)
             )
