@@ -54,6 +54,12 @@ def test_a_denominator_without_a_known_value_leaves_no_point_out():
     assert model.verify("along(x, a) < 1", at="x > 1")
 
 
+def test_an_infinite_count_times_zero_is_zero():
+    model = se.Model({"x": "0"}, parameters=["a"], nonnegative=["a"])
+    assert model.verify("a*count(x > 0) >= 1", iff="a > 0")
+    assert model.verify("count(x < 0)*count(x > 0) == 0")
+
+
 def test_a_root_that_is_not_real_falsifies_only_its_own_comparison():
     assert se.Model(LINE).verify("exists(x > 0 or x < sqrt(1 - sqrt(2)))")
     assert se.Model({"x": "x*(exp(-x) - x)"}).verify("exists(x == 0 and (x < 1 or x < sqrt(1 - sqrt(2))))", at="x > 0")

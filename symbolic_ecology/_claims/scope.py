@@ -12,6 +12,7 @@ from typing import Any
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.matrix import characteristic
+from .._algebra.polynomial import product
 from .._algebra.rational import RationalFunction
 from .._analysis.flow import Face, Flow
 from .._analysis.pontryagin import Hamiltonian
@@ -20,15 +21,18 @@ from .._errors import UndecidedError
 from .._model.system import System
 from .._prover.counting import Tally
 from .._prover.formula import (
+    NONZERO,
     TRUE,
+    ZERO,
     Atom,
     Exists,
     Formula,
     assign,
     both,
     disjunction,
+    either,
+    has_sign,
     map_leaves,
-    sign_of,
 )
 from .._prover.search import is_impossible
 from .._prover.terms import Statement, Term
@@ -114,7 +118,7 @@ class Scope(Flow):
             if not is_impossible(self.kernels.with_facts(endless)):
                 raise UndecidedError("two counts that may both be infinite cannot be compared")
         for name in counts:
-            if name not in formula.variables or any(name in guard.variables for guard in statement.domain.defined):
+            if name not in statement.formula.variables or any(name in g.variables for g in statement.domain.defined):
                 raise UndecidedError("count() can be added, multiplied and compared, but no more")
             formula = _by_count(formula, name, self.tallies[name])
         return Statement(formula, statement.domain)
@@ -124,9 +128,14 @@ def _by_count(formula: Formula, name: str, counted: Tally) -> Formula:
     """The formula by cases on the count, where neighbouring counts with the same outcome share a case."""
 
     def at_infinity(leaf: Atom | Exists) -> Formula:
-        if not isinstance(leaf, Atom):
+        if not isinstance(leaf, Atom) or name not in leaf.variables:
             return leaf
-        return sign_of([factor.coefficients(name)[-1] for factor in leaf.factors], leaf.signs)
+        # The highest coefficient that is not zero decides.
+        constant, *higher = product(leaf.factors).coefficients(name)
+        outcome = has_sign(constant, leaf.signs)
+        for coefficient in higher:
+            outcome = either(has_sign(coefficient, leaf.signs & NONZERO), both(has_sign(coefficient, ZERO), outcome))
+        return outcome
 
     outcomes = [
         assign(formula, {name: RationalFunction.of(k).numerator.leading}) for k in range(len(counted.finite) + 1)
