@@ -63,3 +63,10 @@ def test_an_infinite_count_times_zero_is_zero():
 def test_a_root_that_is_not_real_falsifies_only_its_own_comparison():
     assert se.Model(LINE).verify("exists(x > 0 or x < sqrt(1 - sqrt(2)))")
     assert se.Model({"x": "x*(exp(-x) - x)"}).verify("exists(x == 0 and (x < 1 or x < sqrt(1 - sqrt(2))))", at="x > 0")
+
+
+@pytest.mark.parametrize("name", ["k", "v", "w"])
+def test_a_parameter_may_have_the_name_of_a_frequency(name):
+    # With that parameter zero, z^4 + 3 z^2 - 4 has the roots +-1 and +-2i.
+    rates = {"p": "q", "q": "r", "r": "s", "s": f"4*p - {name}^2*q - 3*r"}
+    assert se.Model(rates, real=list(rates), nonnegative=[name]).verify("hopf() and not saddle()", iff=f"{name} == 0")

@@ -34,6 +34,8 @@ from .structure import is_sign_stable, is_symmetrisable
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
 _FACTOR_LIMIT = 3000
+# Squared frequencies. Polynomials are compared as text, where w^2 would be the square of a model's own w.
+_W2, _V2 = "frequency squared", "other frequency squared"
 
 
 def hurwitz(polynomial: Vector, order: int) -> RationalFunction:
@@ -120,8 +122,8 @@ def _has_imaginary_pair(polynomial: Vector) -> Formula:
     balanced = has_sign(hurwitz(polynomial, degree - 1), ZERO)
     if degree <= 3:
         return both(balanced, has_sign(polynomial[2], POSITIVE))
-    parts = even_and_odd(polynomial, RationalFunction.variable("w^2"))
-    return both(balanced, exists(["w^2"], both(has_sign("w^2", POSITIVE), *(has_sign(part, ZERO) for part in parts))))
+    parts = even_and_odd(polynomial, RationalFunction.variable(_W2))
+    return both(balanced, exists([_W2], both(has_sign(_W2, POSITIVE), *(has_sign(part, ZERO) for part in parts))))
 
 
 def frequency_squared(polynomial: Vector) -> tuple[RationalFunction, RationalFunction]:
@@ -143,12 +145,12 @@ def _has_one_simple_pair(polynomial: Vector) -> Formula:
     if degree <= 3:
         return both(_has_imaginary_pair(polynomial), nonsingular)
     square, regular = frequency_squared(polynomial)
-    first, second = (even_and_odd(polynomial, RationalFunction.variable(name)) for name in ("w^2", "v^2"))
-    root = both(has_sign("w^2", POSITIVE), *(has_sign(part, ZERO) for part in first))
-    double = both(root, *(has_sign(part.derivative("w^2"), ZERO) for part in first))
-    larger = has_sign(RationalFunction.variable("v^2") - RationalFunction.variable("w^2"), POSITIVE)
+    first, second = (even_and_odd(polynomial, RationalFunction.variable(name)) for name in (_W2, _V2))
+    root = both(has_sign(_W2, POSITIVE), *(has_sign(part, ZERO) for part in first))
+    double = both(root, *(has_sign(part.derivative(_W2), ZERO) for part in first))
+    larger = has_sign(RationalFunction.variable(_V2) - RationalFunction.variable(_W2), POSITIVE)
     another = both(root, larger, *(has_sign(part, ZERO) for part in second))
-    special = both(exists(["w^2"], root), ~exists(["w^2"], double), ~exists(["w^2", "v^2"], another))
+    special = both(exists([_W2], root), ~exists([_W2], double), ~exists([_W2, _V2], another))
     cases = both(has_sign(regular, NONZERO), has_sign(square, POSITIVE)), both(has_sign(regular, ZERO), special)
     return both(nonsingular, has_sign(hurwitz(polynomial, degree - 1), ZERO), either(*cases))
 
