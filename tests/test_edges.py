@@ -70,3 +70,22 @@ def test_a_parameter_may_have_the_name_of_a_frequency(name):
     # With that parameter zero, z^4 + 3 z^2 - 4 has the roots +-1 and +-2i.
     rates = {"p": "q", "q": "r", "r": "s", "s": f"4*p - {name}^2*q - 3*r"}
     assert se.Model(rates, real=list(rates), nonnegative=[name]).verify("hopf() and not saddle()", iff=f"{name} == 0")
+
+
+def test_a_rate_is_differentiated_before_a_value_is_put_in():
+    (equilibrium,) = se.Model({"x": "diff(a^2, a) - x"}).with_values(a=3).equilibria()
+    assert list(equilibrium.point.values()) == [6]
+
+
+@pytest.mark.parametrize("premise", ['given = "K > 0"', "values = {p = 3}"])
+def test_so_is_a_profit(premise, run, tmp_path):
+    (tmp_path / "m.toml").write_text(f"""
+        let = {{K = "p^2"}}
+        rates = {{x = "x*(K - x) - E*x"}}
+        control = {{controls = ["E"], profit = "diff(K, p)*E*x", discount = "d"}}
+        [[claim]]
+        id = "hamiltonian"
+        {premise}
+        that = "hamiltonian() == 2*p*E*x + costate(x)*rate(x)"
+    """)
+    assert run("verify", "m.toml", "--jobs", 1).exit_code == 0

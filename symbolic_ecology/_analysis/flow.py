@@ -27,6 +27,7 @@ from .._prover.formula import (
     both,
     clauses,
     conjunction,
+    either,
     equations,
     has_sign,
 )
@@ -68,6 +69,17 @@ class Flow(Translator):
         numbers = {name: tree.number(value) for name, value in system.values.items() if name not in self._symbolic}
         super().__init__({**system.lets, **numbers})
         self._spectra: dict[Formula | None, Spectrum] = {}
+
+    def call(self, node: Expr) -> Term:
+        fixed = {as_text(arg) for arg in node.args[1:]} & self.meanings.keys() if node.text == "diff" else set()
+        if not fixed:
+            return super().call(node)
+        # These values were put in at once, so differentiate without them and put them in afterwards.
+        general = Translator({name: meaning for name, meaning in self.meanings.items() if name not in fixed})
+        slope = self.term(general.kernels.written(general.term(node).value))
+        domain = self.term(node.args[0]).domain
+        smooth = either(~conjunction(domain.real), slope.domain.formula)
+        return Term(slope.value, domain if smooth == TRUE else domain | Domain(smooth=frozenset({smooth})))
 
     @cached_property
     def rates(self) -> dict[str, Term]:

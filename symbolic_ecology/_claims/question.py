@@ -64,7 +64,8 @@ class Question:
                 for inner in words_in(self.system, word.args):
                     if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
                         raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
-        symbolic = differentiated(self.system, claim.parts)
+        objective = self.system.control.expressions if self.system.control else []
+        symbolic = differentiated(self.system, [*claim.parts, *objective])
         named, self._given = (
             (self.system, claim.given)
             if symbolic - set(system.states)
