@@ -96,3 +96,9 @@ def test_factors_agree_with_sympy(seed):
         (len(sp.Add.make_args(f)), power) for f, power in expected
     )
     assert product(factor**power for factor, power in whole.factors) * whole.leading == whole
+
+
+def test_a_name_never_reads_as_a_formula():
+    a, b = Polynomial.variable("a"), Polynomial.variable("b")
+    for formula in (a**2, a * b, a + b, a - b, a * 0 + 2):
+        assert Polynomial.variable(repr(formula)) != formula

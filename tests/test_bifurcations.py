@@ -197,3 +197,11 @@ def test_a_threshold_that_no_equilibrium_reaches_is_not_listed():
     model = se.Model({"x": "b - 2*x + a*x*y", "y": "y*(1 - y + c*x/(b + x))"})
     found = [each for equilibrium in model.equilibria()[-2:] for each in equilibrium.bifurcations("b")]
     assert 0 not in [each.threshold for each in found]
+
+
+def test_frequency_leaves_out_just_the_points_without_hopf():
+    # At a = 1 the rates are differentiable, and the eigenvalues are +-i.
+    kinked = se.Model({"x": "1 - y", "y": "x - a + max(0, x - 1)^2"})
+    assert kinked.verify("frequency() > 1", at="x > 0", given="a >= 1").status in ("refuted", "undecided")
+    # For a < 2 the rates are not real, so hopf() is false.
+    assert se.Model({"x": "sqrt(a - 2) - y", "y": "x - 1"}).verify("frequency() == 1")

@@ -85,6 +85,8 @@ FOLD = {"x": "a - (x - 1)^2"}
         (FOLD, {"that": "count(x > 0) == 2", "iff": "a < 1"}, "unsat"),
         (FOLD, {"that": "count(x >= 0) == 2", "iff": "a < 1"}, "sat"),
         (FOLD, {"that": "exists(x > 0, unstable())", "iff": "a < 1"}, "unsat"),
+        (FOLD, {"that": "exists(x > 0, x > -1/(a - 1)^2)"}, "unsat"),
+        ({"x": "x*(1 - x/(a - 1))"}, {"that": "exists(x == 0, unstable())"}, "sat"),
         (FOLD, {"at": "x > 1", "that": "along(x, a) == 1/(2*sqrt(a))"}, "unsat"),
         (FOLD, {"that": "(a - 1)/(a - 1) == 1"}, "unsat"),
         (FOLD, {"that": "sqrt(a - 1) >= 0", "iff": "a >= 1"}, "unsat"),

@@ -143,3 +143,10 @@ def test_a_missing_factor_may_be_a_sum_from_the_rates():
     refuge = se.Model({"x": "x*(r - d - x - a*(1 - m)*y)", "y": "y*(n - y)"}, assume="m < 1")
     verdict = refuge.verify("stable()", at="x == 0 and y > 0", iff="r < d + a*n")
     assert verdict.difference == "the factor `1 - m` is missing from `a*n`"
+
+
+def test_two_solutions_never_get_the_same_name():
+    # At a = 2 the roots are near 0.05, 0.90 and 2.05. The case that is left has lost the variable b.
+    model = se.Model({"x": "x^3 - 3*x^2 + a*x - 1/10"}, parameters=["b", "c", "d"], real=["b"])
+    verdict = model.verify("(b < 2 or b > 1) and not exists(x^2 > c)", given="exists(x^2 < c) and d^2 == 2")
+    assert verdict.status == "refuted"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -17,11 +18,14 @@ Names: TypeAlias = tuple[str, ...]
 # What is found out about a longer polynomial is not kept, because it would fill the memory.
 _REMEMBERED_TERMS = 200
 _ZERO = fmpq(0)
+_NOT_PLAIN = re.compile(r"^[0-9]|[^A-Za-z0-9_']")
 
 
 @lru_cache(maxsize=4096)
 def _ring(names: Names) -> fmpq_mpoly_ctx:
-    return fmpq_mpoly_ctx.get(tuple(name.encode("unicode_escape").decode() for name in names), "lex")
+    # Polynomials are compared as text, so no name may read as a formula.
+    plain = (_NOT_PLAIN.sub(lambda found: f"\\{ord(found[0])};", name) for name in names)
+    return fmpq_mpoly_ctx.get(tuple(plain), "lex")
 
 
 @lru_cache(maxsize=16384)

@@ -34,7 +34,6 @@ from .structure import is_sign_stable, is_symmetrisable
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
 _FACTOR_LIMIT = 3000
-# Squared frequencies. Polynomials are compared as text, where w^2 would be the square of a model's own w.
 _W2, _V2 = "frequency squared", "other frequency squared"
 
 

@@ -6,7 +6,8 @@ It adds four kinds of node to the trees:
 - `within(value, *sources)`, for the points that the sources leave out;
 - `if(condition, then, otherwise)`;
 - `factor(k, a_1, ..., a_n)`, coefficient k of a factorisation of z^n + a_1 z^(n-1) + ... into real quadratics;
-- `several(k, selected, condition)`, that at least k states are selected and meet the condition.
+- `several(k, selected, condition, *constants)`, that at least k states are selected and meet the condition. The
+  constants are the parts of the condition that leave out parameter values.
 """
 
 from __future__ import annotations
@@ -122,7 +123,17 @@ class Definitions:
             raise NotExpressibleError(f"a count above {_LARGEST_COUNT} is too long to write out")
         if least <= 0:
             return tree.TRUE
-        return Expr("several", (tree.number(least), self.selected(selection), self.spell(condition)))
+        constants = map(self.spell, self._constants(self.system.expand(condition)))
+        return Expr("several", (tree.number(least), self.selected(selection), self.spell(condition), *constants))
+
+    def _constants(self, node: Expr) -> list[Expr]:
+        """The largest parts that are written with no state and no word."""
+        calls = {part.text for part in node.walk() if part.head == "call"}
+        if calls <= {"diff", *_FUNCTIONS} and node.names.isdisjoint(self.system.states):
+            return [node]
+        if node.head == "call" and node.text in ("exists", "count"):
+            return [part for arg in node.args[1:] for part in self._constants(arg)]
+        return [part for arg in node.args for part in self._constants(arg)]
 
     def _counted(self, comparison: Expr) -> Expr:
         count, bound = comparison.args[0], tree.rational_value(comparison.args[1])

@@ -155,7 +155,7 @@ class Script:
         """No denominator is zero. One that depends on a bound state is a matter for its quantifier."""
         parts = [part for condition in conditions for part in _below(condition)]
         for quantified in (part for condition in conditions for part in condition.walk() if part.head == "several"):
-            parts += [part for part in _below(quantified.args[2]) if part.names.isdisjoint(self._states)]
+            parts += [part for constant in quantified.args[3:] for part in constant.walk()]
         guards = []
         for part in parts:
             if (_exponent(part) or 0) < 0 and not tree.rational_value(part.args[0]):
@@ -172,7 +172,7 @@ class Script:
             case "within":
                 return _applied("and", [*map(self._is_real, node.args[1:]), self.condition(node.args[0])])
             case "several":
-                return self._several(int(node.args[0].text), node.args[1:])
+                return self._several(int(node.args[0].text), node.args[1:3])
         left, right = node.args
         if node.head == "~=":
             printed = tree.printed_interval(right)

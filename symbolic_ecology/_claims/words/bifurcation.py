@@ -10,7 +10,7 @@ from ..._algebra.expression import Expr
 from ..._algebra.rational import RationalFunction
 from ..._analysis.locus import Locus
 from ..._analysis.normal_forms import HopfForm
-from ..._prover.formula import FALSE, NONZERO, TRUE, Formula, both, has_sign
+from ..._prover.formula import FALSE, NONZERO, TRUE, Formula, both, conjunction, either, has_sign
 from ..._prover.terms import Domain, Statement, Term
 from .. import centre_manifold
 from ..evaluator import Evaluator, Number
@@ -25,16 +25,20 @@ def _at_hopf(value: Callable[[Scope, HopfForm], RationalFunction] | None, scope:
     """value/w at a Hopf point, or w itself. Other points are left out."""
     hopf = scope.spectrum.hopf
     locus = _locus(scope, hopf)
+    entries = scope.jacobian_domain
+    # At a kink the formula for hopf() means nothing, so it cannot leave the point out.
+    kept = either(~conjunction(entries.smooth), FALSE if locus.is_empty else hopf)
+    domain = Domain(entries.defined | entries.real | {kept}, smooth=entries.smooth)
     if locus.is_empty:
-        return Term(RationalFunction.of(0), Domain(frozenset({FALSE})))
+        return Term(RationalFunction.of(0), domain)
     square, regular = locus.frequency_squared
     form = locus.hopf_form
     if form is None:
-        return Term(RationalFunction.of(0), Domain(frozenset({hopf}), smooth=frozenset({FALSE})))
+        return Term(RationalFunction.of(0), domain | Domain(smooth=frozenset({FALSE})))
     frequency = scope.kernels.root(square, 2)
     known = {has_sign(regular, NONZERO), TRUE if value is None else has_sign(form.pivot, NONZERO)}
     result = frequency if value is None else value(scope, form) / frequency
-    return Term(result, locus.jet.domain | Domain(frozenset({hopf}), smooth=frozenset(known)))
+    return Term(result, domain | locus.jet.domain | Domain(smooth=frozenset(known)))
 
 
 def _lyapunov_number_at(here: Evaluator, _: Expr) -> Number:
