@@ -10,7 +10,7 @@ from ..._algebra.expression import Expr
 from ..._algebra.rational import RationalFunction
 from ..._analysis.locus import Locus
 from ..._analysis.normal_forms import HopfForm
-from ..._prover.formula import FALSE, NONZERO, TRUE, Formula, both, has_sign
+from ..._prover.formula import FALSE, NONZERO, TRUE, ZERO, Formula, both, either, has_sign
 from ..._prover.terms import Domain, Statement, Term
 from .. import centre_manifold
 from ..evaluator import Evaluator, Number
@@ -21,20 +21,27 @@ def _locus(scope: Scope, condition: Formula) -> Locus:
     return Locus(scope, both(scope.face.formula if scope.face else TRUE, condition))
 
 
+def _about_the_state(scope: Scope, guard: Formula) -> frozenset[Formula]:
+    """The same guard, naming a state, so that inside exists() it drops an equilibrium and not the parameter values."""
+    never = has_sign(RationalFunction.variable(scope.states[0]) ** 2 + 1, ZERO)
+    return frozenset({guard if scope.moves(guard.variables) else either(guard, never)})
+
+
 def _at_hopf(value: Callable[[Scope, HopfForm], RationalFunction] | None, scope: Scope, _: Expr) -> Term:
     """value/w at a Hopf point, or w itself. Other points are left out."""
     hopf = scope.spectrum.hopf
     locus = _locus(scope, hopf)
     if locus.is_empty:
-        return Term(RationalFunction.of(0), Domain(frozenset({FALSE})))
+        return Term(RationalFunction.of(0), Domain(_about_the_state(scope, FALSE)))
+    guard = _about_the_state(scope, hopf)
     square, regular = locus.frequency_squared
     form = locus.hopf_form
     if form is None:
-        return Term(RationalFunction.of(0), Domain(frozenset({hopf}), smooth=frozenset({FALSE})))
+        return Term(RationalFunction.of(0), Domain(guard, smooth=frozenset({FALSE})))
     frequency = scope.kernels.root(square, 2)
     known = {has_sign(regular, NONZERO), TRUE if value is None else has_sign(form.pivot, NONZERO)}
     result = frequency if value is None else value(scope, form) / frequency
-    return Term(result, locus.jet.domain | Domain(frozenset({hopf}), smooth=frozenset(known)))
+    return Term(result, locus.jet.domain | Domain(guard, smooth=frozenset(known)))
 
 
 def _lyapunov_number_at(here: Evaluator, _: Expr) -> Number:
