@@ -10,12 +10,16 @@ from .._algebra.expression import Expr
 from .._algebra.matrix import dot
 from .._algebra.rational import RationalFunction
 from .._errors import InputError
-from .._prover.formula import POSITIVE, ZERO, both, has_sign
+from .._prover.formula import NONZERO, POSITIVE, ZERO, both, has_sign
 from .._prover.phrasing import phrase_function
+from .._prover.search import is_impossible
 from .._prover.signs import Facts
-from .._prover.terms import FUNCTIONS, Translator
+from .._prover.terms import FUNCTIONS, Term, Translator, domain_of
 from .._prover.triangular import Branch, branches
 from .system import System
+
+# These name states as coordinates, which only the new system has.
+_BY_COORDINATES = frozenset({"diff", "jacobian", "costate"})
 
 
 def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
@@ -26,9 +30,17 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
     """
     if len(chart) != len(system.rates):
         raise InputError(f"a chart needs {len(system.rates)} new states, one for each old one, and has {len(chart)}")
+
+    def in_old_states(node: Expr) -> bool:
+        expanded = system.expand(node)
+        calls = {part.text for part in expanded.walk() if part.head == "call"}
+        return calls <= FUNCTIONS and expanded.names <= {*system.states, *system.parameters}
+
+    if not all(map(in_old_states, system.assumptions)):
+        raise InputError("an assumption that uses a word such as trace() has no meaning in a chart")
     old = Translator(system.lets)
     rates = [old.term(rate).value for rate in system.rates.values()]
-    forward = {state: old.term(meaning).value for state, meaning in chart.items()}
+    forward = {state: old.term(meaning) for state, meaning in chart.items()}
     inverse = _inverse(system, forward, old)
     new = Translator()
     facts = Facts(*(has_sign(name, POSITIVE) for name in (*chart, *system.parameters) if name not in system.real))
@@ -39,31 +51,26 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
 
     changed = {state: meaning for state, meaning in inverse.items() if meaning != tree.name(state)}
 
-    def in_old_states(node: Expr) -> bool:
-        expanded = system.expand(node)
-        calls = {part.text for part in expanded.walk() if part.head == "call"}
-        return calls <= FUNCTIONS and expanded.names <= {*system.states, *system.parameters}
-
     def moved(expression: Expr) -> Expr:
         """It keeps its meaning, so a derivative is taken before the states change. A word speaks of the new system."""
 
         def rule(node: Expr) -> Expr | None:
             if node.head == "call" and node.text == "diff" and in_old_states(node):
                 return old.kernels.written(old.term(node).value).substitute(changed)
-            if node.head == "call" and node.text not in FUNCTIONS - {"diff"}:
+            if node.head == "call" and node.text in _BY_COORDINATES:
                 return node
+            if node.head == "name" and node.text in chart and node.text in system.lets:
+                return moved(system.lets[node.text])
             return changed.get(node.text) if node.head == "name" else None
 
         return expression.rewrite(rule)
 
-    if not all(map(in_old_states, system.assumptions)):
-        raise InputError("an assumption that uses a word such as trace() has no meaning in a chart")
     control = system.control
     return replace(
         system,
         rates={
-            state: in_new_states(dot([old.kernels.derivative(value, name) for name in system.states], rates))
-            for state, value in forward.items()
+            state: in_new_states(dot([old.kernels.derivative(term.value, name) for name in system.states], rates))
+            for state, term in forward.items()
         },
         lets={
             **{name: moved(meaning) for name, meaning in system.lets.items() if name not in chart},
@@ -82,19 +89,40 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
     )
 
 
-def _inverse(system: System, forward: Mapping[str, RationalFunction], old: Translator) -> dict[str, Expr]:
+def _inverse(system: System, forward: Mapping[str, Term], old: Translator) -> dict[str, Expr]:
     new_names = {f"{state}, new": state for state in forward}
     definitions = [
-        has_sign(value - RationalFunction.variable(f"{state}, new"), ZERO) for state, value in forward.items()
+        has_sign(term.value - RationalFunction.variable(f"{state}, new"), ZERO) for state, term in forward.items()
     ]
     inside = [has_sign(name, POSITIVE) for name in (*system.states, *system.parameters, *new_names)]
     formula = old.kernels.with_facts(both(*definitions, *inside))
     unknowns = (*system.states, *old.kernels.depending_on(system.states, formula.variables))
-    for signed in (formula, old.kernels.with_facts(both(*definitions))):
-        generic = next(branches(Branch(signed, unknowns), Facts()), None)
-        if generic is not None and not generic.unknowns:
-            return {
-                state: old.kernels.written(generic.coordinates()[state].rename(new_names)) for state in system.states
-            }
     names = ", ".join(system.states)
-    raise InputError(f"the chart cannot be solved for the old states ({names}) as rational functions of the new ones")
+    reason = f"the chart cannot be solved for the old states ({names}) as rational functions of the new ones"
+    for signed in (formula, old.kernels.with_facts(both(*definitions))):
+        for branch in branches(Branch(signed, unknowns), Facts()):
+            if branch.unknowns:
+                break
+            inverse = {state: branch.coordinates()[state] for state in system.states}
+            if _undoes(system, forward, inverse, old):
+                return {state: old.kernels.written(value.rename(new_names)) for state, value in inverse.items()}
+            reason = f"no one formula was proved to give back the old states ({names}) wherever they are allowed"
+    raise InputError(reason)
+
+
+def _undoes(
+    system: System, forward: Mapping[str, Term], inverse: Mapping[str, RationalFunction], old: Translator
+) -> bool:
+    """A solved form may hold on one side of a kink only, or only for positive states."""
+    images = {f"{state}, new": term.value for state, term in forward.items()}
+    signs = map(system.sign_condition, (*system.states, *system.parameters))
+    allowed = both(*map(old.formula, (*signs, *system.assumptions)), domain_of(forward.values()).formula)
+    for state, value in inverse.items():
+        try:
+            gap = value.substitute_each(images) - RationalFunction.variable(state)
+        except ZeroDivisionError:
+            return False
+        wrong = both(allowed, has_sign(gap, NONZERO), has_sign(gap.denominator, NONZERO))
+        if gap and not is_impossible(old.kernels.with_facts(wrong)):
+            return False
+    return True
