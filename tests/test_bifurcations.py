@@ -197,3 +197,60 @@ def test_a_threshold_that_no_equilibrium_reaches_is_not_listed():
     model = se.Model({"x": "b - 2*x + a*x*y", "y": "y*(1 - y + c*x/(b + x))"})
     found = [each for equilibrium in model.equilibria()[-2:] for each in equilibrium.bifurcations("b")]
     assert 0 not in [each.threshold for each in found]
+
+
+def test_an_equilibrium_without_a_hopf_point_does_not_count_in_exists():
+    # The trace at coexistence is zero just when p = 3, and the other equilibria have real eigenvalues.
+    assert HOLLING.verify("exists(x >= 0, frequency() > 0)", iff="p == 3")
+    focus = se.Model({x: p * x - y, y: x + p * y}, real=[x, y, p])
+    assert focus.verify("exists(x == 0 and y == 0, frequency() == 1)", iff="p == 0")
+    assert not focus.verify("exists(x == 0 and y == 0, frequency() == 1)")
+
+
+@pytest.mark.parametrize(("growth", "value"), [("sqrt(p)", 4), ("exp(p)", sp.log(2)), ("sqrt(x)", 4), ("p*2^p", 1)])
+def test_a_threshold_inside_a_function_is_listed_but_not_solved(growth, value):
+    resident = se.Model({"x": "p - x", "y": f"y*({growth} - 2 - y)"}).equilibrium("x_only")
+    (found,) = resident.bifurcations(p)
+    assert (found.kind, found.threshold) == ("transcritical", None)
+    assert [found.condition.subs(x, p).subs(p, at) for at in (value, 9)] == [sp.true, sp.false]
+
+
+def test_the_reduced_equation_of_a_degenerate_point_keeps_every_term():
+    (point,) = se.Model({x: p - x**3}, real=[x, p]).bifurcation_diagram(p).points
+    assert point.reduced_equation(x, p) == p - x**3
+
+
+@pytest.mark.parametrize("order", ["ap", "pa"])
+def test_a_curve_is_not_named_after_a_special_point_on_it(order):
+    # Van der Pol's oscillator, whose l1 has the sign of a - 1.
+    model = se.Model({"x": "y", "y": "-x + p*y + (a - 1)*x^2*y"}, real=["x", "y", "p"])
+    assert [curve.kind for curve in model.bifurcation_map(*order).curves] == ["hopf"]
+
+
+@pytest.mark.parametrize(
+    ("model", "chart"),
+    [
+        (se.Model({"x": "2 - x"}), {"u": "abs(x - 1)"}),
+        (se.Model({"x": "-1 - x"}, real=["x"]), {"u": "abs(x)"}),
+        (se.Model({"x": "1 - x", "y": "2 - y"}), {"u": "max(x, y)", "v": "min(x, y)"}),
+    ],
+)
+def test_a_chart_that_folds_the_states_is_refused(model, chart):
+    with pytest.raises(se.InputError, match="old states"):
+        model.change_variables(chart)
+
+
+@pytest.mark.parametrize(("side", "rest"), [("x > 1", "3"), ("x < 1", "1/4")])
+def test_assumptions_pick_the_side_of_a_kink(side, rest):
+    model = se.Model({"x": f"{rest} - x"}, assume=[side])
+    assert model.verify(f"u == abs({rest} - 1)", at="u > 0", chart={"u": "abs(x - 1)"})
+
+
+@pytest.mark.parametrize(
+    ("lets", "chart", "that"),
+    [('N = "2*x"\nM = "N + 1"', 'N = "3*x"', "M == 2*N/3 + 1"), ('W = "rate(x)"', 'x = "3*x"', "W == 1 - x/3")],
+)
+def test_abbreviations_keep_their_meaning_when_a_name_is_reused(tmp_path, lets, chart, that):
+    path = tmp_path / "model.toml"
+    path.write_text(f'[rates]\nx = "1 - x"\n[let]\n{lets}\n[charts.c]\n{chart}\n')
+    assert se.load(path).verify(that, chart="c")

@@ -18,6 +18,7 @@ from .._errors import UndecidedError
 from .._prover.formula import (
     FALSE,
     NONZERO,
+    ZERO,
     Formula,
     Or,
     both,
@@ -90,9 +91,8 @@ class Bifurcation:
             "g_uu": (u**2, 2),
             "g_uuu": (u**3, 6),
         }
-        wanted = {"saddle-node": ("g_p", "g_uu"), "pitchfork": ("g_pp", "g_up", "g_uuu")}.get(
-            self.kind, ("g_pp", "g_up", "g_uu")
-        )
+        vanishing = {"transcritical": ("g_p",), "branch point": ("g_p",), "pitchfork": ("g_p", "g_uu")}
+        wanted = [name for name in terms if name in self.quantities and name not in vanishing.get(self.kind, ())]
         parts = [(self.quantities[name] / terms[name][1], terms[name][0]) for name in wanted]
         return tree.add(*(self.written(value) * monomial for value, monomial in parts if not is_zero(value)))
 
@@ -211,30 +211,50 @@ class GeneralBifurcation(Bifurcation):
             raise UndecidedError("no one eigenvector was found that serves at every Hopf point of this family")
         else:
             tests = FALSE if self.kind == "degenerate" else self.locus.sotomayor(self.kind, self.parameter)
-        return self.there.condition(tests)
+        return self.there.condition(both(tests, *self.locus.jet.domain.smooth))
+
+    @cached_property
+    def _factors(self) -> list[Polynomial] | None:
+        """Those that depend on the parameter, and may be zero at the threshold. None if the states remain."""
+        branch, kernels = self.family.branch, self.flow.kernels
+        if branch is None:
+            return None
+        tower = sorted(branch.equations, key=lambda e: -branch.unknowns.index(last_unknown(e, branch.unknowns)))
+        found = []
+        for case in _alternatives(simplify_fully(branch.restrict(self.critical), self.family.facts)):
+            for equation in equations(case)[:1]:
+                for defining in tower:
+                    if (variable := last_unknown(defining, branch.unknowns)) in equation.degrees:
+                        equation = equation.resultant(defining, variable)
+                found += [factor for factor, _ in equation.factors]
+        if any(self.flow.moves(factor.variables) for factor in found):
+            return None
+        # A resultant also vanishes for roots that are not feasible.
+        return [
+            factor
+            for factor in dict.fromkeys(found)
+            if self.parameter in kernels.closure(factor.variables)
+            and not is_impossible(kernels.with_facts(both(self.there.family.context, has_sign(factor, ZERO))))
+        ]
+
+    @property
+    def moves(self) -> bool:
+        """False only if it is shown that the parameter does not decide whether the eigenvalues are critical."""
+        if self.family.is_continuum or self.parameter not in self.flow.system.rate_parameters:
+            return False
+        return self._factors is None or bool(self._factors)
 
     @cached_property
     def polynomial(self) -> Polynomial | None:
         """A polynomial in the parameters that is zero at the threshold, if the states can be eliminated."""
-        branch = self.family.branch
-        if branch is None or self.family.is_continuum:
-            return None
-        found = []
-        for equation in equations(simplify_fully(branch.restrict(self.critical), self.family.facts))[:1]:
-            for defining in sorted(
-                branch.equations, key=lambda e: -branch.unknowns.index(last_unknown(e, branch.unknowns))
-            ):
-                if (variable := last_unknown(defining, branch.unknowns)) in equation.degrees:
-                    equation = equation.resultant(defining, variable)
-            found += [factor for factor, _ in equation.factors if self.parameter in factor.degrees]
-        # A resultant also vanishes for roots that are not feasible.
-        found = [f for f in found if not is_impossible(both(self.there.family.context, ~has_sign(f, NONZERO)))]
-        return prod(found[1:], start=found[0]) if found else None
+        return prod(self._factors[1:], start=self._factors[0]) if self._factors else None
 
     @cached_property
     def threshold(self) -> Expr | None:
         """The parameter's value in closed form, where the polynomial is linear in it."""
         if self.polynomial is None or self.polynomial.degree(self.parameter) != 1:
+            return None
+        if self.flow.kernels.depending_on([self.parameter], self.polynomial.variables):
             return None
         return self.family.written(solve_linear(self.polynomial, self.parameter))
 
@@ -254,9 +274,7 @@ def bifurcations_of(family: Family, parameter: str) -> Iterator[GeneralBifurcati
                 continue
             locus = Locus(flow, both(family.face.formula, family.selector, critical))
             found = [kind for kind in kinds if kind == "hopf" or possible(critical, locus.sotomayor(kind, parameter))]
-            moves = (
-                family.branch is None or GeneralBifurcation(family, critical, parameter, locus, "degenerate").polynomial
-            )
+            moves = GeneralBifurcation(family, critical, parameter, locus, "degenerate").moves
             for kind in (found or ["degenerate"]) if moves else ():
                 yield GeneralBifurcation(family, critical, parameter, locus, kind)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -11,7 +11,7 @@ from flint import fmpq
 
 from .._algebra.algebraic import Exact, order, real_roots
 from .._algebra.polynomial import Polynomial
-from .._algebra.reals import Point
+from .._algebra.reals import Point, simplest_between
 from .._prover.formula import NONZERO, ZERO, Formula, both, disjunction, either, equations, has_sign, polynomials
 from .._prover.line import projection
 from .._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
@@ -81,14 +81,14 @@ class ParameterPlane(Equilibria):
         return tuple(sorted(found, key=lambda pair: (faces.index(pair[0]), not pair[1])))
 
     def _events(
-        self, curve: Polynomial, values: Point, sides: tuple[Label | None, Label | None]
+        self, curve: Polynomial, samples: Sequence[Point], sides: tuple[Label | None, Label | None]
     ) -> tuple[tuple[str, str], ...]:
         """What happens on a curve. Where equilibria appear with no critical eigenvalue, it is a boundary."""
         if None in sides:
             return () if sides[0] is sides[1] else (("limit", ""),)
         found = []
         for index, sheet in enumerate(self._critical):
-            if curve in _edges(sheet) and (kind := self._kind(curve, index, values)):
+            if curve in _edges(sheet) and (kind := self._kind(curve, index, samples)):
                 found.append((kind, self.flow.name_of(sheet.face)))
         if found or sides[0] == sides[1]:
             return tuple(dict.fromkeys(found))
@@ -96,17 +96,23 @@ class ParameterPlane(Equilibria):
             ("boundary", name) for name in sorted({name for name, _ in set(sides[0] or ()) ^ set(sides[1] or ())})
         )
 
-    def _kind(self, curve: Polynomial, index: int, values: Point) -> str:
+    def _kind(self, curve: Polynomial, index: int, samples: Sequence[Point]) -> str:
+        """It is the same along an irreducible curve, except at finitely many points, of which a sample may be one."""
         sheet = self._critical[index]
-        try:
-            points = sheet.points(values)
-        except NotIsolatedError:
-            return "degenerate"
-        if points and self._kinds.get((curve, index), "degenerate") == "degenerate":
-            # The kind is the same along an irreducible curve, except at finitely many points.
-            crossing = self.second if self.second in curve.degrees else self.first
-            self._kinds[curve, index] = PointBifurcation(self.flow, sheet.face, points[0], crossing).kind
-        return self._kinds[curve, index] if points else ""
+        crossing = self.second if self.second in curve.degrees else self.first
+        kind = ""
+        for values in samples:
+            try:
+                points = sheet.points(values)
+            except NotIsolatedError:
+                return "degenerate"
+            if not points:
+                return kind
+            kind = self._kinds.get((curve, index)) or PointBifurcation(self.flow, sheet.face, points[0], crossing).kind
+            if kind != "degenerate":
+                self._kinds[curve, index] = kind
+                break
+        return kind
 
     @cached_property
     def _cells(self) -> list[Exact]:
@@ -135,7 +141,9 @@ class ParameterPlane(Equilibria):
             sides = labels[place], labels[place + 1]
             if sides != (None, None):
                 curve, index = next((curve, index) for curve, index, root in roots if order(root, value) == 0)
-                if events := self._events(curve, at | {self.second: value}, sides):
+                others: list[Point] = [{self.first: other} for other in _beside(low, inside, high)]
+                on_arc = [p | {self.second: real_roots(coefficients_at(curve, self.second, p))[index]} for p in others]
+                if events := self._events(curve, [at | {self.second: value}, *on_arc], sides):
                     arcs.append(Arc(curve, index, events))
                     kept.append(place + 1)
         samples = [(inside, value) for place in kept if isinstance(value := cells[2 * place], fmpq)]
@@ -154,7 +162,9 @@ class ParameterPlane(Equilibria):
                     left, right = (
                         self.label({self.first: across[middle + step], self.second: value}) for step in (-1, 1)
                     )
-                    if events := self._events(curve, {self.first: position, self.second: value}, (left, right)):
+                    heights = [value, *_beside(ends[place], value, ends[place + 1])]
+                    on_wall: list[Point] = [{self.first: position, self.second: height} for height in heights]
+                    if events := self._events(curve, on_wall, (left, right)):
                         found.append(Wall(curve, position, ends[place], ends[place + 1], events))
         return found
 
@@ -193,11 +203,18 @@ class ParameterPlane(Equilibria):
                 ),
             )
         locus = Locus(flow, both(self.allowed, face.formula, spectrum.hopf))
-        if not is_impossible(both(self.allowed, face.formula, spectrum.hopf)) and locus.hopf_form is not None:
-            if not locus.hopf_form_is_general:
+        if not is_impossible(both(self.allowed, face.formula, spectrum.hopf)) and not locus.is_empty:
+            if locus.hopf_form is None or not locus.hopf_form_is_general:
                 self.notes.append(f"The generalised Hopf points of {flow.name_of(face)} were not derived.")
                 return
             yield "generalised Hopf", both(spectrum.hopf, has_sign(locus.hopf_form.c1.real, ZERO))
+
+
+def _beside(low: Exact | None, inside: Exact, high: Exact | None) -> list[fmpq]:
+    """Two more values in an interval, neither of them round, since special points tend to be."""
+    assert isinstance(inside, fmpq)
+    ends = simplest_between(low, inside), simplest_between(inside, high)
+    return [inside + (end - inside) * fmpq(37, 101) for end in ends]
 
 
 def _edges(sheet: Sheet) -> list[Polynomial]:
