@@ -179,3 +179,70 @@ def test_bounds_survive_a_written_file(run, tmp_path):
     (tmp_path / "in.toml").write_text(f'[rates]\nx = "x*(1 - x - E)"\n{control}')
     run("analyze", "in.toml", "-o", "out.toml")
     assert se.load("out.toml").harvesting().controls[E].bounds == (sp.Symbol("low"), sp.oo)
+
+
+def test_the_catch_takes_in_an_effort_under_a_root_or_a_power():
+    # At any steady state the catch is the growth x(1 - x).
+    harvest = se.Model({x: x * (1 - x - E - sp.sqrt(E))}).with_control(E, E * x, 1).harvesting()
+    (msy,) = harvest.maximum_sustainable_yield()
+    assert (msy.value, msy.is_maximum) == (sp.Rational(1, 4), True)
+    harvest = se.Model({x: x * (1 - x - E**q)}).with_control(E, E * x, 1).harvesting()
+    assert same(harvest.sustainable_yield()["interior"], E**q * (1 - E**q))
+
+
+def test_two_quotas_peak_at_points_and_not_along_the_fold():
+    # The total catch is x + y - x^2 - xy - y^2.
+    model = se.Model({x: x * (1 - x - y / 2) - E, y: y * (1 - y - x / 2) - h}).with_control([E, h], E + h, 1)
+    best, *others = model.harvesting().maximum_sustainable_yield()
+    assert (3 * best.value, 3 * best.point[x], 3 * best.point[y], best.is_maximum) == (1, 1, 1, True)
+    assert sorted(12 * peak.value for peak in others) == [1, 1, 3, 3]
+
+
+def test_a_maximum_is_held_against_negative_efforts_that_the_bounds_allow():
+    # The profit is 1/27 at its peak, and 3 at E = -1.
+    model = se.Model({x: x * (1 - x - E)}).with_control(E, E**2 * (1 - 2 * E), 1, bounds={E: (-1, 1)})
+    assert [peak.is_maximum for peak in model.harvesting().maximum_economic_yield()] == [False]
+
+
+def test_the_requirement_for_open_access_has_the_bounds():
+    model = se.Model({x: x * (1 - x - E)}).with_control(E, (2 * x - 1) * E, 1, bounds={E: (0, h)})
+    fished = model.harvesting().bionomic_equilibria()[0]
+    assert [fished.requirement.subs(fished.point).subs(h, most) for most in (0.4, 0.6)] == [sp.false, sp.true]
+
+
+@pytest.mark.parametrize(
+    ("assume", "bounds"), [(["E <= 1/10", "E <= 2"], None), (["E <= 1/10"], {E: (0, 2)}), (["10*E <= 1"], None)]
+)
+def test_the_tightest_bound_counts(assume, bounds):
+    model = se.Model({x: x * (1 - x - E)}, assume=assume).with_control(E, (4 * x - 1) * E, 0.1, bounds=bounds)
+    best = model.harvesting().steady_policies()[0]
+    assert (best.places, best.values[x], best.feasible) == ({E: "upper"}, sp.Rational(9, 10), True)
+
+
+def test_a_loose_assumption_does_not_allow_negative_effort():
+    model = se.Model({x: x * (1 - x - E)}, assume=["E >= -1"]).with_control(E, (2 * x - 3) * E, 0.1)
+    assert [policy.values[E] for policy in model.harvesting().steady_policies() if policy.feasible] == [0]
+
+
+def test_a_rival_path_may_leave_the_assumed_states():
+    # Staying earns under 1/4. With no harvest the stock tends to 1, where it earns 125.
+    model = se.Model({x: x * (1 - x) - h}, assume=["x < 1/2"]).with_control(h, "h - h^2 + 1000*max(x - 1/2, 0)^3", 0.2)
+    assert [policy.optimal for policy in model.harvesting().steady_policies()] == [False]
+
+
+def test_controls_inside_functions():
+    stock = se.Model({x: x * (1 - x - E)})
+    assert not stock.with_control(E, "4*x*E - max(E - 1, 0)", 1).harvesting().controls[E].linear
+    rooted = stock.with_control(E, sp.sqrt(E) * x - E, 1).harvesting()
+    assert E in rooted.canonical_model().parameters
+    with pytest.raises(se.UndecidedError, match="E = 0"):
+        rooted.bionomic_equilibria()
+
+
+def test_a_face_on_which_the_profit_is_undefined_has_no_peak():
+    model = se.Model({x: x * (1 - x - E), y: y * (1 - y)}).with_control(E, E * x - E / (10 * y), 1)
+    assert [peak.value for peak in model.harvesting().maximum_economic_yield()] == [sp.Rational(9, 20) ** 2]
+
+
+def test_persistence_of_a_real_state():
+    assert se.Model({x: 1 - E - x}, real=[x]).with_control(E, E * x, 1).harvesting().persistence(x, E) == (E < 1)

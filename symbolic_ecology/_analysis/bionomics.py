@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 
 from flint import fmpq
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.matrix import determinant
+from .._algebra.notation import as_text
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Real, approximation, value_at
-from .._errors import InputError
+from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._prover.formula import NEGATIVE, POSITIVE, both, disjunction, has_sign, is_quantified
+from .._prover.phrasing import phrase
 from .._prover.search import is_impossible, never_exceeds
 from .equilibria import equilibria
 from .family import Family
@@ -46,6 +48,10 @@ class Peak:
     is_maximum: bool
 
 
+def _not_negative(name: str) -> Expr:
+    return tree.compare(tree.name(name), ">=")
+
+
 class Fishery:
     """`flow_of` makes the flow of a system in which the efforts have become states."""
 
@@ -53,8 +59,24 @@ class Fishery:
         self.hamiltonian, self.flow, self.flow_of = hamiltonian, hamiltonian.flow, flow_of
         self.controls = hamiltonian.controls
 
-    def _only(self, value: RationalFunction, control: str) -> RationalFunction:
-        return value.assign({other: fmpq(0) for other in self.controls if other != control})
+    def _idle(self, value: RationalFunction, controls: Collection[str]) -> RationalFunction:
+        """With these controls at zero, also inside roots, exp and the like."""
+        kernels = self.flow.kernels
+        inner = {}
+        try:
+            for name in value.variables.intersection(kernels.depending_on(controls, value.variables)):
+                kernel = kernels.table[name]
+                base, *rest = (self._idle(argument, controls) for argument in kernel.arguments)
+                if base or kernel.function not in ("log", "power"):
+                    inner[name] = kernel.rebuild(base, *rest)
+                elif rest and self.flow.facts.signs(rest[0]) == POSITIVE:
+                    inner[name] = base
+                else:
+                    raise ZeroDivisionError
+            return value.assign(dict.fromkeys(controls, fmpq(0))).substitute_each(inner)
+        except ZeroDivisionError:
+            written = as_text(self.hamiltonian.written(value))
+            raise UndecidedError(f"{written} has no known value where {' = '.join(controls)} = 0") from None
 
     @cached_property
     def rents(self) -> dict[str, Expr]:
@@ -64,25 +86,29 @@ class Fishery:
             return {control: self.flow.system.expand(stated[control]) for control in self.controls}
         profit = hamiltonian.profit.value
         inside = self.flow.kernels.depending_on(self.controls, profit.variables) and len(self.controls) > 1
-        parts = {control: self._only(profit, control) for control in self.controls}
-        if inside or sum(parts.values(), RationalFunction.of(0)) != profit:
+        parts = {} if inside else {c: self._idle(profit, [o for o in self.controls if o != c]) for c in self.controls}
+        if sum(parts.values(), RationalFunction.of(0)) != profit:
             raise InputError("the profit is not a sum of one rent for each control. State them under `rents`")
         return {control: hamiltonian.written(part) for control, part in parts.items()}
 
-    def _with_efforts(self, rates: Mapping[str, Expr], assumptions: list[Expr]) -> Flow:
-        system = self.flow.system
-        limits = [
+    @cached_property
+    def _limits(self) -> list[Expr]:
+        return [
             tree.compare(tree.name(control), relation, end)
             for control, ends in self.hamiltonian.control.bounds.items()
             for relation, end in zip((">=", "<="), ends, strict=True)
             if end is not None
         ]
+
+    def _with_efforts(self, rates: Mapping[str, Expr], assumptions: list[Expr], real: Collection[str] = ()) -> Flow:
+        system = self.flow.system
         return self.flow_of(
             replace(
                 system,
                 rates={**system.rates, **rates},
                 parameters=tuple(name for name in system.parameters if name not in self.controls),
-                assumptions=(*system.assumptions, *limits, *assumptions),
+                assumptions=(*system.assumptions, *self._limits, *assumptions),
+                real=system.real | {*real},
                 equilibria={},
                 control=None,
             )
@@ -90,29 +116,37 @@ class Fishery:
 
     def _unprofitable(self, control: str) -> Expr:
         """The first unit of effort would earn nothing."""
-        marginal = self.flow.derivative(self.flow.term(self.rents[control]), control).value.assign({control: fmpq(0)})
+        marginal = self._idle(self.flow.derivative(self.flow.term(self.rents[control]), control).value, [control])
         return tree.compare(self.hamiltonian.written(marginal), "<=")
 
     def cases(self) -> Iterator[Case]:
         """The bionomic equilibria with every stock positive, for each choice of the open fisheries."""
         system = self.flow.system
         stocks = [tree.compare(tree.name(state), ">") for state in system.states if state not in system.real]
+        varying = {*system.states, *self.controls}
+        limits = [
+            self.flow.kernels.restore(phrase(self.flow.formula(limit)))
+            for limit in tree.operands(tree.all_of(*self._limits, *system.assumptions), "and")
+            if system.expand(limit).names & varying and limit not in map(_not_negative, varying - system.real)
+        ]
         for choice in product((True, False), repeat=len(self.controls)):
             opened = tuple(control for control, is_open in zip(self.controls, choice, strict=True) if is_open)
             needs = [tree.compare(tree.name(c), ">") if c in opened else self._unprofitable(c) for c in self.controls]
             flow = self._with_efforts(
                 {c: self.rents[c] if c in opened else tree.name(c) for c in self.controls}, [*stocks, *needs]
             )
-            yield Case(opened, tree.all_of(*stocks, *needs), equilibria(flow, checked=False))
+            yield Case(opened, tree.all_of(*stocks, *needs, *limits), equilibria(flow, checked=False))
 
     @cached_property
     def catch(self) -> RationalFunction:
         """The total rate of removal: what the controls take from each state that they can only lower."""
-        idle = dict.fromkeys(self.controls, fmpq(0))
-        losses = [rate.value.assign(idle) - rate.value for rate in self.flow.rates.values()]
-        return sum(
-            (loss for loss in losses if not self.hamiltonian.facts.signs(loss) & NEGATIVE), RationalFunction.of(0)
-        )
+        flow, total = self.flow, RationalFunction.of(0)
+        for rate in flow.rates.values():
+            loss = self._idle(rate.value, self.controls) - rate.value
+            gain = both(flow.parameter_region, flow.positive_states, rate.domain.formula, has_sign(loss, NEGATIVE))
+            if not self.hamiltonian.facts.signs(loss) & NEGATIVE or is_impossible(flow.kernels.with_facts(gain)):
+                total += loss
+        return total
 
     @cached_property
     def _families(self) -> list[Family]:
@@ -129,7 +163,11 @@ class Fishery:
 
     def persistence(self, state: str, control: str) -> Expr | None:
         """The efforts at which some equilibrium has this species. Beyond them it dies out."""
-        conditions = [family.existence for family in self._families if state in family.face.present]
+        conditions = [
+            family.existence if state in family.face.present else family.for_some_member(has_sign(state, POSITIVE))
+            for family in self._families
+            if state not in family.face.absent
+        ]
         known = [condition for condition in conditions if condition is not None and not is_quantified(condition)]
         return (
             solve_for(self.flow, disjunction(known), control, self.flow.parameter_region)
@@ -144,12 +182,13 @@ class Fishery:
         """
         flow = self.flow
         found = []
-        for face in flow.faces():
+        # A face may have steady states only while some effort is zero.
+        for face in self.flow_of(replace(flow.system, nonnegative=flow.system.nonnegative | {*self.controls})).faces():
             moving = [state for state in flow.states if state not in face.absent]
-            rates = [flow.rates[s].value.assign(dict.fromkeys(face.absent, fmpq(0))) for s in moving]
-            here = objective.assign(dict.fromkeys(face.absent, fmpq(0)))
-            if not here or not moving:
+            zeros = dict.fromkeys(face.absent, fmpq(0))
+            if not moving or not objective.numerator.assign(zeros) or not objective.denominator.assign(zeros):
                 continue
+            rates, here = [flow.rates[s].value.assign(zeros) for s in moving], objective.assign(zeros)
             slopes = {}
             for control in self.controls:
                 # The total derivative along the steady states is this determinant over that of the Jacobian.
@@ -160,7 +199,8 @@ class Fishery:
                 tree.compare(tree.name(s), "==" if s in face.absent else ">") for s in (*face.absent, *face.present)
             ]
             caught = tree.compare(self.hamiltonian.written(here), ">")
-            for family in equilibria(self._with_efforts(slopes, [*signs, caught]), checked=False):
+            folds = self._stationary_at_folds(moving, rates, here)
+            for family in equilibria(self._with_efforts(slopes, [*signs, caught, folds]), checked=False):
                 value = family.flow.term(self.hamiltonian.written(objective)).value
                 found.append((family, value))
         numbers = [value_at(v, f.point) for f, v in found if f.point is not None and v.variables <= f.point.keys()]
@@ -168,8 +208,35 @@ class Fishery:
             found = [found[i] for i in sorted(range(len(found)), key=lambda i: -approximation(numbers[i]))]
         return [self._peak(family, value, first=index == 0) for index, (family, value) in enumerate(found)]
 
+    def _stationary_at_folds(
+        self, states: Sequence[str], rates: Sequence[RationalFunction], objective: RationalFunction
+    ) -> Expr:
+        """Where the Jacobian is singular, the slopes by single efforts can all vanish though the objective still rises.
+
+        It is stationary there only if the minors with several efforts vanish too.
+        """
+
+        def minor(functions: Sequence[RationalFunction], names: Sequence[str]) -> Expr:
+            rows = [[self.flow.kernels.derivative(f, name) for name in names] for f in functions]
+            return self.hamiltonian.written(determinant(rows))
+
+        vanishing = [
+            tree.any_of(
+                *(tree.compare(tree.name(effort), "==") for effort in efforts),
+                tree.compare(minor([*rates, objective], (*kept, *efforts)), "=="),
+            )
+            for count in range(2, min(len(self.controls), len(states) + 1) + 1)
+            for efforts in combinations(self.controls, count)
+            for kept in combinations(states, len(states) + 1 - count)
+        ]
+        return (
+            tree.any_of(tree.compare(minor(rates, states), "!="), tree.all_of(*vanishing)) if vanishing else tree.TRUE
+        )
+
     def _peak(self, family: Family, value: RationalFunction, *, first: bool) -> Peak:
-        anywhere = self._with_efforts(dict.fromkeys(self.controls, tree.ZERO), [])
+        # A stated lower bound may allow a rival with a negative effort.
+        floored = [control for control, (low, _) in self.hamiltonian.control.bounds.items() if low is not None]
+        anywhere = self._with_efforts(dict.fromkeys(self.controls, tree.ZERO), [], real=floored)
         rival = anywhere.term(family.written(value)).value
         steady = both(anywhere.parameter_region, anywhere.at_rest)
         steady = both(steady, anywhere.kernels.facts(anywhere.kernels.among(steady.variables | rival.variables)))

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 
 from .._algebra import expression as tree
 from .._algebra.notation import as_text
-from .._algebra.rational import RationalFunction
+from .._algebra.rational import RationalFunction, solve_linear
 from .._algebra.reals import Point, Real, approximation, sign, value_at
 from .._errors import InputError, UndecidedError
 from .._prover.formula import (
+    NEGATIVE,
     POSITIVE,
     ZERO,
     Formula,
@@ -44,40 +45,58 @@ class SteadyPolicies:
     def __init__(self, hamiltonian: Hamiltonian) -> None:
         self.hamiltonian, self.flow = hamiltonian, hamiltonian.flow
         system, control = self.flow.system, hamiltonian.control
-        ends = [end for pair in control.bounds.values() for end in pair if end is not None]
+        varying = {*system.states, *control.controls}
+        assumed = [c for c in self._assumptions if system.expand(c).names & varying]
         used = set(system.rate_parameters).union(
-            *(system.expand(e).names for e in (control.profit, control.discount, *ends))
+            *(system.expand(e).names for e in (control.profit, control.discount, *self.bounds, *assumed))
         )
         self.missing = [n for n in system.parameters if n in used and n not in (*system.values, *control.controls)]
 
-    def ends(self, control: str) -> dict[str, tree.Expr]:
-        """The bounds as given, as the control's sign implies, or as an assumption such as m <= 1 states."""
-        system = self.flow.system
-        found = {} if control in system.real else {"lower": tree.ZERO}
-        for clause in tree.operands(tree.all_of(*system.assumptions), "and"):
-            if clause.head in ("<=", ">="):
-                for (near, far), relation in (
-                    (clause.args, clause.head),
-                    (clause.args[::-1], tree.MIRRORED[clause.head]),
-                ):
-                    if near == tree.name(control) and system.expand(far).names <= system.values.keys():
-                        found["upper" if relation == "<=" else "lower"] = far
+    @property
+    def _assumptions(self) -> Sequence[tree.Expr]:
+        return tree.operands(tree.all_of(*self.flow.system.assumptions), "and")
+
+    def _stated_ends(self, control: str) -> dict[str, tree.Expr]:
+        """As given, or as the control's sign implies. It may be zero, even if its parameter is called positive."""
+        found = {} if control in self.flow.system.real else {"lower": tree.ZERO}
         given = zip(("lower", "upper"), self.hamiltonian.control.bounds.get(control, ()), strict=False)
         return found | {side: end for side, end in given if end is not None}
 
+    def _assumed_ends(self, control: str) -> Iterator[tuple[str, tree.Expr]]:
+        """From each assumption such as m <= 1 that is linear in the control, and otherwise constant."""
+        flow = self.flow
+        others = {*flow.states, *self.hamiltonian.controls} - {control}
+        for clause in self._assumptions:
+            names = flow.system.expand(clause).names
+            if clause.head not in ("<=", ">=") or control not in names or names & others:
+                continue
+            small, large = clause.args if clause.head == "<=" else clause.args[::-1]
+            excess = flow.term(small - large).value
+            slope = flow.kernels.derivative(excess, control)
+            side = {POSITIVE: "upper", NEGATIVE: "lower"}.get(flow.facts.signs(slope))
+            if side and control not in flow.kernels.closure(slope.variables):
+                yield side, self.hamiltonian.written(solve_linear(excess.numerator, control))
+
+    def ends(self, control: str) -> dict[str, tree.Expr]:
+        """The tightest bound on each side."""
+        found = self._stated_ends(control)
+        for side, end in self._assumed_ends(control):
+            before = found.setdefault(side, end)
+            slack = self.flow.facts.signs(self.flow.term(end - before if side == "upper" else before - end).value)
+            if slack & NEGATIVE:
+                found[side] = tree.call("min" if side == "upper" else "max", before, end) if slack & POSITIVE else end
+        return found
+
     @cached_property
     def bounds(self) -> list[tree.Expr]:
-        """A control may be zero, even if its parameter is called positive."""
+        """Every condition on the controls."""
         controls = self.hamiltonian.controls
         ends = [
             tree.compare(tree.name(control), ">=" if side == "lower" else "<=", end)
             for control in controls
-            for side, end in self.ends(control).items()
+            for side, end in self._stated_ends(control).items()
         ]
-        system = self.flow.system
-        assumed = [
-            c for c in tree.operands(tree.all_of(*system.assumptions), "and") if system.expand(c).names & {*controls}
-        ]
+        assumed = [c for c in self._assumptions if self.flow.system.expand(c).names & {*controls}]
         return list(dict.fromkeys([*ends, *assumed]))
 
     def _without_controls(self, formula: Formula) -> Formula:
@@ -159,9 +178,9 @@ class SteadyPolicies:
             ),
             RationalFunction.of(0),
         )
-        region = both(
-            self._without_controls(flow.state_region), hamiltonian.term.domain.formula, *map(flow.formula, self.bounds)
-        )
+        # An assumption on the states limits the steady states that are meant, but a rival path may leave it.
+        limits = [*map(flow.system.sign_condition, flow.states), *self.bounds]
+        region = both(hamiltonian.term.domain.formula, *map(flow.formula, limits))
         gain = hamiltonian.term.value - hamiltonian.discount.value * stock
         region = both(region, flow.kernels.facts(flow.kernels.among(region.variables | gain.variables)))
         prices = {name: candidate.point[name] for name in hamiltonian.costates}

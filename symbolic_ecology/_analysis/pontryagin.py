@@ -107,7 +107,8 @@ class Hamiltonian:
         return tree.add(self.written(free), *terms)
 
     def is_linear(self, control: str) -> bool:
-        return not self.flow.derivative(self.slope(control), control).value
+        """A zero second derivative is not enough, since abs() has one too."""
+        return control not in self.flow.kernels.closure(self.slope(control).value.variables)
 
     def _solving(self, branch: Branch, vanishing: Iterable[RationalFunction], unknowns: Sequence[str]) -> Branch:
         """Add equations, and solve those that are linear in `unknowns`. A pivot is taken not to be zero."""
@@ -115,7 +116,10 @@ class Hamiltonian:
         branch = replace(branch, formula=both(branch.formula, added))
         while True:
             branch = replace(branch, formula=simplify_fully(branch.formula, self.facts))
-            pivot = best_pivot(branch.formula, set(unknowns) & set(branch.unknowns), self.facts.given(branch.formula))
+            # One that is also under a root, say, would be given in terms of itself.
+            inside = self.flow.kernels.closure(self.flow.kernels.among(branch.formula.variables))
+            free = set(unknowns) & set(branch.unknowns) - inside
+            pivot = best_pivot(branch.formula, free, self.facts.given(branch.formula))
             if pivot is None:
                 return branch
             branch = branch.choosing(has_sign(pivot.slope, NONZERO)).solving(pivot.variable, pivot.value)
@@ -227,7 +231,7 @@ class Hamiltonian:
     def canonical_system(self, names: Sequence[str]) -> System:
         """States and costates together, the costates under `names`.
 
-        A control that the first-order conditions determine is replaced. Any other stays a parameter.
+        A control in which the first-order conditions are linear is replaced. Any other stays a parameter.
         """
         curved = [control for control in self.controls if not self.is_linear(control)]
         solved = self._solving(

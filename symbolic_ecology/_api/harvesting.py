@@ -218,7 +218,7 @@ class Harvesting:
     def canonical_model(self) -> Model:
         """The states and their costates, called lambda_x and so on, as one model.
 
-        A control that its first-order condition determines is replaced. Any other stays a parameter.
+        A control in which its first-order condition is linear is replaced. Any other stays a parameter.
         """
         symbols, names = Symbols(self._symbols.by_name), []
         for state in self._study.flow.states:
