@@ -89,3 +89,10 @@ def test_so_is_a_profit(premise, run, tmp_path):
         that = "hamiltonian() == 2*p*E*x + costate(x)*rate(x)"
     """)
     assert run("verify", "m.toml", "--jobs", 1).exit_code == 0
+
+
+def test_a_parameter_with_a_value_is_not_taken_for_a_constant_of_differentiation():
+    # x = K - 1/r moves with K at the rate 1, so the condition is not False.
+    model = se.Model({"x": "r*(K - x) - 1"}).with_values(K=2)
+    with pytest.raises(se.UndecidedError, match="already has a value"):
+        model.equilibria()[-1].solve("along(x, K) > 1/2", "r")

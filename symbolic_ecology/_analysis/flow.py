@@ -70,6 +70,11 @@ class Flow(Translator):
         super().__init__({**system.lets, **numbers})
         self._spectra: dict[Formula | None, Spectrum] = {}
 
+    def derivative(self, term: Term, variable: str) -> Term:
+        if variable in self.system.values and variable not in self._symbolic:
+            raise UndecidedError(f"{variable} already has a value here, so nothing can be differentiated by it")
+        return super().derivative(term, variable)
+
     def call(self, node: Expr) -> Term:
         fixed = {as_text(arg) for arg in node.args[1:]} & self.meanings.keys() if node.text == "diff" else set()
         if not fixed:

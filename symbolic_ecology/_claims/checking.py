@@ -165,7 +165,8 @@ def check_claim_part(system: System, claim: Claim, key: str) -> None:
 
 def differentiated(system: System, expressions: Iterable[Expr]) -> set[str]:
     """The variables by which these expressions differentiate. A value must not replace one of them too early."""
-    calls = words_in(system, [*expressions, *system.rates.values(), *system.assumptions])
+    problem = system.control.expressions if system.control else []
+    calls = words_in(system, [*expressions, *system.rates.values(), *system.assumptions, *problem])
     found = set(system.control.controls) if system.control and any(c.text == "pontryagin" for c in calls) else set()
     for word in calls:
         takes = SIGNATURES[word.text].takes

@@ -64,8 +64,7 @@ class Question:
                 for inner in words_in(self.system, word.args):
                     if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
                         raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
-        objective = self.system.control.expressions if self.system.control else []
-        symbolic = differentiated(self.system, [*claim.parts, *objective])
+        symbolic = differentiated(self.system, claim.parts)
         named, self._given = (
             (self.system, claim.given)
             if symbolic - set(system.states)
