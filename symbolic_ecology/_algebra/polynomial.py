@@ -67,8 +67,12 @@ class Polynomial:
     def _in(self, names: Names) -> fmpq_mpoly:
         if names == self._names:
             return self._raw
-        if len(self._names) == 1 and self._raw == _ring(self._names).gen(0):
-            return _ring(names).gen(names.index(self._names[0]))
+        if len(self._raw) == 1:
+            ring = _ring(names)
+            raw = ring.constant(self.leading)
+            for name, power in self.degrees.items():
+                raw *= ring.gen(names.index(name)) ** power
+            return raw
         if self._widened is None or self._widened[0] != names:
             self._widened = names, self._raw.project_to_context(_ring(names))
         return self._widened[1]
@@ -112,7 +116,7 @@ class Polynomial:
         return self._like(-self._raw)
 
     def __pow__(self, exponent: int) -> Polynomial:
-        return self._like(self._raw**exponent)
+        return self if exponent == 1 else self._like(self._raw**exponent)
 
     def __bool__(self) -> bool:
         return not self._raw.is_zero()
@@ -276,7 +280,9 @@ def _factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
     raw = polynomial._raw
     if not (content := raw.term_content()).is_constant():
         return tuple(sorted(polynomial._like(content).factors + polynomial._like(raw / content).factors))
-    variable = min(polynomial.degrees, key=polynomial.degree)
+    least = min(polynomial.degrees.values())
+    rarest = (name for name, degree in polynomial.degrees.items() if degree == least)
+    variable = min(rarest, key=lambda name: len(raw.derivative(polynomial._names.index(name))))
     coefficients = [coefficient._raw for coefficient in polynomial._split(variable)]
     content, *others = sorted(filter(None, coefficients), key=len)
     for other in others:
