@@ -118,7 +118,8 @@ class _Corrector:
         blocks = [block for block in self._short_factors if block.names <= {*names}]
         for edit in slips(statement, names, blocks, is_condition):
             kept = subject is None or edit.whole.args[0] == subject
-            if kept and self._passes(edit.whole) and not self._is_trivial(edit.whole):
+            readable = all(tree.printed_interval(node.args[1]) for node in edit.whole.walk() if node.head == "~=")
+            if kept and readable and self._passes(edit.whole) and not self._is_trivial(edit.whole):
                 yield Correction(edit.whole, edit.description)
 
     @cached_property
@@ -180,9 +181,13 @@ class _Corrector:
                 printed |= dict.fromkeys(_rounded_like(plain(here.value(left)), literal) for here in self.points)
             values = " or ".join(f"`{as_text(value)}`" for value in printed)
             statement = tree.any_of(*(tree.compare(left, "~=", value) for value in printed))
-            yield Correction(
-                statement, f"`{as_text(left)}` is {values}" + ("" if claimed else f", not `{as_text(literal)}`")
-            )
+            # The printed number may be right at some of the points, as at one equilibrium of two.
+            never = claimed or all(_are_apart(value, literal) for value in printed) or self._never_holds(part)
+            denial = "" if claimed else f", {'not' if never else 'not always'} `{as_text(literal)}`"
+            yield Correction(statement, f"`{as_text(left)}` is {values}{denial}")
+
+    def _never_holds(self, part: Expr) -> bool:
+        return self.first_proved(iter([Correction(tree.negation(part), "")])) is not None
 
     def _constant(self, part: Expr) -> Iterator[Correction]:
         left, right = part.args
@@ -308,6 +313,12 @@ class _Corrector:
             condition = self._when(self.claim.that, parameter)
             if condition != self.claim.that:
                 yield Correction(condition, "this is the exact condition")
+
+
+def _are_apart(first: Expr, second: Expr) -> bool:
+    """No number is `~=` to both of these printed ones."""
+    one, other = tree.printed_interval(first), tree.printed_interval(second)
+    return one is not None and other is not None and abs(one[0] - other[0]) >= one[1] + other[1]
 
 
 def _rounded_like(value: Real, literal: Expr) -> Expr:
