@@ -169,3 +169,118 @@ def test_a_start_may_be_a_set_of_the_file(tmp_path):
 def test_a_list_in_place_of_a_mapping_is_an_input_error(rosenzweig, mistake):
     with pytest.raises(se.InputError, match="give a mapping"):
         mistake(rosenzweig)
+
+
+LOGISTIC = {x: r * x * (1 - x / K)}
+BISTABLE = {x: x * (x - 1) * (3 - x)}  # Stable at 0 and 3, and unstable at 1.
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        sp.Implies(sp.sqrt(x - 1) > 0, x > 1),
+        sp.Equivalent(sp.sqrt(x - 1) > 0, x > 1),
+        sp.Xor(sp.sqrt(x - 1) > 0, x <= 1),
+    ],
+)
+def test_connectives_keep_their_meaning_where_a_root_is_not_real(claim):
+    assert se.Model(LOGISTIC).verify(claim)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "mpmath"])
+@pytest.mark.parametrize(
+    ("condition", "at_zero", "at_ten"),
+    [
+        ("not sqrt(x - 1) > 1", True, False),
+        ("sqrt(x - 1) != 1", False, True),
+        ("sqrt(x - 1) > 1 or sqrt(x - 1) <= 1", False, True),
+        ("abs(sqrt(x - 1)) > 0", False, True),
+        ("sqrt(x - 1)^2 < 10", False, True),
+        ("log(x) < 3", False, True),
+        ("x < 1 or sqrt(K - 2) < x", True, False),
+    ],
+)
+def test_a_comparison_with_a_value_that_is_not_real_is_false(condition, at_zero, at_ten, backend):
+    general = se.Model(LOGISTIC)
+    for given in (condition, general.expression(condition)):
+        function = general.with_values(K=1).lambdify(given, backend=backend)
+        assert (function(x=0), function(x=10)) == (at_zero, at_ten)
+
+
+def test_numpy_takes_the_root_of_a_long_integer():
+    assert se.Model(LOGISTIC).lambdify("sqrt(10^22 + 9)")() == pytest.approx(1e11)
+
+
+def test_a_correction_is_proved_as_a_sympy_object_too():
+    model = se.Model(LOGISTIC)
+    assert model.verify(model.verify("sqrt(x - K) > x + K + 1").correction)
+
+
+def test_a_correction_does_not_deny_a_number_that_is_right_at_one_equilibrium():
+    model = se.Model(BISTABLE)
+    assert model.verify("x ~= 3.00", at="x > 0").difference.endswith("not always `3.00`")
+    assert model.verify("x ~= 3.01", at="x > 2").difference == "`x` is `3.00`, not `3.01`"
+
+
+def test_a_condition_with_printed_digits_is_corrected():
+    model = se.Model(LOGISTIC)
+    assert model.verify("x > K", iff=model.verify("rate(x) < 0", iff="x ~= 1.5").correction)
+
+
+@pytest.mark.parametrize("other", [sp.Function("x")(0), sp.Function("x")(t - 1), sp.Symbol("x'"), sp.Dummy("x")])
+def test_a_symbol_that_only_looks_like_a_state_is_refused(other):
+    state = sp.Function("x")(t)
+    with pytest.raises(se.InputError, match="not a state"):
+        se.Model({state: 1 - state}).verify(sp.Eq(state, other))
+
+
+def test_a_sympy_float_of_any_precision_is_its_decimal():
+    model = se.Model(LOGISTIC).with_values(K=sp.Float("0.1", 5), r=sp.Float("1e-400"))
+    assert model.values == {K: sp.Rational(1, 10), r: sp.Rational(1, 10**400)}
+
+
+def test_states_made_positive_keep_their_boundary():
+    prey, predator = sp.symbols("x y", positive=True)
+    model = se.Model({prey: prey * (1 - prey - predator), predator: predator * (r * prey - 1)})
+    assert model.verify("x == 1", at=model.equilibrium("x_only").definition)
+    assert model.verify("y > 0", at=["x > 0"]).status == "refuted"
+    assert not model.with_values(r=2).lambdify(model.expression("r*x > 0"))(x=0)
+    with pytest.warns(UserWarning, match="only equilibria with x > 0 and y > 0"):
+        model.verify("y > 0", at=se.word("stable"))
+    with pytest.warns(UserWarning, match="give it as text"):
+        model.verify("x >= 0", at="origin", iff=prey > 0)
+
+
+def test_an_equilibrium_is_the_same_point_in_a_chart_that_reuses_a_name():
+    model = se.Model(BISTABLE)
+    _, low, high = model.equilibria()
+    assert model.verify("x == 1 and stable()", at=high, chart={x: x / 3})
+    assert model.verify(f"exists({low.name}, x == 3)", chart={x: 3 * x})
+    assert model.verify("x == 1", at=model.change_variables({x: x / 3}).equilibria()[2], chart={x: x / 3})
+
+
+def test_solve_does_not_guess_at_a_power_of_a_negative_base():
+    with pytest.raises(se.UndecidedError):  # It holds at K = 1, r = 2, so K > 2 would be wrong.
+        se.Model(LOGISTIC).solve("(K - 2)^r > 0", K)
+
+
+def test_a_lyapunov_test_is_about_the_equilibria_that_the_assumptions_allow():
+    # At x* = 3, dV/dt = -2(x - 3)^2 (x - 1).
+    assert se.Model({x: (x - 1) * (3 - x)}, assume=x > 2).lyapunov_test("(x - x_star)^2", "interior").verdict
+
+
+def test_a_lyapunov_weight_has_the_sign_of_its_symbol():
+    test = se.Model(LOGISTIC).lyapunov_test(sp.Symbol("w", negative=True) * (x - K) ** 2, "interior")
+    assert test.verdict.status == "refuted"
+
+
+def test_a_lyapunov_test_finds_an_equilibrium_of_the_general_model_by_its_position():
+    general = se.Model({x: x * (x - r) * (K - x)})
+    for equilibrium in general.equilibria()[1:]:
+        centre = equilibrium.point[x].subs({r: 1, K: 3})
+        assert general.with_values(r=1, K=3).lyapunov_test((x - centre) ** 2, equilibrium).remainder == 0
+
+
+def test_a_quadratic_form_about_a_root_asks_for_stars():
+    with pytest.raises(se.InputError, match="x_star"):
+        _ = se.Model({x: 1 - x - x**3}).lyapunov_test(x**2, "interior").remainder

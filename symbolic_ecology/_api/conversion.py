@@ -5,19 +5,23 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError
+from .._numerics.functions import where_real
 from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.characters import plain, spelled
 from .._readers.expressions import RESERVED, parse, read_number
@@ -41,7 +45,8 @@ def typed_decimal(value: float) -> Fraction:
 
 def exact_number(value: Any) -> Fraction:
     if isinstance(value, sp.Float):
-        return typed_decimal(float(value)) if value._prec <= 53 else Fraction(str(value))
+        is_double = value._prec == 53 and 1e-300 < abs(value) < 1e300
+        return typed_decimal(float(value)) if is_double else Fraction(str(value))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
@@ -107,7 +112,21 @@ class Symbols:
             return next((name for name, known in self.by_name.items() if str(known) == symbol), self._known(symbol))
         if not _is_variable(symbol):
             raise InputError(f"{symbol!r} is not a symbol or a name")
-        return self._names.get(symbol) or self._known(self._spelling(symbol))
+        return self._names.get(symbol) or self._namesake(symbol)
+
+    def _namesake(self, symbol: Any) -> str:
+        """Spelling drops what tells x' or x(0) from x, so such a symbol must not pass for the model's own."""
+        if not isinstance(symbol, sp.Dummy):
+            for name, known in self.by_name.items():
+                if str(known) == str(symbol):
+                    return name
+        if isinstance(symbol, AppliedUndef):
+            faithful = [*map(str, symbol.args)] == ["t"] and not isinstance(self.by_name.get(symbol.name), AppliedUndef)
+        else:
+            faithful = not isinstance(symbol, sp.Dummy) and not re.search(r"[^\w\s\\{}\[\]^*,]", str(symbol))
+        if not faithful:
+            raise InputError(f"{symbol} is not a state or a parameter of the model")
+        return self._known(self._spelling(symbol))
 
     def symbol(self, name: str) -> Any:
         if name.startswith("costate("):
@@ -147,16 +166,37 @@ class Symbols:
             by = [variable for variable, order in value.variable_count for _ in range(order)]
             return tree.call("diff", *(self.read(arg, introducing=introducing) for arg in (value.expr, *by)))
         if isinstance(value, sp.Implies | sp.Equivalent | sp.Xor):
-            return self.read(value.to_nnf(simplify=False), introducing=introducing)
+            return _spelt_out(value, [self.read(arg, introducing=introducing) for arg in value.args])
         return _combine(value, lambda: [self.read(arg, introducing=introducing) for arg in _in_order(value)])
 
     def read_selection(self, value: Any, states: Iterable[str]) -> Expr:
         """A condition on equilibria. Sympy has already dropped x > 0 for a state made positive, so that is put back."""
         positive = [state for state in states if self.symbol(state).is_positive]
-        if not positive or isinstance(value, str):
+        if not positive or all(isinstance(part, str) for part in _parts(value)):
             return self.read(value)
         self.refuse_if_decided(value, positive)
-        return tree.all_of(*(tree.compare(tree.name(state), ">") for state in positive), self.read(value))
+        read = self.read(value)
+        # A comparison with zero that is still there was not decided, as in the `definition` of an equilibrium.
+        stated = {node.args[0].text for node in read.walk() if node.head == "==" and node.args[1] == tree.ZERO}
+        signs = [tree.compare(tree.name(state), ">") for state in positive if state not in stated]
+        if added := [sign for sign in signs if sign not in tree.operands(read, "and")]:
+            warnings.warn(
+                f"only equilibria with {as_text(tree.all_of(*added))} are selected, because of positive=True. "
+                "To include the boundary, give the condition as text",
+                stacklevel=4,
+            )
+        return tree.all_of(*added, read)
+
+    def warn_if_decided(self, value: Any, states: Iterable[str], selection: Expr) -> None:
+        """A constant may be meant, as when it is the `stable` of a saddle, so this cannot be an error."""
+        clauses = tree.operands(selection, "and")
+        unsure = [s for s in states if self.symbol(s).is_positive and tree.compare(tree.name(s), ">") not in clauses]
+        if unsure and any(part is sp.true or part is sp.false for part in _parts(value)):
+            warnings.warn(
+                f"a condition is a constant. If sympy decided it because {' and '.join(unsure)} came with "
+                "positive=True, give it as text: a state may be zero at an equilibrium",
+                stacklevel=3,
+            )
 
     def refuse_if_decided(self, value: Any, states: Iterable[str]) -> None:
         positive = [state for state in states if self.symbol(state).is_positive]
@@ -177,15 +217,77 @@ class Symbols:
             return Approx(self.write(node.args[0]), sp.core.symbol.Str(as_text(node.args[1])))
         args = [self.write(arg) for arg in node.args]
         if node.head in _RELATIONS:
-            # Sympy would otherwise call x == 0 false for a state that was declared positive.
-            return _RELATIONS[node.head](
-                *args, evaluate=not any(arg.free_symbols or arg.atoms(AppliedUndef) for arg in args)
-            )
+            return _compared(node.head, args, self._needs(node))
+        if node.head == "not":
+            return sp.Not(_guarded(args[0]))
         if node.head in _CONNECTIVES:
-            return _CONNECTIVES[node.head](*args)
+            joined = _CONNECTIVES[node.head](*args)
+            # Sympy takes a > b or a <= b to be true, which it is not where a is not real.
+            return _CONNECTIVES[node.head](*map(_guarded, args)) if joined is sp.true else joined
         if node.text == "diff" and not args[0].atoms(AppliedUndef) - set(args[1:]):
             return sp.diff(*args)
         return word(node.text, *args)
+
+    def _needs(self, node: Expr) -> Iterator[Any]:
+        """What makes the roots and logarithms real as they were written, before sympy turns sqrt(a)^2 into a."""
+        if node.head == "call" and node.text in SIGNATURES and SIGNATURES[node.text].topic != "algebra":
+            return
+        for arg in node.args:
+            yield from self._needs(arg)
+        is_root = node.head == "power" and (tree.rational_value(node.args[1]) or Fraction(0)).denominator > 1
+        if is_root or (node.head == "call" and node.text in ("sqrt", "log")):
+            written = self.write(node)
+            if written.has(sp.I, sp.zoo):
+                yield (sp.Gt if node.text == "log" else sp.Ge)(self.write(node.args[0]), 0, evaluate=False)
+            yield from where_real(written)
+
+
+def with_numbers(value: Any, numbers: Mapping[Any, Any]) -> Any:
+    """`value` with numbers put in. Sympy's own substitution would decide comparisons by its assumptions."""
+
+    def put_in(relation: Any, needs: Iterable[Any] = ()) -> Any:
+        return _compared(relation.rel_op, [side.xreplace(numbers) for side in relation.args], needs)
+
+    relations = {
+        relation: put_in(relation, map(put_in, where_real(relation)))
+        for relation in value.atoms(Relational)
+        if numbers and relation.has(*numbers)
+    }
+    return value.xreplace({**numbers, **relations})
+
+
+def _compared(relation: str, sides: list[Any], needs: Iterable[Any]) -> Any:
+    """A comparison that is false unless its `needs` are met. Those that its sides still show go unsaid."""
+    shown, hidden = {need for side in sides for need in where_real(side)}, []
+    for need in needs:
+        settled = need.func(*need.args) if isinstance(need, Relational) and need.lhs.is_number else need
+        if settled is sp.false:
+            return sp.false
+        if settled not in shown:
+            hidden.append(settled)
+    # Sympy would otherwise call x == 0 false for a state that was declared positive.
+    constant = not any(side.free_symbols or side.atoms(AppliedUndef) for side in sides)
+    return sp.And(*hidden, _RELATIONS[relation](*sides, evaluate=constant))
+
+
+def _guarded(condition: Any) -> Any:
+    """A comparison together with what makes it real, so that sympy does not take its opposite for its negation."""
+    if not isinstance(condition, Relational):
+        return condition
+    return sp.And(*(need for need in where_real(condition) if not need.lhs.is_number), condition)
+
+
+def _parts(value: Any) -> list[Any]:
+    return [leaf for part in value for leaf in _parts(part)] if isinstance(value, list | tuple) else [value]
+
+
+def _spelt_out(value: Any, parts: list[Expr]) -> Expr:
+    """Sympy's own normal form would turn `not a > b` into a <= b, which differs where a is not real."""
+    if isinstance(value, sp.Implies):
+        return tree.any_of(tree.negation(parts[0]), parts[1])
+    if isinstance(value, sp.Equivalent):
+        return tree.any_of(tree.all_of(*parts), tree.all_of(*map(tree.negation, parts)))
+    return reduce(lambda a, b: tree.any_of(tree.all_of(a, tree.negation(b)), tree.all_of(tree.negation(a), b)), parts)
 
 
 def _in_order(value: Any) -> Iterable[Any]:
@@ -207,7 +309,7 @@ def _combine(value: Any, operands: Any) -> Expr:
         if value.exp.is_Rational and value.exp < 0:
             return Expr("inverse", (_power(base, -exponent),))
         return _power(base, exponent)
-    if isinstance(value, sp.core.relational.Relational):
+    if isinstance(value, Relational):
         left, right = operands()
         return tree.compare(left, value.rel_op, right)
     for head, kind in _CONNECTIVES.items():

@@ -117,18 +117,23 @@ def with_control(system: System, symbols: Symbols, problem: Mapping[str, Any]) -
     before = {*symbols.by_name, *system.lets}
     with reading("control"):
         control = _read_control(problem, symbols)
-    added = {name: symbol for name, symbol in symbols.by_name.items() if name not in before}
+    system = replace(with_parameters(system, symbols, symbols.by_name.keys() - before), control=control)
+    _check_control(system)
+    return system
+
+
+def with_parameters(system: System, symbols: Symbols, names: Iterable[str]) -> System:
+    """The system with more constants, each with the sign of its symbol."""
+    added = {name: symbols.symbol(name) for name in sorted(names)}
+    _refuse_time(Symbols(added | {state: symbols.symbol(state) for state in system.states}), [*system.states])
     signs = _with_signs(system, Symbols(added), (), ())
-    system = replace(
+    return replace(
         system,
-        control=control,
-        parameters=(*system.parameters, *sorted(added)),
+        parameters=(*system.parameters, *added),
         nonnegative=system.nonnegative | signs.nonnegative,
         real=system.real | signs.real,
         assumptions=(*system.assumptions, *signs.assumptions),
     )
-    _check_control(system)
-    return system
 
 
 def read_chart(system: System, symbols: Symbols, chart: Mapping[Any, Any] | str) -> Mapping[str, Expr]:

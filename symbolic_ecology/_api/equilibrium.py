@@ -19,12 +19,23 @@ from .._analysis.thresholds import threshold_at
 from .._claims.checking import Checker
 from .._claims.scope import Scope
 from .._errors import InputError, UndecidedError
+from .._prover.formula import Formula, both, conjunction
+from .._prover.search import is_impossible
 from .._reports.latex_notation import latex_text
 from .bifurcation import Bifurcation
 from .conversion import Symbols
 from .display import latex, latex_table
 
 _EIGENVALUE_DIGITS = 30
+
+
+def known_formula(scope: Scope, condition: Expr, region: Formula) -> Formula:
+    """A formula is false where it cannot give a value, as for (-1)^n, though the condition may hold there."""
+    domain = scope.condition(condition).domain
+    unknown = both(region, *domain.defined, ~conjunction(domain.smooth))
+    if domain.smooth and not is_impossible(scope.kernels.with_facts(unknown)):
+        raise UndecidedError("a power or a derivative in the condition is not known to exist everywhere")
+    return scope.formula(condition)
 
 
 class Equilibrium:
@@ -193,7 +204,8 @@ class Equilibrium:
         read, name = self._symbols.read(condition), self._symbols.name_of(parameter)
         Checker(scope.system).expect(read, "condition")
         scope.system.check_free(name)
-        return self._write(threshold_at(self._family, scope.on(self._family.face).formula(read), name))
+        formula = known_formula(scope.on(self._family.face), read, self._family.context)
+        return self._write(threshold_at(self._family, formula, name))
 
     def bifurcations(self, parameter: Any) -> tuple[Bifurcation, ...]:
         """Each way in which it can lose hyperbolicity by one zero eigenvalue or one pair, as `parameter` moves."""

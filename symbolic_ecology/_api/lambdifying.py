@@ -11,7 +11,7 @@ from .._analysis.pontryagin import costate_name
 from .._errors import InputError
 from .._model.system import System
 from .._numerics.functions import NumericFunction
-from .conversion import Symbols
+from .conversion import Symbols, with_numbers
 from .words import Costate, TruthWord
 
 
@@ -27,7 +27,7 @@ def numeric_function(
     values = {symbols.symbol(name): sp.Rational(number) for name, number in system.values.items()}
     # An exact root has no form in the claim language, and has nothing to work out.
     entries = [
-        e.xreplace(values) if isinstance(e, sp.Basic) and not _needs_reading(e, symbols) else work_out(e)
+        with_numbers(e, values) if isinstance(e, sp.Basic) and not _needs_reading(e, symbols) else work_out(e)
         for e in entries
     ]
     for entry in entries:

@@ -26,11 +26,12 @@ from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._prover.formula import POSITIVE, conjunction, has_sign
 from .._prover.phrasing import phrase
+from .._prover.signs import Facts
 from .._reports.long_term import theorem_blocks
 from .._reports.terminal import plain_text
 from .._study.findings import TheoremFindings
 from .conversion import Symbols
-from .declaration import reading
+from .declaration import reading, with_parameters
 from .display import latex, latex_table, preformatted
 from .results import Verdict
 
@@ -94,15 +95,17 @@ class LyapunovTest:
         with reading("the Lyapunov function"):
             self._function = self._symbols.read(function, introducing=True)
             named = system.expand(self._function).names
-            weights = sorted(named - known)
+            system = with_parameters(system, self._symbols, named - known)
             self._starred = not named.isdisjoint(star.text for star in stars.values())
-            added = (*weights, *(star.text for star in stars.values() if self._starred))
+            added = [star.text for star in stars.values() if self._starred]
             at_rest = [tree.compare(system.expand(rate), "==") for rate in system.rates.values()]
-            there = [part.substitute(stars) for part in (family.definition, *at_rest)] if self._starred else []
+            # An assumption about the states limits the equilibria too.
+            allowed = family.flow.kernels.restore(phrase(family.flow.state_region, Facts()))
+            there = [part.substitute(stars) for part in (family.definition, allowed, *at_rest) if self._starred]
             self._system = replace(
                 system,
                 parameters=(*system.parameters, *added),
-                real=system.real | (set(added) - set(weights)),
+                real=system.real | set(added),
                 assumptions=(*system.assumptions, *there),
             )
             Checker(self._system).expect(self._function, "number")
@@ -123,10 +126,10 @@ class LyapunovTest:
         if self._starred:
             stars = {state: RationalFunction.variable(star_of(state)) for state in states}
             return MappingProxyType(stars | dict.fromkeys(family.face.absent, RationalFunction.of(0)))
-        point = {state: self._scope.term(family.coordinates[state]).value for state in states}
-        if any(self._scope.moves(value.variables) for value in point.values()):
+        nodes = [node for value in family.coordinates.values() for node in value.walk()]
+        if any(node.text in states if node.head == "name" else node.text == "root_of" for node in nodes):
             raise InputError(f"{family.name} has no closed form, so write it as {', '.join(map(star_of, states))}")
-        return point
+        return {state: self._scope.term(family.coordinates[state]).value for state in states}
 
     @cached_property
     def _form(self) -> tuple[Matrix, RationalFunction]:

@@ -32,14 +32,16 @@ from .._errors import InputError, suggestion
 from .._model.charts import change_variables
 from .._model.system import System
 from .._numerics.functions import NumericFunction
+from .._prover.formula import both
+from .._prover.search import is_impossible
 from .._readers.claim_file import read_claim_file
 from .._study.long_term import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
-from .conversion import Symbols, exact_number
+from .conversion import Symbols, exact_number, with_numbers
 from .declaration import declare, read_chart, read_values, reading, with_assumptions, with_control
 from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
-from .equilibrium import Equilibrium
+from .equilibrium import Equilibrium, known_formula
 from .harvesting import Harvesting
 from .lambdifying import numeric_function
 from .long_term import LyapunovTest, Theorem
@@ -107,8 +109,9 @@ class Model:
         values = {name: tree.number(value) for name, value in self._system.values.items()}
         expanded = self._system.expand(node)
         if differentiated(self._system, [node]) & values.keys():
-            return self._symbols.write(expanded).xreplace(
-                {self._symbols.symbol(n): self._symbols.write(v) for n, v in values.items()}
+            return with_numbers(
+                self._symbols.write(expanded),
+                {self._symbols.symbol(n): self._symbols.write(v) for n, v in values.items()},
             )
         return self._symbols.write(expanded.substitute(values))
 
@@ -260,7 +263,7 @@ class Model:
         read, name, scope = self._symbols.read(condition), self._symbols.name_of(parameter), self._scope
         Checker(self._system).expect(read, "condition")
         self._system.check_free(name)
-        formula = scope.formula(read)
+        formula = known_formula(scope, read, scope.parameter_region)
         if scope.moves(formula.variables):
             raise InputError("the condition names a state. Use the `solve` of the equilibrium that it is about")
         return self._symbols.write(solve_for(scope, formula, name, scope.parameter_region))
@@ -310,8 +313,21 @@ class Model:
 
         Any other new symbol in V is a positive weight.
         """
-        equilibrium = self.equilibrium(at.name if isinstance(at, Equilibrium) else at)
+        equilibrium = self._counterpart(at) if isinstance(at, Equilibrium) else self.equilibrium(at)
         return LyapunovTest(self._system, self._symbols, equilibrium._family, function, timeout)
+
+    def _counterpart(self, other: Equilibrium) -> Equilibrium:
+        """It may come from the model with other values, where the same name can stand for another point."""
+        scope, definition = self._scope, other._family.definition
+        found = [own for own in self._equilibria if own._family.definition == definition] or [
+            own
+            for own in self._equilibria
+            if is_impossible(scope.kernels.with_facts(both(own._family.context, ~scope.formula(definition))))
+        ]
+        if len(found) != 1:
+            names = ", ".join(own.name for own in self._equilibria)
+            raise InputError(f"{other.name} is an equilibrium of another model. Name one of this model's: {names}")
+        return found[0]
 
     def simulate(self, start: Mapping[Any, Any] | str, until: Any = None) -> Orbit:
         """The orbit from `start`, up to the time `until` or until its fate is clear. Every parameter needs a value.
@@ -385,16 +401,21 @@ class Model:
         over all positive values.
         """
         system, symbols = self._system, Symbols(self._symbols.by_name)
-        if chart is not None:
-            system = replace(system, charts={"chart": read_chart(system, symbols, chart)})
+        change = None if chart is None else read_chart(system, symbols, chart)
+        if change is not None:
+            system = replace(system, charts={"chart": change})
         parts: dict[str, Any] = {}
         for key, part in {"that": that, "given": given, "iff": iff}.items():
             with reading(f"`{key}`"):
-                parts[key] = None if part is None else self._with_names(symbols.read(part))
+                parts[key] = None if part is None else self._with_names(symbols.read(part), change)
         with reading("`that`"):
             symbols.refuse_if_decided(that, system.states if at is not None else ())
         with reading("`at`"):
-            parts["at"] = None if at is None else self._selection(at, symbols)
+            parts["at"] = None if at is None else self._selection(at, symbols, change)
+        if at is not None:
+            symbols.warn_if_decided(
+                [that, given, iff], system.states, system.equilibria.get(parts["at"].text, parts["at"])
+            )
         numbers = system.value_set(values) if isinstance(values, str) else read_values(self._symbols, values or {})
         charted = change_variables(system, system.charts["chart"]) if chart else system
         first = None if start is None else read_values(symbols, _start(charted, start))
@@ -406,14 +427,22 @@ class Model:
         ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, Processes(1))
         return Verdict(outcome, symbols, system)
 
-    def _selection(self, at: Any, symbols: Symbols) -> Expr:
+    def _selection(self, at: Any, symbols: Symbols, chart: Mapping[str, Expr] | None = None) -> Expr:
         if isinstance(at, Equilibrium):
-            return at._family.definition
+            return self._definition(at, chart)
         read = symbols.read_selection(at, self._system.states)
         derived = read.head == "name" and read.text not in {*self._system.equilibria, *self._system.lets}
-        return self.equilibrium(read.text)._family.definition if derived else read
+        return self._definition(self.equilibrium(read.text), chart) if derived else read
 
-    def _with_names(self, node: Expr) -> Expr:
+    def _definition(self, equilibrium: Equilibrium, chart: Mapping[str, Expr] | None) -> Expr:
+        """A chart may give the name of an old state to a new one. The definition must still pick the same points."""
+        family, system = equilibrium._family, self._system
+        if chart is None or chart.keys().isdisjoint(system.states) or family.flow.system.rates != system.rates:
+            return family.definition
+        key = "the definition"
+        return change_variables(replace(system, lets={**system.lets, key: family.definition}), chart).lets[key]
+
+    def _with_names(self, node: Expr, chart: Mapping[str, Expr] | None = None) -> Expr:
         """exists() and count() also take the name of an equilibrium that was derived."""
 
         def rule(part: Expr) -> Expr | None:
@@ -424,9 +453,8 @@ class Model:
                 or part.args[0].head != "name"
             ):
                 return None
-            return part.with_args(
-                [self._selection(part.args[0].text, self._symbols), *map(self._with_names, part.args[1:])]
-            )
+            selection = self._selection(part.args[0].text, self._symbols, chart)
+            return part.with_args([selection, *(self._with_names(arg, chart) for arg in part.args[1:])])
 
         return node.rewrite(rule)
 
