@@ -284,3 +284,8 @@ def test_a_lyapunov_test_finds_an_equilibrium_of_the_general_model_by_its_positi
 def test_a_quadratic_form_about_a_root_asks_for_stars():
     with pytest.raises(se.InputError, match="x_star"):
         _ = se.Model({x: 1 - x - x**3}).lyapunov_test(x**2, "interior").remainder
+
+
+def test_a_solved_condition_still_holds_where_a_root_is_not_real():
+    model = se.Model(LOGISTIC)
+    assert model.verify(model.solve("not sqrt(K - 1) > 1", K), iff=K <= 2)

@@ -13,6 +13,7 @@ from .._algebra.shaping import quadratic_roots
 from .._errors import UndecidedError
 from .._prover.counting import eliminate_exactly
 from .._prover.formula import (
+    FALSE,
     NEGATIVE,
     POSITIVE,
     RELATIONS,
@@ -46,6 +47,23 @@ def solve_for(flow: Flow, formula: Formula, parameter: str, context: Formula) ->
     Ends are exact algebraic numbers when nothing else is free. Otherwise a comparison is solved if it is
     linear or quadratic in the parameter, and left as it is if not.
     """
+    solved = _solution(flow, formula, parameter, context)
+    # A kernel has a stand-in value where it is not real, which the written condition does not share.
+    written = (flow.kernels.table[name].written for name in flow.kernels.among(formula.variables))
+    unreal = ~conjunction(need for kernel in written for need in flow.term(kernel).domain.real)
+
+    def agrees(condition: Expr) -> bool:
+        gap = both(context, unreal, differ(flow.condition(condition).formula, formula))
+        return is_impossible(flow.kernels.with_facts(gap))
+
+    if unreal == FALSE or agrees(solved):
+        return solved
+    if agrees(wider := tree.any_of(flow.kernels.restore(phrase(unreal, Facts())), solved)):
+        return wider
+    raise UndecidedError("the condition could not be solved where a root or a logarithm in it is not real")
+
+
+def _solution(flow: Flow, formula: Formula, parameter: str, context: Formula) -> Expr:
     context = both(context, flow.kernels.facts(flow.kernels.among(both(formula, context).variables)))
     formula = shorten(eliminate_exactly(formula, flow.facts), context)
     if is_quantified(formula):
