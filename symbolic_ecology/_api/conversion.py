@@ -26,9 +26,9 @@ from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .._readers.characters import plain, spelled
 from .._readers.expressions import RESERVED, parse, read_number
 from .._readers.products import parse_claim_text
+from .comparisons import RELATIONS, compared, guarded
 from .words import Approx, Costate, TruthWord, word
 
-_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
 
 
@@ -216,14 +216,14 @@ class Symbols:
         if node.head == "~=":
             return Approx(self.write(node.args[0]), sp.core.symbol.Str(as_text(node.args[1])))
         args = [self.write(arg) for arg in node.args]
-        if node.head in _RELATIONS:
-            return _compared(node.head, args, self._needs(node))
+        if node.head in RELATIONS:
+            return compared(node.head, args, self._needs(node))
         if node.head == "not":
-            return sp.Not(_guarded(args[0]))
+            return sp.Not(guarded(args[0]))
         if node.head in _CONNECTIVES:
             joined = _CONNECTIVES[node.head](*args)
             # Sympy takes a > b or a <= b to be true, which it is not where a is not real.
-            return _CONNECTIVES[node.head](*map(_guarded, args)) if joined is sp.true else joined
+            return _CONNECTIVES[node.head](*map(guarded, args)) if joined is sp.true else joined
         if node.text == "diff" and not args[0].atoms(AppliedUndef) - set(args[1:]):
             return sp.diff(*args)
         return word(node.text, *args)
@@ -240,41 +240,6 @@ class Symbols:
             if written.has(sp.I, sp.zoo):
                 yield (sp.Gt if node.text == "log" else sp.Ge)(self.write(node.args[0]), 0, evaluate=False)
             yield from where_real(written)
-
-
-def with_numbers(value: Any, numbers: Mapping[Any, Any]) -> Any:
-    """`value` with numbers put in. Sympy's own substitution would decide comparisons by its assumptions."""
-
-    def put_in(relation: Any, needs: Iterable[Any] = ()) -> Any:
-        return _compared(relation.rel_op, [side.xreplace(numbers) for side in relation.args], needs)
-
-    relations = {
-        relation: put_in(relation, map(put_in, where_real(relation)))
-        for relation in value.atoms(Relational)
-        if numbers and relation.has(*numbers)
-    }
-    return value.xreplace({**numbers, **relations})
-
-
-def _compared(relation: str, sides: list[Any], needs: Iterable[Any]) -> Any:
-    """A comparison that is false unless its `needs` are met. Those that its sides still show go unsaid."""
-    shown, hidden = {need for side in sides for need in where_real(side)}, []
-    for need in needs:
-        settled = need.func(*need.args) if isinstance(need, Relational) and need.lhs.is_number else need
-        if settled is sp.false:
-            return sp.false
-        if settled not in shown:
-            hidden.append(settled)
-    # Sympy would otherwise call x == 0 false for a state that was declared positive.
-    constant = not any(side.free_symbols or side.atoms(AppliedUndef) for side in sides)
-    return sp.And(*hidden, _RELATIONS[relation](*sides, evaluate=constant))
-
-
-def _guarded(condition: Any) -> Any:
-    """A comparison together with what makes it real, so that sympy does not take its opposite for its negation."""
-    if not isinstance(condition, Relational):
-        return condition
-    return sp.And(*(need for need in where_real(condition) if not need.lhs.is_number), condition)
 
 
 def _parts(value: Any) -> list[Any]:

@@ -11,7 +11,8 @@ from .._analysis.pontryagin import costate_name
 from .._errors import InputError
 from .._model.system import System
 from .._numerics.functions import NumericFunction
-from .conversion import Symbols, with_numbers
+from .comparisons import with_numbers
+from .conversion import Symbols
 from .words import Costate, TruthWord
 
 

@@ -37,7 +37,8 @@ from .._prover.search import is_impossible
 from .._readers.claim_file import read_claim_file
 from .._study.long_term import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
-from .conversion import Symbols, exact_number, with_numbers
+from .comparisons import with_numbers
+from .conversion import Symbols, exact_number
 from .declaration import declare, read_chart, read_values, reading, with_assumptions, with_control
 from .diagrams import BifurcationMap, Diagram
 from .display import latex, latex_table
@@ -47,6 +48,7 @@ from .lambdifying import numeric_function
 from .long_term import LyapunovTest, Theorem
 from .orbits import Basins, Orbit, read_start
 from .results import Report, Verdict
+from .selections import Selections
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -404,14 +406,15 @@ class Model:
         change = None if chart is None else read_chart(system, symbols, chart)
         if change is not None:
             system = replace(system, charts={"chart": change})
+        selections = Selections(self._system, symbols, self.equilibrium, change)
         parts: dict[str, Any] = {}
         for key, part in {"that": that, "given": given, "iff": iff}.items():
             with reading(f"`{key}`"):
-                parts[key] = None if part is None else self._with_names(symbols.read(part), change)
+                parts[key] = None if part is None else selections.spelt_out(symbols.read(part))
         with reading("`that`"):
             symbols.refuse_if_decided(that, system.states if at is not None else ())
         with reading("`at`"):
-            parts["at"] = None if at is None else self._selection(at, symbols, change)
+            parts["at"] = None if at is None else selections.read(at)
         if at is not None:
             symbols.warn_if_decided(
                 [that, given, iff], system.states, system.equilibria.get(parts["at"].text, parts["at"])
@@ -426,37 +429,6 @@ class Model:
                 check_claim_part(system, claim, key)
         ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, Processes(1))
         return Verdict(outcome, symbols, system)
-
-    def _selection(self, at: Any, symbols: Symbols, chart: Mapping[str, Expr] | None = None) -> Expr:
-        if isinstance(at, Equilibrium):
-            return self._definition(at, chart)
-        read = symbols.read_selection(at, self._system.states)
-        derived = read.head == "name" and read.text not in {*self._system.equilibria, *self._system.lets}
-        return self._definition(self.equilibrium(read.text), chart) if derived else read
-
-    def _definition(self, equilibrium: Equilibrium, chart: Mapping[str, Expr] | None) -> Expr:
-        """A chart may give the name of an old state to a new one. The definition must still pick the same points."""
-        family, system = equilibrium._family, self._system
-        if chart is None or chart.keys().isdisjoint(system.states) or family.flow.system.rates != system.rates:
-            return family.definition
-        key = "the definition"
-        return change_variables(replace(system, lets={**system.lets, key: family.definition}), chart).lets[key]
-
-    def _with_names(self, node: Expr, chart: Mapping[str, Expr] | None = None) -> Expr:
-        """exists() and count() also take the name of an equilibrium that was derived."""
-
-        def rule(part: Expr) -> Expr | None:
-            if (
-                part.head != "call"
-                or part.text not in ("exists", "count")
-                or not part.args
-                or part.args[0].head != "name"
-            ):
-                return None
-            selection = self._selection(part.args[0].text, self._symbols, chart)
-            return part.with_args([selection, *(self._with_names(arg, chart) for arg in part.args[1:])])
-
-        return node.rewrite(rule)
 
     def verify_claims(
         self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None, executor: Executor | None = None
