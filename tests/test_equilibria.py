@@ -6,6 +6,9 @@ import sympy as sp
 from sympy.abc import H, K, L, a, b, d, e, h, r, x, y
 
 import symbolic_ecology as se
+from symbolic_ecology._algebra.notation import as_text
+from symbolic_ecology._analysis.equilibria import equilibria
+from symbolic_ecology._analysis.flow import Flow
 
 MODELS = {
     "competition": {"x": "r*x*(1 - (x + a*y)/K)", "y": "s*y*(1 - (y + b*x)/L)"},
@@ -111,3 +114,56 @@ def test_what_analyze_writes_is_proved(name, tmp_path):
     verdicts = se.load(tmp_path / "derived.toml").verify_claims(jobs=1).verdicts
     assert len(verdicts) > 5
     assert [verdict.id for verdict in verdicts if not verdict] == []
+
+
+@pytest.mark.parametrize(
+    ("rates", "expected"),
+    [
+        ({x: "x*(1 - x/K) - sqrt(x)*y", y: "y*(a*sqrt(x) - d)"}, {x: sp.Rational(4, 9), y: sp.Rational(16, 27)}),
+        ({x: "a + d*sqrt(x) - x"}, {x: 9}),
+        ({x: "sqrt(x + d + 1) + a - x"}, {x: 6}),
+    ],
+)
+def test_a_printed_position_is_not_given_by_its_own_root(rates, expected):
+    found = equilibria(Flow(se.Model(rates)._system))[-1]
+    place = {a: 3, d: 2, K: 4}
+    for state, value in found.recipe.items():
+        place[sp.Symbol(state)] = sp.sympify(as_text(value)).subs(place)
+    assert {state: place[state] for state in expected} == expected
+
+
+def test_states_that_are_given_by_roots_of_each_other_still_have_an_order():
+    (found,) = equilibria(Flow(se.Model({x: "sqrt(x*y) - a", y: "b*sqrt(x) - y + d"})._system))
+    place = {a: 6, b: 2, d: 5, x: 4, y: 9}
+    assert {s: sp.sympify(as_text(value)).subs(place) for s, value in found.recipe.items()} == {"x": 4, "y": 9}
+    assert [sp.sympify(as_text(p)).subs(place) for p in found.polynomials] == [0]
+
+
+def test_a_sum_of_squares_or_bounds_that_meet_are_not_a_continuum():
+    (point,) = se.Model({x: (x - a) ** 2 + (y - b) ** 2, y: 0}).equilibria()
+    assert (point.is_continuum, point.max_count) == (False, 1)
+    (corner,) = se.Model({x: 0, y: 0}, assume=["x + y <= 2", "x >= 1", "y >= 1"]).equilibria()
+    assert not corner.is_continuum
+    (line,) = se.Model({"x": "(x - y)^2 + (y - z)^2", "y": "0", "z": "0"}).equilibria()[1:]
+    assert line.is_continuum
+
+
+def test_a_circle_of_equilibria_may_shrink_to_a_point():
+    (circle,) = se.Model({x: a - x**2 - y**2, y: 0}, real=["x", "y"], nonnegative=["a"]).equilibria()
+    assert (circle.is_continuum, circle.exists, circle.at_least(2)) == (True, sp.true, a > 0)
+
+
+def test_a_continuum_says_where_it_ends():
+    (rest,) = se.Model({x: "max(0, b - x)"}).equilibria()
+    assert [bool(rest.definition.subs({b: 2, x: value})) for value in (1, 2, 3)] == [False, True, True]
+
+
+def test_an_equilibrium_that_two_factors_give_is_listed_once():
+    (found,) = se.Model({x: (x - a) * (y - b), y: (x - a) ** 2 + (y - b) ** 3}).equilibria()
+    assert found.point == {x: a, y: b}
+    assert len(se.Model({x: x * (a - x) * (x - b)}, assume=["a == b"]).equilibria()) == 2
+
+
+def test_numbered_names_pass_over_those_of_the_model():
+    model = se.Model({x: x * (a - x) * (x - b)}, equilibria={"E": "x > 0", "E_1": "x == 0"})
+    assert [found.name for found in model.equilibria()] == ["E_1", "E_2", "E_3"]

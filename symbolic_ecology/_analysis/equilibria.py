@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cmp_to_key
-from itertools import product
+from itertools import count, product
 
 from flint import fmpq
 
@@ -62,10 +62,13 @@ def each_family(flow: Flow) -> Iterator[Family]:
 
 def named(flow: Flow, found: list[Family]) -> list[Family]:
     names = [flow.name_of(family.face) for family in found]
-    total, taken = Counter(names), Counter[str]()
+    total = Counter(names)
+    numbers = {name: count(1) for name in total}
     for family, name in zip(found, names, strict=True):
-        taken[name] += 1
-        family.name = f"{name}_{taken[name]}" if total[name] > 1 else name
+        family.name = name
+        # The model may have its own name with such a number.
+        while total[name] > 1 and family.name in total:
+            family.name = f"{name}_{next(numbers[name])}"
     return found
 
 
@@ -90,11 +93,11 @@ def _on_face(flow: Flow, face: Face) -> list[Family]:
     cases = [
         case for case in cases if not is_impossible(flow.kernels.with_facts(both(flow.parameter_region, case.formula)))
     ]
-    general = [case for case in cases if not _is_special(case)]
+    general = _without_repeats([case for case in cases if not _is_special(case)], context)
     special = [case for case in cases if _is_special(case)]
     selectors = [conjunction(case.choices) for case in general]
-    if len(cases) == 1:
-        return [Family(flow, face, TRUE, cases[0])]
+    if len(general) + len(special) == 1:
+        return [Family(flow, face, TRUE, (general or special)[0])]
     families = [Family(flow, face, shorten(s, context), case) for s, case in zip(selectors, general, strict=True)]
     # What happens only at special parameter values is one family, so that it does not crowd out the rest.
     leftover = ~disjunction(family.selector for family in families)
@@ -113,6 +116,16 @@ def _enclosed(flow: Flow, face: Face, formula: Formula) -> list[Family]:
         return [Family(flow, face, TRUE, None)]
     families = [Family(flow, face, each.bounds, None, enclosed=each.point) for each in search.found]
     return families if search.is_complete else [*families, Family(flow, face, search.beyond, None)]
+
+
+def _without_repeats(cases: list[Branch], context: Formula) -> list[Branch]:
+    """Two factors of a rate may lead to the same equilibrium. A case that the others cover is dropped."""
+    kept = list(cases)
+    for index in reversed(range(len(cases))):
+        others = disjunction(conjunction(case.choices) for case in kept[:index] + kept[index + 1 :])
+        if len(kept) > 1 and is_impossible(both(context, *kept[index].choices, ~others), rounds=1):
+            del kept[index]
+    return kept
 
 
 def _is_special(branch: Branch) -> bool:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 
 from .._algebra import expression as tree
+from .._algebra.clock import OutOfTimeError, time_left, time_limit
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
@@ -12,25 +14,29 @@ from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point
 from .._algebra.shaping import by_powers, quadratic_roots
 from .._errors import UndecidedError
-from .._prover.counting import solvable, tally
+from .._prover.counting import Tally, solvable, tally
 from .._prover.formula import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
+    NONZERO,
     POSITIVE,
     TRUE,
     Atom,
     Exists,
     Formula,
     both,
+    clauses,
+    conjunction,
     equations,
     has_sign,
     is_quantified,
     map_leaves,
+    polynomials,
 )
 from .._prover.phrasing import phrase, phrase_function
 from .._prover.points import back_substitute, holds
-from .._prover.search import is_impossible
+from .._prover.search import decide, is_impossible
 from .._prover.shortening import shorten
 from .._prover.signs import Facts, simplify_fully
 from .._prover.triangular import Branch, last_unknown
@@ -96,7 +102,19 @@ class Family:
             for state in self.flow.states
             if state not in self.flow.system.real
         ]
-        return tree.all_of(*signs, self._condition(self.selector))
+        return tree.all_of(*signs, self._condition(both(self.selector, self._extent)))
+
+    @property
+    def _extent(self) -> Formula:
+        """Where a continuum ends, as at a kink, unless signs, assumptions or the selector already say so."""
+        flow, branch = self.flow, self.branch
+        if branch is None or len(branch.equations) >= len(branch.unknowns):
+            return TRUE
+        limits = [c for c in clauses(branch.formula) if flow.moves(c.variables) and not equations(c)]
+        said = both(flow.state_region, self.face.signs, self.selector)
+        rest = (clause for clause in clauses(branch.formula) if clause not in limits)
+        known = both(flow.parameter_region, said, branch.restrict(said), *rest)
+        return shorten(conjunction(limits), flow.kernels.with_facts(known))
 
     @cached_property
     def coordinates(self) -> dict[str, Expr]:
@@ -127,8 +145,13 @@ class Family:
         }
         ordered: dict[str, Expr] = {}
         while len(ordered) < len(best):
-            state = next(s for s in best if s not in ordered and best[s].names & best.keys() <= {s, *ordered})
-            ordered[state] = best[state]
+            left = [state for state in best if state not in ordered]
+            if ready := [s for s in left if best[s] == tree.name(s) or best[s].names.isdisjoint(left)]:
+                ordered[ready[0]] = best[ready[0]]
+            else:
+                # A root or abs of a state has led in a circle, as in x = sqrt(x)^2.
+                state = min(left, key=lambda s: plain[s].operators)
+                ordered[state] = plain[state]
         return ordered
 
     @cached_property
@@ -164,9 +187,42 @@ class Family:
             equation / equation.content(), self.flow.kernels.restore(tree.name(variable)), variable, self.written
         )
 
-    @property
+    @cached_property
     def is_continuum(self) -> bool:
-        return self.branch is not None and len(self.branch.equations) < len(self.branch.unknowns)
+        """Too few equations do not show it: a sum of squares, or bounds that meet, may leave a single point."""
+        branch = self.branch
+        if branch is None or len(branch.equations) >= len(branch.unknowns):
+            return False
+        if self._regular == TRUE or self._is_met(both(branch.formula, self._regular)):
+            return True
+        with suppress(OutOfTimeError), time_limit(time_left() / 4):
+            return self._tally is not None and self._is_met(self._tally.infinite)
+        return False
+
+    @cached_property
+    def _regular(self) -> Formula:
+        """At such a member no bound is reached and the implicit function theorem applies."""
+        branch = self.branch
+        if branch is None:
+            return FALSE
+        slopes = [equation.derivative(last_unknown(equation, branch.unknowns)) for equation in branch.equations]
+        bounds = [p for p in polynomials(branch.formula) if self.flow.moves(p.variables) and p not in branch.equations]
+        return simplify_fully(conjunction(has_sign(p, NONZERO) for p in (*slopes, *bounds)), self.facts)
+
+    def _is_met(self, formula: Formula) -> bool:
+        return (
+            decide(self.flow.kernels.with_facts(both(self.flow.parameter_region, formula)), rounds=3).point is not None
+        )
+
+    @cached_property
+    def _tally(self) -> Tally | None:
+        system = self._equations
+        try:
+            return None if system is None else tally(system.formula, system.unknowns, self.flow.facts)
+        except OutOfTimeError:
+            raise
+        except UndecidedError:
+            return None
 
     @cached_property
     def _equations(self) -> Branch | None:
@@ -237,13 +293,15 @@ class Family:
         system = self._equations
         if self.position is not None or self._quadratic_root is not None or (system and not system.unknowns):
             return 1, {}
-        if system is None or self.is_continuum:
-            return None, {}
-        try:
-            counted = tally(system.formula, system.unknowns, self.flow.facts)
-        except UndecidedError:
+        if (self.is_continuum and self._regular == TRUE) or (counted := self._tally) is None:
             return None, {}
         region = self.flow.kernels.with_facts(self.flow.parameter_region)
+        if self.is_continuum:
+            # For some values it may shrink to a point, as a circle of radius zero does.
+            if is_impossible(both(region, counted.exactly(1))):
+                return None, {}
+            several = self._shortened(counted.at_least(2))
+            return None, {} if is_quantified(several) else {2: self._parameter_condition(several)}
         if not is_impossible(both(region, counted.infinite)):
             return None, {}
         conditions: dict[int, Expr] = {}

@@ -128,7 +128,13 @@ class Linearisation(Reduction):
     def stable_across(self) -> Expr:
         """Every eigenvalue has a negative real part, but for those that are zero all along the continuum."""
         coefficients = characteristic(self.matrix)
-        while is_impossible(both(self.family.context, has_sign(coefficients[-1], NONZERO))):
+        while len(coefficients) > 1:
+            question = self.flow.kernels.with_facts(both(self.family.context, has_sign(coefficients[-1], NONZERO)))
+            decision = decide(question, rounds=3)
+            if decision.point is not None:
+                break
+            if decision.proof is None:
+                raise UndecidedError("it is not known how many eigenvalues are zero all along the continuum")
             coefficients.pop()
         if len(coefficients) == 1:
             return tree.FALSE
