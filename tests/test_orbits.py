@@ -307,3 +307,17 @@ def test_a_sweep_that_cannot_be_made(run, tmp_path, options, cause):
     (tmp_path / "m.toml").write_text('rates.theta = "r*theta*(beta - theta)"\nvalues.base = {r = 1, theta = 1}')
     result = run("sweep", "m.toml", *options.split())
     assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("statement", "verdict"),
+    [
+        ("abs(limit(x) - log(3)) > 0", "undecided"),
+        ("(limit(x) - log(3))^2 > 0", "undecided"),
+        ("sqrt(limit(x) - log(3)) >= 0", "undecided"),
+        ("abs(limit(x) - log(3)) < 1e-4", "observed"),
+    ],
+)
+def test_a_comparison_must_hold_between_the_bounds_on_a_limit_too(statement, verdict):
+    # The limit is log(3), which the simulation knows only to within its error.
+    assert se.Model({"x": "3 - exp(x)"}).verify(statement, start={"x": 2}).status == verdict

@@ -84,6 +84,17 @@ def _setting(system: System, claim: Claim) -> tuple[System, dict[str, Fraction]]
     return system, {state: start[state] for state in system.states}
 
 
+def _may_reach_zero(values: list[Real]) -> bool:
+    """From a function's values at the middle of a box and at its corners. One that bends may dip between them."""
+    if len(values) == 1:
+        return False
+    signs = {sign(value) for value in values}
+    if 0 in signs or len(signs) > 1:
+        return len(signs) > 1
+    middle, *corners = sizes = [abs(approximation(value)) for value in values]
+    return min(sizes) <= 4 * abs(middle - sum(corners, Fraction(0)) / len(corners))
+
+
 class _Observer:
     """The truth of conditions on the orbit from `origin`. Outside limit(), a state stands for its value at `start`."""
 
@@ -146,25 +157,29 @@ class _Observer:
         cases = self._cases(node)
         printed = tree.printed_interval(node.args[1]) if node.head == "~=" else None
         edges = [to_fmpq(edge) for edge in ((-printed[1], printed[1]) if printed else (Fraction(0),))]
-        sides = {
-            tuple(sign(there.value(named.args[0]) - there.value(named.args[1]) - edge) for edge in edges)
-            for there, named in cases
-        }
-        if len(sides) > 1:
+        gaps = []
+        for there, named in cases:
+            with suppress(NotRealError):
+                gaps.append(plain(there.value(named.args[0]) - there.value(named.args[1])))
+        if not gaps:
+            raise NotRealError
+        if len(gaps) < len(cases) or any(_may_reach_zero([gap - edge for gap in gaps]) for edge in edges):
             raise UndecidedError(f"`{as_text(node)}` is too close to call within the error of the simulation")
         return cases[0][0].truth(cases[0][1])
 
     def _cases(self, node: Expr) -> list[tuple[Evaluator, Expr]]:
-        """The node with a name for each limit, at each corner of their errors. `NotRealError` if one does not exist."""
+        """The node with a name for each limit, amid their errors and at each corner. `NotRealError` if one has none."""
         calls = [part for part in node.walk() if part.head == "call" and part.text == "limit"]
         names = {call: tree.name(as_text(call)) for call in calls}
         ends = [self._limit(call.args[0]) for call in calls]
         if not all(ends):
             raise NotRealError
-        named = node.rewrite(names.get)
+        named, places = node.rewrite(names.get), list(product(*ends))
+        if len(places) > 1:
+            places.insert(0, tuple(end[0] if len(end) == 1 else (end[0] + end[1]) / 2 for end in ends))
         return [
             (self.here.moved({name.text: end for name, end in zip(names.values(), corner, strict=True)}), named)
-            for corner in product(*ends)
+            for corner in places
         ]
 
     def _limit(self, function: Expr) -> tuple[Real, ...]:
@@ -207,9 +222,8 @@ class _Observer:
         return (middle - to_fmpq(Fraction(error)), middle + to_fmpq(Fraction(error))) if error else (middle,)
 
     def _value(self, node: Expr) -> Real:
-        cases = self._cases(self.system.expand(node))
-        first, last = (plain(there.value(named)) for there, named in (cases[0], cases[-1]))
-        return (first + last) / 2
+        there, named = self._cases(self.system.expand(node))[0]
+        return plain(there.value(named))
 
     def evaluations(self, claim: Claim) -> Iterator[Evaluation]:
         """The clauses that fail. With `iff`, both sides."""
