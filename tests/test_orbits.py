@@ -321,3 +321,8 @@ def test_a_sweep_that_cannot_be_made(run, tmp_path, options, cause):
 def test_a_comparison_must_hold_between_the_bounds_on_a_limit_too(statement, verdict):
     # The limit is log(3), which the simulation knows only to within its error.
     assert se.Model({"x": "3 - exp(x)"}).verify(statement, start={"x": 2}).status == verdict
+
+
+@pytest.mark.parametrize(("rate", "root", "status"), [("1 - x", "1 - x", "undecided"), ("-x", "x", "observed")])
+def test_a_root_has_a_limit_only_where_it_is_real_on_the_way(rate, root, status):
+    assert se.Model({"x": rate}).verify(f"limit(sqrt({root})) == 0", start={"x": 2}).status == status

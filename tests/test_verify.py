@@ -129,7 +129,8 @@ def test_conditions_that_sympy_decided_for_positive_states_are_refused():
         model.verify(x > 0, at="origin")
     with pytest.raises(se.InputError, match="as text"):
         model.verify("unstable()", at=sp.Eq(x, 0))
-    assert model.verify("stable()", at=(x > 0) & (x < 5))
+    with pytest.warns(UserWarning, match="only equilibria with x > 0"):
+        assert model.verify("stable()", at=(x > 0) & (x < 5))
 
 
 def test_abbreviations_and_assumptions_keep_their_meaning_in_a_chart(tmp_path):

@@ -20,6 +20,7 @@ from .._prover.search import is_impossible
 from .declaration import reading
 from .display import preformatted
 from .results import Verdict
+from .selections import Selections
 
 if TYPE_CHECKING:
     from .model import Model
@@ -33,15 +34,16 @@ class Proof:
 
     def __init__(self, model: Model, at: Any = None) -> None:
         self._model, self._at = model, at
+        self._selections = Selections(model._system, model._symbols, model.equilibrium, None)
         with reading("`at`"):
-            self._selection = None if at is None else model._selection(at, model._symbols)
+            self._selection = None if at is None else self._selections.read(at)
             check_claim_part(model._system, Claim("", tree.TRUE, at=self._selection), "at")
         self._assumptions: list[Expr] = []
         self._lemmas: dict[str, Expr] = {}
         self._lines: list[str] = [] if self._selection is None else [f"At {as_text(self._selection)}:"]
 
     def _read(self, statement: Any) -> Expr:
-        return self._model._with_names(self._model._symbols.read(statement))
+        return self._selections.spelt_out(self._model._symbols.read(statement))
 
     def assume(self, *conditions: Any) -> Proof:
         """Add premises for every later step. They may use any word of the claim language."""

@@ -84,6 +84,12 @@ def _setting(system: System, claim: Claim) -> tuple[System, dict[str, Fraction]]
     return system, {state: start[state] for state in system.states}
 
 
+def _is_root(node: Expr) -> bool:
+    if node.head == "power":
+        return (exponent := tree.rational_value(node.args[1])) is None or exponent.denominator > 1
+    return node.head == "call" and node.text == "sqrt"
+
+
 def _may_reach_zero(values: list[Real]) -> bool:
     """From a function's values at the middle of a box and at its corners. One that bends may dip between them."""
     if len(values) == 1:
@@ -212,6 +218,7 @@ class _Observer:
     def _at_point(self, function: Expr, point: Point, errors: Mapping[str, float]) -> tuple[Real, ...]:
         there = self.here.moved(point)
         middle = plain(there.value(function))
+        self._require_real_on_the_way(function, there)
         error = sum(
             abs(approximation(plain(there.moved({s: point[s] + to_fmpq(Fraction(step))}).value(function)) - middle))
             for s, size in errors.items()
@@ -220,6 +227,16 @@ class _Observer:
         if error > max(abs(approximation(middle)), Fraction(self.field.size)) / 1000:
             raise ZeroDivisionError  # A denominator is zero to within the error of the point.
         return (middle - to_fmpq(Fraction(error)), middle + to_fmpq(Fraction(error))) if error else (middle,)
+
+    def _require_real_on_the_way(self, function: Expr, limit: Evaluator) -> None:
+        """A root of what tends to zero has a value at the limit, even if the orbit comes from the wrong side."""
+        roots = [node.args[0] for node in function.walk() if _is_root(node)]
+        places = self.course.places
+        for base in (base for base in roots if sign(plain(limit.value(base))) == 0):
+            for place in places[len(places) // 4 :: 1 + len(places) // 40]:
+                states = {state: float(value) for state, value in self.field.states(place).items()}
+                if sign(plain(self.here.moved(exact_point(states)).value(base))) < 0:
+                    raise UndecidedError(f"`{as_text(function)}` is not real all along the simulated orbit")
 
     def _value(self, node: Expr) -> Real:
         there, named = self._cases(self.system.expand(node))[0]

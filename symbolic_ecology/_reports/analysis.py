@@ -144,7 +144,8 @@ def existence_rows(found: EquilibriumFindings) -> Rows:
         rows = [("exists", [_TOO_LONG, *enough])]
     else:
         rows = [("exists", condition_line(found.exists))]
-    lines: list[Line] = [["infinitely many: a continuum"]] if found.is_continuum else []
+    continuum = "a continuum, which may shrink to a point" if found.at_least else "infinitely many: a continuum"
+    lines: list[Line] = [[continuum]] if found.is_continuum else []
     if found.most is not None and (found.most > 1 or found.polynomials):
         lines.append([f"at most {found.most}"])
     lines += [
