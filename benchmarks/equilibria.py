@@ -15,6 +15,8 @@ from .measuring import Cost, ratio, run, warm
 from .models import PAPERS
 
 LIMIT = 20
+# Maxima's clock is too coarse for one solution.
+REPEATS = 10
 
 
 def ours(paper: str) -> tuple[float, int]:
@@ -38,15 +40,15 @@ def with_maxima(paper: str) -> Cost:
     names = {symbol: sp.Symbol(f"v{i}") for i, symbol in enumerate((*model.states, *model.parameters))}
     rates, states = [rate.xreplace(names) for rate in model.rates.values()], [names[s] for s in model.states]
     script = (
-        f"solve([u*v - 1, u - v], [u, v])$ began: elapsed_run_time()$ found: solve({rates}, {states})$"
+        f"solve([u*v - 1, u - v], [u, v])$ began: elapsed_run_time()$"
+        f"for i thru {REPEATS} do found: solve({rates}, {states})$"
         "print(length(found), float(elapsed_run_time() - began))$"
     )
     cost = run(["maxima", "--very-quiet", f"--batch-string={script}"], LIMIT)
     if not cost.finished:
-        return cost
+        return replace(cost, seconds=cost.seconds / REPEATS)
     *_, solutions, seconds = cost.output.split()
-    # Its clock ticks in hundredths of a second.
-    return replace(cost, seconds=max(float(seconds), 0.01), output=int(solutions))
+    return replace(cost, seconds=float(seconds) / REPEATS, output=int(solutions))
 
 
 def rows() -> Iterator[list[str]]:
