@@ -102,3 +102,9 @@ def test_a_name_never_reads_as_a_formula():
     a, b = Polynomial.variable("a"), Polynomial.variable("b")
     for formula in (a**2, a * b, a + b, a - b, a * 0 + 2):
         assert Polynomial.variable(repr(formula)) != formula
+
+
+def test_long_polynomials_are_equal_just_when_their_terms_are():
+    a, b, c, d = map(Polynomial.variable, "abcd")
+    long = (a + b + c + 1) ** 10
+    assert len({long, long + d - d, long + a, long + b}) == 3

@@ -134,10 +134,21 @@ class Polynomial:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Polynomial):
             return False
-        return self._raw == other._raw if self._names == other._names else self._text == other._text
+        if self._names == other._names:
+            return self._raw == other._raw
+        if len(self._raw) != len(other._raw):
+            return False
+        return self._text == other._text if len(self._raw) <= _REMEMBERED_TERMS else not self - other
 
     def __hash__(self) -> int:
-        return hash(self._text)
+        return self._hash
+
+    @lazy
+    def _hash(self) -> int:
+        # python-flint never frees the text that it makes, so a long polynomial goes without.
+        if len(self._raw) <= _REMEMBERED_TERMS:
+            return hash(self._text)
+        return hash((len(self._raw), self.positive_terms, *self.degrees.items()))
 
     def __lt__(self, other: Polynomial) -> bool:
         """Shorter polynomials first: a fixed order that keeps searches repeatable."""
@@ -262,12 +273,18 @@ class Polynomial:
             power += 1
         return rest, power
 
-    @lazy
+    @property
     def factors(self) -> tuple[tuple[Polynomial, int], ...]:
         """The monic irreducible factors with their multiplicities. Their product times `leading` is self."""
+        return ((self, 1),) if self._other_factors is None else self._other_factors
+
+    @lazy
+    def _other_factors(self) -> tuple[tuple[Polynomial, int], ...] | None:
+        """None for its own only factor: a polynomial that held itself would be freed only by a search for cycles."""
         if len(self) == 1:
             return tuple((Polynomial.variable(name), power) for name, power in self.degrees.items())
-        return (_remembered_factors if len(self) <= _REMEMBERED_TERMS else _factors)(self)
+        found = (_remembered_factors if len(self) <= _REMEMBERED_TERMS else _factors)(self)
+        return None if len(found) == 1 and found[0][0] is self else found
 
     @lazy
     def is_irreducible(self) -> bool:

@@ -170,7 +170,7 @@ class Reduction:
                         rewritten = substitute(rewritten, variable, value)
                     if rewritten.size <= 20 * PRINTABLE_TERMS:
                         forms.append(self._without_known_factors(rewritten, atom))
-            forms = sorted(set(forms), key=lambda form: (form.size, form.key))
+            forms = sorted(set(forms))
         options = [phrase(form, facts) for form in forms[:6] if form.size <= PRINTABLE_TERMS]
         if not options or min(map(shared_count, options)) > 20:
             options += self._other_spellings(atom)

@@ -108,14 +108,22 @@ class Case:
         if not self.closed:
             # Deep cases are many, and most are empty.
             yield from self._sampled((64 + 96 * effort) * 2 // max(2, self._depth), effort + 1, solving=True)
-            self._by_signs(1500 * 4**effort)
+            if self._is_within_reach(effort):
+                self._by_signs(1500 * 4**effort)
+
+    def _is_within_reach(self, effort: int) -> bool:
+        """A very long case waits for a later round, which a brief search never reaches."""
+        return bool(self.formula.size <= 2000 * 2**effort)
 
     def consult(self, effort: int) -> _Found:
         """The solvers, on the cases that `advance` has left open."""
         check_time()
         if self.closed or self.exhausted:
             return
-        yield from self._in_each_case(lambda case: case.consult(effort)) if self._cases else self._by_solvers(effort)
+        if self._cases:
+            yield from self._in_each_case(lambda case: case.consult(effort))
+        elif self._is_within_reach(effort):
+            yield from self._by_solvers(effort)
 
     def _sampled(self, trials: int, seed: int, *, solving: bool) -> _Found:
         self.request.tried["exact sampling"] = None
@@ -170,7 +178,7 @@ class Case:
     def _eliminate(self) -> None:
         self.request.tried["quantifier elimination"] = None
         facts = Facts(self.formula)
-        for quantified in {leaf.key: leaf for leaf in leaves(self.formula) if isinstance(leaf, Exists)}.values():
+        for quantified in dict.fromkeys(leaf for leaf in leaves(self.formula) if isinstance(leaf, Exists)):
             if not quantified.stuck and not quantified.negated:
                 self.proof.eliminating(quantified, facts)
         self.formula = eliminate(self.formula, facts)

@@ -31,12 +31,23 @@ def mask(sign: int) -> int:
 class _Node:
     key: str
     size: int
+    _fields: tuple[object, ...]
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, _Node) and self.size == other.size and self.key == other.key)
+        return self is other or (
+            isinstance(other, _Node) and self._hash == other._hash and self._fields == other._fields
+        )
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return self._hash
+
+    @lazy
+    def _hash(self) -> int:
+        return hash(self._fields)
+
+    def __lt__(self, other: _Node) -> bool:
+        """Shorter formulas first: a fixed order that keeps searches repeatable."""
+        return self.key < other.key if self.size == other.size else self.size < other.size
 
     def __repr__(self) -> str:
         return self.key
@@ -48,6 +59,10 @@ class Atom(_Node):
 
     factors: tuple[Polynomial, ...]
     signs: int
+
+    @property
+    def _fields(self) -> tuple[object, ...]:  # type: ignore[override]
+        return self.signs, self.factors
 
     @lazy
     def key(self) -> str:  # type: ignore[override]
@@ -73,6 +88,10 @@ class Atom(_Node):
 @dataclass(frozen=True, eq=False, repr=False)
 class _Junction(_Node):
     args: tuple[Formula, ...]
+
+    @property
+    def _fields(self) -> tuple[object, ...]:  # type: ignore[override]
+        return type(self).__name__, self.args
 
     @lazy
     def key(self) -> str:  # type: ignore[override]
@@ -110,6 +129,10 @@ class Exists(_Node):
     negated: bool = False
     stuck: bool = False
     loose: bool = False
+
+    @property
+    def _fields(self) -> tuple[object, ...]:  # type: ignore[override]
+        return self.bound, self.body, self.negated, self.stuck, self.loose
 
     @lazy
     def key(self) -> str:  # type: ignore[override]
@@ -178,7 +201,7 @@ def _junction(kind: type[And] | type[Or], parts: Iterable[Formula]) -> Formula:
                 if signs == impossible:
                     return absorbing
                 merged[arg.factors] = Atom(arg.factors, signs)
-    args = sorted([*merged.values(), *others], key=lambda arg: (not isinstance(arg, Atom), arg.size, arg.key))
+    args = [*sorted(merged.values()), *sorted(others)]
     return args[0] if len(args) == 1 else kind(tuple(args))
 
 

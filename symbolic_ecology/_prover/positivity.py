@@ -101,8 +101,7 @@ class SignSearch:
     def __init__(self, formula: Formula) -> None:
         self._tickets = count()
         self._waiting: list[tuple[float, int, Formula, tuple[Absorption, ...]]] = [(0, -1, formula, ())]
-        # Hashes, because the formulas would fill the memory. A clash could only lose a proof.
-        self._seen: set[int] = set()
+        self._seen: set[Formula] = set()
         self._depth = 2 + sum(clause.size > 1 for clause in clauses(formula))
         self.simplest = formula
         self.to_simplest: tuple[Absorption, ...] = ()
@@ -117,9 +116,9 @@ class SignSearch:
             formula = simplify(written, Facts())
             if formula == FALSE:
                 return Refutation(absorbed, written)
-            if (key := hash(formula)) in self._seen:
+            if formula in self._seen:
                 continue
-            self._seen.add(key)
+            self._seen.add(formula)
             facts = Facts(formula)
             premises = [clause for clause in clauses(formula) if clause.size > 1]
             if (len(premises), formula.size) < (sum(c.size > 1 for c in clauses(self.simplest)), self.simplest.size):
