@@ -210,3 +210,33 @@ def test_theorems_about_random_models_agree_with_simulation(seed):
                     assert np.ptp(late, axis=1).max() > 1e-3
                 case "~cycle()" if orbit.status == 0 and late.min() > -5:
                     assert np.ptp(late, axis=1).max() < 0.3
+
+
+@pytest.mark.parametrize(
+    ("rates", "that", "at", "status"),
+    [
+        # x = x0 - t and x = x0 exp(-t).
+        ({"x": "-1"}, "invariant()", None, "refuted"),
+        ({"x": "-x"}, "invariant()", None, "proved"),
+        # Only negative starts run away, or tend to the other sink.
+        ({"x": "x*(1 - x)"}, "bounded()", None, "proved"),
+        ({"x": "x*(1 - x)"}, "permanent()", None, "proved"),
+        ({"x": "x - x^3"}, "globally_stable()", "x > 0", "proved"),
+        # The one cycle is the unit circle.
+        ({"x": "x - y - x*(x^2 + y^2)", "y": "x + y - y*(x^2 + y^2)"}, "cycle()", None, "refuted"),
+        # Orbits that change sign still count.
+        ({"x": "-1 - x"}, "bounded()", None, "proved"),
+        ({"x": "-y - x", "y": "x - y"}, "globally_stable()", "x == 0", "proved"),
+    ],
+)
+def test_a_real_state_starts_positive_like_the_others(rates, that, at, status):
+    assert Model(rates, real=list(rates)).verify(that, at=at, timeout=5).status == status
+
+
+def test_no_theorem_is_stated_about_an_equilibrium_that_is_never_stable():
+    model = Model({"x": "x - y - x*(x^2 + y^2)", "y": "x + y - y*(x^2 + y^2)"}, real=["x", "y"])
+    assert sorted(str(found.statement) for found in model.global_behaviour()) == [
+        "bounded()",
+        "~cycle()",
+        "~invariant()",
+    ]

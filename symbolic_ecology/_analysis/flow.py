@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -19,6 +20,7 @@ from .._errors import InputError, UndecidedError
 from .._model.system import System
 from .._prover.formula import (
     FALSE,
+    NONNEGATIVE,
     POSITIVE,
     TRUE,
     ZERO,
@@ -135,6 +137,19 @@ class Flow(Translator):
     def positive_states(self) -> Formula:
         positive = [has_sign(state, POSITIVE) for state in self.states if state not in self.system.real]
         return both(self.state_region, *positive)
+
+    def in_orthant(self) -> Flow:
+        """The same flow, in which a `real` state is non-negative like the others."""
+        real = [state for state in self.states if state in self.system.real]
+        if not real:
+            return self
+        signs = conjunction(has_sign(state, NONNEGATIVE) for state in real)
+        positive = conjunction(has_sign(state, POSITIVE) for state in real)
+        regions = both(self.state_region, signs), both(self.positive_states, positive), both(self.at_rest, signs)
+        flow = copy(self)
+        flow.system = replace(self.system, real=self.system.real - {*real})
+        flow.state_region, flow.positive_states, flow.at_rest = regions
+        return flow
 
     @cached_property
     def facts(self) -> Facts:

@@ -19,7 +19,7 @@ from .._errors import UndecidedError
 from .._prover.counting import eliminate
 from .._prover.formula import FALSE, TRUE, ZERO, Atom, Exists, Formula, both, is_quantified, map_leaves, sign_of
 from .._prover.phrasing import phrase
-from .._prover.search import decide
+from .._prover.search import decide, is_impossible
 from .._prover.shortening import shorten
 from .findings import LongTermFindings, TheoremFindings
 
@@ -68,6 +68,7 @@ class _Study:
     def __init__(self, flow: Flow) -> None:
         self.flow = flow
         self.theorems = Theorems(Setting(flow, flow.parameter_region))
+        self.positive = self.theorems.in_orthant
         origin = dict.fromkeys(flow.states, RationalFunction.of(0))
         is_singular = any(
             not RationalFunction(r.value.denominator).substitute_each(origin) for r in flow.rates.values()
@@ -94,25 +95,27 @@ class _Study:
         return decide(self.flow.kernels.with_facts(formula), rounds=2).point is not None
 
     def positivity(self) -> Iterator[TheoremFindings]:
-        yield from self._stated(tree.call("invariant"), self.theorems.invariant(), holds=True)
-        yield from self._stated(tree.call("invariant"), self.theorems.not_invariant(), holds=False)
+        yield from self._stated(tree.call("invariant"), self.positive.invariant(), holds=True)
+        yield from self._stated(tree.call("invariant"), self.positive.not_invariant(), holds=False)
 
     def boundedness(self) -> Iterator[TheoremFindings]:
-        setting, bounds = self.theorems.setting, self.theorems.bounds
-        levels = [(total, absorbing_level(setting, total)) for total in (bounds.totals if bounds else ())]
-        region = [
-            tree.compare(setting.written(total), "<=", setting.written(level))
-            for total, level in levels
-            if level is not None
-        ]
-        yield from self._stated(tree.call("bounded"), self.theorems.bounded(), holds=True, bounds=region)
-        yield from self._stated(tree.call("bounded"), self.theorems.not_bounded(), holds=False)
+        word = tree.call("bounded")
+        for theorems in self.theorems.readings("bounded", truth=True):
+            setting, bounds = theorems.setting, theorems.bounds
+            levels = [(total, absorbing_level(setting, total)) for total in (bounds.totals if bounds else ())]
+            region = [
+                tree.compare(setting.written(total), "<=", setting.written(level))
+                for total, level in levels
+                if level is not None
+            ]
+            yield from self._stated(word, theorems.bounded(), holds=True, bounds=region)
+        yield from self._stated(word, self.positive.not_bounded(), holds=False)
 
     def permanence(self) -> Iterator[TheoremFindings]:
         word = tree.call("permanent")
-        assuming = Theorems(Setting(self.flow, self.flow.parameter_region, assuming=True))
+        assuming = Theorems(Setting(self.positive.flow, self.flow.parameter_region, assuming=True))
         yield from self._stated(word, assuming.permanent(), holds=True)
-        for against in self._stated(word, self.theorems.not_permanent(), holds=False):
+        for against in self._stated(word, self.positive.not_permanent(), holds=False):
             yield against
             return
 
@@ -132,7 +135,9 @@ class _Study:
             )
         for more in alone:
             narrowed = setting.given(both(stable, more))
-            if not narrowed.never() and (found := next(Theorems(narrowed).globally_stable(), None)):
+            if is_impossible(flow.kernels.with_facts(narrowed.context), rounds=1):
+                continue
+            if found := next(Theorems(narrowed).arguments(word.text, {}, truth=True, thorough=True), None):
                 condition = tree.all_of(local, self._written(more))
                 yield TheoremFindings(word, True, condition, found.theorem, found.steps, family.name)
                 return
@@ -142,9 +147,9 @@ class _Study:
 
     def cycles(self) -> Iterator[TheoremFindings]:
         word = tree.call("cycle")
-        partly = list(self._stated(word, self.theorems.no_cycle(), holds=False))
+        partly = list(self._stated(word, self.positive.no_cycle(), holds=False))
         yield from (found for found in partly if found.condition == tree.TRUE)
-        assuming = Theorems(Setting(self.flow, self.flow.parameter_region, assuming=True))
+        assuming = Theorems(Setting(self.positive.flow, self.flow.parameter_region, assuming=True))
         # Working out permanence leaves its condition among the assumptions, where the search for a cycle finds it.
         next(assuming.permanent(), None)
         arguments = (
@@ -154,12 +159,11 @@ class _Study:
         if found := list(self._stated(word, arguments, holds=True)):
             yield from (*found, *partly)
             return
-        yield from self._stated(word, self.theorems.no_cycle_by_search(), holds=False)
+        yield from self._stated(word, self.positive.no_cycle_by_search(), holds=False)
         yield from partly
 
     def attraction(self) -> Iterator[TheoremFindings]:
         assert self.origin is not None
         word = tree.call("attracts", *(tree.ZERO for _ in self.origin))
-        attraction = Attraction(self.theorems.setting, self.origin)
-        yield from self._stated(word, attraction.by_a_sink(), holds=True)
-        yield from self._stated(word, attraction.ruled_out(), holds=False)
+        yield from self._stated(word, Attraction(self.positive.setting, self.origin).by_a_sink(), holds=True)
+        yield from self._stated(word, Attraction(self.theorems.setting, self.origin).ruled_out(), holds=False)

@@ -36,15 +36,25 @@ from .positivity import escapes, escapes_for_good, positivity
 from .setting import Argument, Setting, starred, stars
 
 _PASSES = 3
+# What holds for the orbits of any sign holds for the positive ones, even if those go on to change sign.
+_OF_ANY_SIGN = frozenset({("bounded", True), ("globally_stable", True), ("cycle", False), ("attracts", False)})
 _BY_INDEX = Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
 
 
 class Theorems:
-    """Each method yields arguments, the cheapest first, and needs only what it names in their steps."""
+    """Each method yields arguments, the cheapest first, and needs only what it names in their steps.
+
+    Here a `real` state has any sign. The words speak of positive orbits, so take the methods from `readings`.
+    """
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.flow = setting, setting.flow
         self.is_planar = len(setting.states) == 2
+
+    @cached_property
+    def in_orthant(self) -> Theorems:
+        flow = self.flow.in_orthant()
+        return self if flow is self.flow else Theorems(Setting(flow, self.setting.context))
 
     @cached_property
     def positivity(self) -> Argument | None:
@@ -98,7 +108,7 @@ class Theorems:
 
     def permanent(self) -> Iterator[Argument]:
         signed = self.setting.signed
-        if not self.bounds or not self.bounds.uniform or len(signed) < len(self.setting.states):
+        if not self.bounds or not self.bounds.uniform:
             return
         for limits in self._narrowed():
             while self.setting.assuming and limits.repel(signed, assuming=True):
@@ -164,7 +174,8 @@ class Theorems:
 
     def globally_stable(self) -> Iterator[Argument]:
         setting, states = self.setting, self.setting.states
-        if not self.positivity or not setting.never(~starred(self.flow, setting.regular)):
+        signs = (has_sign(state, NONNEGATIVE) for state in setting.signed)
+        if not self.positivity or not setting.never(~starred(self.flow, both(setting.regular, *signs))):
             return
         # Positive orbits show stability only if they come near every state within the walls.
         if setting.walls is not None and setting.has_start != TRUE:
@@ -318,6 +329,17 @@ class Theorems:
         self, word: str, point: Mapping[str, RationalFunction], *, truth: bool, thorough: bool
     ) -> Iterator[Argument]:
         """For or against a word. Unless `thorough`, only those that are quick to state."""
+        for theorems in self.readings(word, truth=truth):
+            yield from theorems._arguments(word, point, truth=truth, thorough=thorough)
+
+    def readings(self, word: str, *, truth: bool) -> list[Theorems]:
+        """Those whose methods may speak for or against the word."""
+        any_sign = (word, truth) in _OF_ANY_SIGN and self.in_orthant is not self
+        return [self.in_orthant, *[self] * any_sign]
+
+    def _arguments(
+        self, word: str, point: Mapping[str, RationalFunction], *, truth: bool, thorough: bool
+    ) -> Iterator[Argument]:
         if word == "attracts":
             attraction = Attraction(self.setting, point)
             quick = truth or attraction.system is None or not attraction.system.shares
