@@ -24,6 +24,22 @@ def test_states_may_be_functions_of_time():
     assert se.Model({stock.diff(t): r * stock * (K - stock)}).equilibria()[1].point == {stock: K}
     with pytest.raises(se.InputError, match="Explicit time"):
         se.Model({stock: t - stock})
+    with pytest.raises(se.InputError, match=r"For the state, write x\(t\)"):
+        se.Model({stock: stock * (1 - x)})
+
+
+def test_a_listed_sign_that_the_symbol_contradicts_is_warned_of():
+    gain = sp.Symbol("a", positive=True)
+    with pytest.warns(UserWarning, match="a is listed as real"):
+        se.Model({x: gain - x}, real=[gain])
+
+
+@pytest.mark.parametrize("rate", ["x - 1/2 + 0*sqrt(x - 1)", "exp(log(x - 1)) + 1/2"])
+def test_a_chart_may_not_cancel_a_function_where_it_is_not_real(rate):
+    # The rate is at least 1/2 wherever it is real, and x - 1/2 has a zero.
+    with pytest.raises(se.InputError, match="cancels in the chart"):
+        se.Model({"x": rate}).change_variables({"u": "2*x"})
+    assert se.Model({"x": rate}, assume="x > 1").change_variables({"u": "2*x"}).equilibria() == ()
 
 
 @pytest.mark.parametrize(

@@ -191,11 +191,14 @@ def _check_control(system: System) -> None:
 
 
 def _refuse_time(symbols: Symbols, states: list[str]) -> None:
-    """With states such as x(t), a bare t or another function of t would silently become a constant."""
+    """With states such as x(t), a bare x or t, or another function of t would silently become a constant."""
     times = {
         arg for state in states if isinstance(symbol := symbols.symbol(state), AppliedUndef) for arg in symbol.args
     }
+    functions = {s.name: s for s in map(symbols.symbol, states) if isinstance(s, AppliedUndef)}
     for name, symbol in symbols.by_name.items():
+        if name not in states and str(symbol) in functions:
+            raise InputError(f"{symbol} would be a constant. For the state, write {functions[str(symbol)]}")
         if name not in states and (symbol in times or isinstance(symbol, AppliedUndef)):
             raise InputError(
                 f"{symbol} is neither a state nor a constant. "
@@ -219,6 +222,13 @@ def _with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], re
                 if name not in symbols.by_name:
                     raise InputError(f"'{name}' is not a state or a parameter.{suggestion(name, symbols.by_name)}")
                 listed[name] = key
+                symbol = symbols.symbol(name)
+                if symbol.is_nonnegative if key == "real" else symbol.is_positive and name not in system.states:
+                    warnings.warn(
+                        f"{symbol} is listed as {key}, but sympy simplifies rates and results by the narrower sign "
+                        "that the symbol was made with. Make it without that assumption",
+                        stacklevel=4,
+                    )
     implied = []
     for name, symbol in symbols.by_name.items():
         if name not in listed and symbol.is_real and not symbol.is_positive:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from .._algebra import expression as tree
@@ -10,7 +10,7 @@ from .._algebra.expression import Expr
 from .._algebra.matrix import dot
 from .._algebra.rational import RationalFunction
 from .._errors import InputError
-from .._prover.formula import NONZERO, POSITIVE, ZERO, both, has_sign
+from .._prover.formula import NONZERO, POSITIVE, TRUE, ZERO, Formula, both, has_sign
 from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 from .._prover.signs import Facts
@@ -66,7 +66,7 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
         return expression.rewrite(rule)
 
     control = system.control
-    return replace(
+    charted = replace(
         system,
         rates={
             state: in_new_states(dot([old.kernels.derivative(term.value, name) for name in system.states], rates))
@@ -87,6 +87,26 @@ def change_variables(system: System, chart: Mapping[str, Expr]) -> System:
         ),
         charts={},
     )
+    _require_real(charted, [moved(system.expand(rate)) for rate in system.rates.values()])
+    return charted
+
+
+def _require_real(charted: System, old_rates: list[Expr]) -> None:
+    """Cancelling sqrt(x - 1)^2 would bring in states at which the model has no rates. Only the boundary may be new."""
+    new = Translator(charted.lets)
+
+    def where_real(rates: Iterable[Expr]) -> Formula:
+        domain = domain_of(map(new.term, rates))
+        return both(*domain.real, *domain.smooth)
+
+    if (before := where_real(old_rates)) == TRUE:
+        return
+    inside = (has_sign(state, POSITIVE) for state in charted.states if state not in charted.real)
+    allowed = map(new.formula, (*map(charted.sign_condition, charted.parameters), *charted.assumptions))
+    defined = domain_of(map(new.term, old_rates)).defined
+    gained = both(*inside, *allowed, *defined, where_real(charted.rates.values()), ~before)
+    if not is_impossible(new.kernels.with_facts(gained)):
+        raise InputError("a root or a logarithm cancels in the chart. Add an assumption that keeps it real")
 
 
 def _inverse(system: System, forward: Mapping[str, Term], old: Translator) -> dict[str, Expr]:
