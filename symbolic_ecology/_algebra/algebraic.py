@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
+from .lazy import lazy
+
 _GENERATOR = fmpq_poly([0, 1])
 
 
@@ -119,8 +121,11 @@ class Algebraic:
         return self * (fmpq(1) / other)
 
     def __rtruediv__(self, other: Exact | int) -> Exact:
-        _, inverse, _ = self.polynomial.xgcd(self.field.modulus)
-        return Algebraic(self.field, inverse) * other
+        return self._inverse * other
+
+    @lazy
+    def _inverse(self) -> Algebraic:
+        return Algebraic(self.field, self.polynomial.xgcd(self.field.modulus)[1])
 
     def __pow__(self, exponent: int) -> Exact:
         if exponent < 0:

@@ -64,6 +64,10 @@ class Polynomial:
     def _like(self, raw: fmpq_mpoly) -> Polynomial:
         return Polynomial(raw, self._names)
 
+    def monomial(self, powers: Mapping[str, int]) -> Polynomial:
+        """A product of powers of this polynomial's own variables."""
+        return self._like(_ring(self._names).from_dict({tuple(powers.get(name, 0) for name in self._names): 1}))
+
     def _in(self, names: Names) -> fmpq_mpoly:
         if names == self._names:
             return self._raw

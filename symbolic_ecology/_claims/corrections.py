@@ -116,9 +116,11 @@ class _Corrector:
         if subject is not None and statement.args[1] == tree.ZERO and not self._has_word(subject):
             subject = None
         blocks = [block for block in self._short_factors if block.names <= {*names}]
+        has_digits = any(node.head == "~=" for node in statement.walk())
         for edit in slips(statement, names, blocks, is_condition):
             kept = subject is None or edit.whole.args[0] == subject
-            readable = all(tree.printed_interval(node.args[1]) for node in edit.whole.walk() if node.head == "~=")
+            nodes = edit.whole.walk() if has_digits else ()
+            readable = all(tree.printed_interval(node.args[1]) for node in nodes if node.head == "~=")
             if kept and readable and self._passes(edit.whole) and not self._is_trivial(edit.whole):
                 yield Correction(edit.whole, edit.description)
 

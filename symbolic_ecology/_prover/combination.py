@@ -60,21 +60,20 @@ def find_combination(formula: Formula, seconds: float) -> Combination | None:
     squares = [one, *((a - b) ** 2 for a, b in combinations([*curved, one], 2))]
     factors = [one, *(_excess(premise) for premise in premises if premise.variables <= goal.variables)]
     support = _monomials(goal, goal)
-    candidates = []
+    shifted = []
     for block in [square * factor for square in squares for factor in factors][1:]:
-        own = _monomials(block, goal)
+        own, least = _monomials(block, goal), _OVERLAP * len(block)
         for shift, overlap in Counter([t - u for u in own for t in support]).items():
-            if overlap >= _OVERLAP * len(own):
+            if overlap >= least:
                 inside = next(u for u in own if u + shift in support)
                 powers = {
                     name: support[inside + shift].get(name, 0) - own[inside].get(name, 0) for name in goal.degrees
                 }
                 if min(powers.values()) >= 0:
-                    candidates.append(
-                        (block, block * product(Polynomial.variable(n) ** e for n, e in powers.items() if e))
-                    )
-        if len(candidates) > _MOST_PRODUCTS:
+                    shifted.append((block, powers))
+        if len(shifted) > _MOST_PRODUCTS:
             return None
+    candidates = [(block, block * goal.monomial(powers)) for block, powers in shifted]
     weights = nonnegative_solution([term for _, term in candidates], goal, seconds) if candidates else None
     if weights is None:
         return None

@@ -61,6 +61,7 @@ class Facts:
         self.variables: dict[str, int] = {}
         # For each variable, the length of the shortest inequality that ties it to others.
         self._constrained: dict[str, int] = {}
+        self._grouped: dict[Polynomial, int] = {}
         for formula in known:
             self.learn(formula)
 
@@ -72,6 +73,7 @@ class Facts:
         return more
 
     def learn(self, formula: Formula) -> None:
+        self._grouped.clear()
         for atom in clauses(formula):
             if isinstance(atom, Atom):
                 signs = self.atoms[atom.factors] = self.atoms.get(atom.factors, ANY) & atom.signs
@@ -105,7 +107,9 @@ class Facts:
         """The possible signs of a monic irreducible polynomial."""
         found = self.atoms.get((factor,), ANY) & self.by_coefficients(factor)
         if found & NONZERO == NONZERO and 2 < len(factor) <= _GROUPING_LIMIT:
-            found &= self._by_groups(factor)
+            if factor not in self._grouped:
+                self._grouped[factor] = self._by_groups(factor)
+            found &= self._grouped[factor]
         return found
 
     def by_coefficients(self, polynomial: Polynomial) -> int:
@@ -143,9 +147,15 @@ class Facts:
         return ANY
 
     def by_powers_of(self, polynomial: Polynomial, name: str) -> int:
-        total = ZERO
+        total, hard = ZERO, []
+        # The coefficients that need no factoring often settle it, and so go first.
         for power, coefficient in enumerate(polynomial.coefficients(name)):
-            monomial = sign_power(self.variables.get(name, ANY), power)
+            monomial, quick = sign_power(self.variables.get(name, ANY), power), self.by_coefficients(coefficient)
+            if quick in (NEGATIVE, ZERO, POSITIVE):
+                total = sign_sum(total, sign_product(quick, monomial))
+            else:
+                hard.append((coefficient, monomial))
+        for coefficient, monomial in sorted(hard, key=lambda pair: len(pair[0])) if total != ANY else ():
             total = sign_sum(total, sign_product(self.signs(coefficient), monomial))
             if total == ANY:
                 break
