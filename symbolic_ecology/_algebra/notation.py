@@ -63,8 +63,13 @@ class Notation:
 
     def operand(self, node: Expr, place: str) -> str:
         """`node`, in brackets if it binds less tightly than a `place` does."""
-        binding = _COMPARISON if node.head in COMPARISONS else _BINDING.get(node.head, _ATOM)
+        head = self.reads_as(node)
+        binding = _COMPARISON if head in COMPARISONS else _BINDING.get(head, _ATOM)
         return self.bracket(self(node)) if binding < _BINDING.get(place, _ATOM) else self(node)
+
+    def reads_as(self, node: Expr) -> str:
+        """The kind of node that the written form looks like, which decides its brackets."""
+        return node.head
 
     def bracket(self, text: str) -> str:
         return f"({text})"

@@ -43,6 +43,20 @@ def _is_letter(text: str) -> bool:
     return len(text) == 1 or text in GREEK
 
 
+def _is_dotted(node: Expr) -> bool:
+    return node.text == "rate" and bool(node.args) and node.args[0].head == "name" and len(node.args[0].text) == 1
+
+
+def _shape(latex: str) -> str:
+    """The user's LaTeX for a name may be a formula, such as 1-p."""
+    outside, groups = latex, 1
+    while groups:
+        outside, groups = re.subn(r"\{[^{}]*\}|\([^()]*\)", "o", outside)
+    if re.search(r"(?<![_^])(?:[-+/]|\\pm)", outside):
+        return "sum"
+    return "product" if re.search(r"^\d|\\(?:[dt]?frac|cdot|times)", outside) else "name"
+
+
 class Latex(Notation):
     """`names` sets the LaTeX of some names. The others get Greek letters and subscripts from their spelling."""
 
@@ -91,6 +105,12 @@ class Latex(Notation):
             return rf"\boxed{{{self.operand(node.args[0], place)}}}"
         return super().operand(node, place)
 
+    def reads_as(self, node: Expr) -> str:
+        if node.head == "name" and node.text in self.names:
+            return _shape(self.names[node.text])
+        is_derivative = node.head == "call" and node.text in ("rate", "diff") and not _is_dotted(node)
+        return "product" if is_derivative or (node.head == "number" and "e" in node.text.lower()) else node.head
+
     def call(self, node: Expr) -> str:
         if node.text == MATRIX:
             rows = r" \\[2.5ex] ".join(" & ".join(rf"\displaystyle {self(e)}" for e in row.args) for row in node.args)
@@ -100,7 +120,7 @@ class Latex(Notation):
         match node.text:
             case "#changed":
                 return rf"\boxed{{{inside}}}"
-            case "rate" if node.args and node.args[0].head == "name" and len(node.args[0].text) == 1:
+            case "rate" if _is_dotted(node):
                 return rf"\dot{{{inside}}}"
             case "rate":
                 return r"\tfrac{d}{dt}" + self.bracket(inside)
@@ -148,12 +168,16 @@ class Latex(Notation):
         if below:
             top, bottom = (self(side[0]) if len(side) == 1 else self.product(tuple(side)) for side in (above, below))
             return rf"\frac{{{top}}}{{{bottom}}}"
-        written = [self.operand(factor, "product") for factor in above] or ["1"]
+        written = [*map(self.factor, above)] or ["1"]
         return written[0] + "".join(self.between(left, right) + right for left, right in pairwise(written))
 
+    def factor(self, node: Expr) -> str:
+        return self.operand(node, "product")
+
     def between(self, left: str, right: str) -> str:
-        """What keeps two factors apart, where they would read as one number or one name."""
-        left, right = left.removeprefix(r"\boxed{"), right.removeprefix(r"\boxed{")
-        if right[0] in "0123456789.":
+        """What keeps two factors apart, where they would read as one number, a mixed number or one name."""
+        after_number = re.search(r"(?:^|[\s\0,]|\\boxed\{)[\d.]+\}*$", left)
+        left, right = (re.sub(r"^(?:\\boxed\{)+", "", factor) for factor in (left, right))
+        if right[0] in "0123456789." or (after_number and right.startswith(r"\frac")):
             return r" \cdot "
         return r"\," if any(factor.lstrip("{").startswith((r"\mathrm", r"\text")) for factor in (left, right)) else " "

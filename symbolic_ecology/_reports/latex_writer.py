@@ -63,7 +63,8 @@ def _joint(left: str, right: str) -> str:
     """TeX would as soon break inside a short bracket. Between two factors, a break prints a times sign."""
     after_sign = left.endswith((*"+-=<>/", "\\ ", r"\quad", r"\cdot ", r"\le", r"\ge", r"\ne", r"\approx"))
     in_list = left.endswith(",") and not left.endswith(r"\,")
-    return "\\allowbreak\n" if after_sign or in_list or (left[-1] + right[0]).isdigit() else "\\*\n"
+    in_number = re.fullmatch(r"[\d.]{2}", left[-1] + right[0])
+    return "\\allowbreak\n" if after_sign or in_list or in_number else "\\*\n"
 
 
 class _Writer:

@@ -72,6 +72,12 @@ class _Breaking(Latex):
             return self.whole.operand(node, place)
         return super().operand(_marked_inside(node) if node.text == CHANGED else node, place)
 
+    def factor(self, node: Expr) -> str:
+        # Without its bar, a quotient would seem to divide by the factors that follow it.
+        inner = node.args[0] if node.text == CHANGED else node
+        is_quotient = inner.head == "product" and any(part.head == "inverse" for part in inner.args)
+        return self.operand(node, "power" if is_quotient and width(node) > self.room else "product")
+
     def relation(self, head: str) -> str:
         return super().relation(head) + _BREAK
 

@@ -1,0 +1,152 @@
+"""Printed and exported formulas, read back by readers that share no code with the writers."""
+
+import math
+import random
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from symbolic_ecology._algebra.notation import as_text
+from symbolic_ecology._readers.expressions import parse
+from symbolic_ecology._reports.changes import with_changes_marked
+from symbolic_ecology._reports.document import Document, Paragraph
+from symbolic_ecology._reports.html_writer import html_fragment
+from symbolic_ecology._reports.latex_notation import Latex
+from symbolic_ecology._reports.latex_writer import latex_fragment
+from symbolic_ecology._reports.line_breaking import pieces
+
+VALUES = {"a": 0.7, "b": 1.9, "c": 1.3, "x": 0.4}
+FUNCTIONS = {"exp": math.exp, "sqrt": math.sqrt, "abs": abs, "max": max, "power": pow}
+
+
+def random_formula(rng, depth):
+    """Python's own notation, with every bracket."""
+    if depth == 0 or rng.random() < 0.1:
+        return rng.choice([*VALUES, "2", "3", "1.5", "2e-1", "(1/3)"])
+    shapes = ["({}+{})", "({}-{})", "({}*{})", "({}/{})", "({}*{}/{})", "({}/{}*{})", "(-{})", "({}**2)", "({}**{})"]
+    shape = rng.choice([*shapes, "sqrt({})", "exp({})", "abs({})", "max({},{})"])
+    return shape.format(*(random_formula(rng, depth - 1) for _ in range(3)))
+
+
+def python_value(text):
+    return eval(text, {**FUNCTIONS, **VALUES})  # noqa: S307
+
+
+def samples(count, seed=0):
+    rng = random.Random(seed)
+    while count:
+        text = random_formula(rng, rng.randint(1, 4))
+        try:
+            value = python_value(text.replace("abs", "__import__('math').fabs"))
+        except (ArithmeticError, ValueError, TypeError):
+            continue
+        if isinstance(value, int | float) and 1e-3 < abs(value) < 1e6:
+            count -= 1
+            yield text, value
+
+
+def seen(element):
+    """MathML as the eye takes it: a group is invisible, and an exponent belongs to the last thing before it."""
+    parts = [*map(seen, element)]
+    match element.tag:
+        case "mfrac":
+            kind = "#" if all(part.strip().isdigit() for part in parts) else ""
+            return f" {kind}(({parts[0]})/({parts[1]})) "
+        case "msup":
+            assert not parts[0].rstrip().endswith("]"), "two exponents in a row"
+            return f"{parts[0]}^[{parts[1]}]"
+        case "msqrt":
+            return f" sqrt({''.join(parts)}) "
+    return f" {element.text or ''} {''.join(parts)}"
+
+
+def read(text):
+    """The value by the usual conventions: 2 1/3 is a mixed number, and a/b c divides by both."""
+    text = re.sub(r"(?<![\d.])([\d.]+)\s+#", r"\1 + ", text).replace("#", "")
+    tokens = [*re.findall(r"[a-z]+|[\d.]+|\S", text.replace("−", "-").replace("·", " ")), "end"]
+
+    def total(in_bars=False):
+        value = 0 if tokens[0] == "-" else quotient(in_bars)
+        while tokens[0] in "+-":
+            value += (-1 if tokens.pop(0) == "-" else 1) * quotient(in_bars)
+        return value
+
+    def quotient(in_bars):
+        value = product(in_bars)
+        while tokens[0] == "/" and tokens.pop(0):
+            value /= product(in_bars)
+        return value
+
+    def product(in_bars):
+        value = factor()
+        while tokens[0] not in ("end", *"+-/,)]", *"|" * in_bars):
+            value *= factor()
+        return value
+
+    def enclosed(in_bars=False):
+        found = [total(in_bars)]
+        while tokens.pop(0) == ",":
+            found.append(total())
+        return found
+
+    def factor():
+        token = tokens.pop(0)
+        if token in FUNCTIONS and tokens.pop(0):
+            value = FUNCTIONS[token](*enclosed())
+        elif token in "(|":
+            value = abs(enclosed(True)[0]) if token == "|" else enclosed()[0]
+        else:
+            value = VALUES.get(token) or float(token)
+        if tokens[0] == "^":
+            del tokens[:2]
+            value **= enclosed()[0]
+        return value
+
+    value = total()
+    assert tokens == ["end"]
+    return value
+
+
+def html_value(node):
+    page = html_fragment(Document("", [Paragraph([node])]))
+    return read(" ".join(seen(ElementTree.fromstring(part)) for part in re.findall("<math.*?</math>", page)))
+
+
+def test_text_keeps_the_value_of_random_formulas():
+    for text, value in samples(300):
+        assert python_value(as_text(parse(text)).replace("^", "**")) == pytest.approx(value), text
+
+
+@pytest.mark.parametrize("room", [3, 8, 1000])
+def test_typeset_formulas_keep_their_value_on_lines_of_any_width(room, monkeypatch):
+    monkeypatch.setattr(
+        "symbolic_ecology._reports.html_writer.pieces", lambda node, names, _: pieces(node, names, room)
+    )
+    for text, value in samples(100, room):
+        # Bars within bars have two readings, even in a book.
+        if text.count("abs") < 2:
+            for node in (parse(text), with_changes_marked(parse(text), parse(text.replace("a)", "(b+1))")))):
+                assert html_value(node) == pytest.approx(value), text
+
+
+@pytest.mark.parametrize(
+    ("text", "latex"),
+    [
+        ("2*(1/3)", r"2 \cdot \frac{1}{3}"),
+        ("2e3^2", r"(2 \cdot 10^{3})^{2}"),
+        ("rate(N1)^2", r"(\tfrac{d}{dt}(N_{1}))^{2}"),
+        ("diff(x*y, x)^2", r"(\partial_{x}(x y))^{2}"),
+        ("rate(x)^2", r"\dot{x}^{2}"),
+        ("a - q*x^q", r"a - (1-p) x^{1-p}"),
+        ("half^2*lag^2*plus", r"\left(\frac{K}{2}\right)^{2} {x(t-1)}^{2} r_+"),
+    ],
+)
+def test_brackets_that_only_typesetting_needs(text, latex):
+    names = {"q": "1-p", "half": r"\frac{K}{2}", "lag": "{x(t-1)}", "plus": "r_+"}
+    assert Latex(names)(parse(text)) == latex
+
+
+def test_a_long_decimal_gets_no_times_sign_at_its_point():
+    for digits in (9, 10):
+        assert r"\*" not in latex_fragment(Document("", [Paragraph([parse("1" * digits + "." + "2" * 90)])]), None)
