@@ -3,10 +3,15 @@
 import math
 import random
 import re
+from io import StringIO
 from xml.etree import ElementTree
 
 import pytest
+import sympy as sp
+from rich.console import Console
 
+import symbolic_ecology as se
+from symbolic_ecology._algebra import expression as tree
 from symbolic_ecology._algebra.notation import as_text
 from symbolic_ecology._readers.expressions import parse
 from symbolic_ecology._reports.changes import with_changes_marked
@@ -15,6 +20,8 @@ from symbolic_ecology._reports.html_writer import html_fragment
 from symbolic_ecology._reports.latex_notation import Latex
 from symbolic_ecology._reports.latex_writer import latex_fragment
 from symbolic_ecology._reports.line_breaking import pieces
+from symbolic_ecology._reports.markdown_writer import markdown_document
+from symbolic_ecology._reports.terminal import show
 
 VALUES = {"a": 0.7, "b": 1.9, "c": 1.3, "x": 0.4}
 FUNCTIONS = {"exp": math.exp, "sqrt": math.sqrt, "abs": abs, "max": max, "power": pow}
@@ -150,3 +157,56 @@ def test_brackets_that_only_typesetting_needs(text, latex):
 def test_a_long_decimal_gets_no_times_sign_at_its_point():
     for digits in (9, 10):
         assert r"\*" not in latex_fragment(Document("", [Paragraph([parse("1" * digits + "." + "2" * 90)])]), None)
+
+
+def on_terminal(*nodes):
+    show([Paragraph([node]) for node in nodes], Console(file=(stream := StringIO()), force_terminal=True))
+    return stream.getvalue().split()
+
+
+def test_a_terminal_tells_the_square_of_a_root_from_the_root_of_a_square():
+    assert on_terminal(parse("sqrt(x)^2"), parse("sqrt(x^2)"), parse("a/sqrt(x)")) == ["(√x)²", "√(x²)", "a/√x"]
+
+
+def test_different_names_look_different():
+    names = "x x1 x_1 x__1 x_ _x _1 alpha α xstar x_star x* lambda_x costate(x) a_b1 a_b_1 J K N".split()
+    nodes = [*map(tree.name, names), parse("1"), parse("det()")]
+    document = Document("", [Paragraph([node]) for node in nodes], {"K": "N"})
+    *looks, determinant = re.findall(r"\$(.*)\$", markdown_document(document))
+    assert len(set(looks)) == len(looks) == len(names) + 1
+    assert {"x_{1}", r"\mathrm{x1}", r"\alpha", r"x^{\ast}", r"\lambda_{x}", "N", "J"} <= set(looks)
+    assert determinant == r"\det(\mathbf{J})"
+    assert len(set(on_terminal(*nodes))) == len(nodes)
+
+
+def test_the_letters_of_a_report_are_not_those_of_the_model(tmp_path):
+    (path := tmp_path / "herd.toml").write_text(
+        'rates = {H = "r*H*(1 - H/J_11) - E*H"}\n[control]\ncontrols = ["E"]\nprofit = "(p*H - t)*E"\ndiscount = "d"'
+    )
+    se.load(path).analyze().save(tmp_path / "r.md")
+    text = (tmp_path / "r.md").read_text(encoding="utf-8")
+    assert r"*Hamiltonian:* $\mathrm{Ham} =" in text
+    assert r"\exp(-d \tau)" in text
+    assert "*Jacobian:* $M =" in text
+
+
+def test_a_block_under_a_derivative_keeps_its_variable():
+    x, a, b, taken = sp.symbols("x a b A_1")
+    whole = sp.Derivative((x + a + b) ** 2, x) + (x + a + b) ** 3 + taken / (x + a + b)
+    short, meanings = se.abbreviate(whole)
+    assert [*map(str, meanings)] == ["A2"]
+    assert sp.simplify(short.subs(meanings).doit() - whole.doit()) == 0
+
+
+@pytest.mark.parametrize(
+    ("expression", "latex"),
+    [
+        (sp.Symbol("ab") - sp.Symbol("a") * sp.Symbol("b"), r"\mathrm{ab} - a b"),
+        (sp.Symbol("x_1") - sp.Symbol("x1"), r"x_{1} - \mathrm{x1}"),
+        (sp.Symbol("varphi") * sp.Symbol("xdot"), r"\varphi \dot{x}"),
+        (sp.sqrt(2).evalf() * sp.Symbol("x"), "1.4142135623731 x"),
+        (-(sp.sqrt(2) / 10**9).evalf(7), r"-1.414214 \cdot 10^{-9}"),
+    ],
+)
+def test_latex_of_sympy_objects(expression, latex):
+    assert se.latex(expression) == latex

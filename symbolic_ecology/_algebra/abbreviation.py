@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from . import expression as tree
 from .expression import Expr
@@ -41,7 +42,7 @@ def abbreviate(expressions: Iterable[Expr], names: Iterable[str], least: int = 2
         block = max(saving, key=saving.__getitem__, default=None)
         if block is None or saving[block] < least:
             break
-        rule = {block: tree.name(f"#{len(blocks)}")}.get
+        rule = partial(_named, block, tree.name(f"#{len(blocks)}"))
         shortened = [expression.rewrite(rule) for expression in shortened]
         blocks = {**{name: meaning.rewrite(rule) for name, meaning in blocks.items()}, f"#{len(blocks)}": block}
     order: dict[str, None] = {}
@@ -60,7 +61,18 @@ def abbreviate(expressions: Iterable[Expr], names: Iterable[str], least: int = 2
     }
 
 
+def _is_closed(node: Expr) -> bool:
+    """Under a derivative, a name would hide the variable and pass for a constant."""
+    return node.head == "call" and node.text == "diff"
+
+
+def _named(block: Expr, name: Expr, node: Expr) -> Expr | None:
+    return name if node == block else node if _is_closed(node) else None
+
+
 def _candidates(node: Expr) -> Iterator[Expr]:
+    if _is_closed(node):
+        return
     if node.head in ("sum", "product", "power") or (node.head == "call" and node.text == "sqrt"):
         yield node
     for arg in node.args:

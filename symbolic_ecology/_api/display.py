@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from html import escape
 from itertools import count
@@ -10,12 +11,23 @@ from typing import Any
 import sympy as sp
 
 from .._algebra import abbreviation
+from .._algebra import expression as tree
+from .._algebra.expression import Expr
 from .._errors import InputError
-from .._reports.latex_notation import Latex, latex_text
+from .._reports.latex_notation import Latex, distinct_names, latex_text
 from .conversion import Symbols
 
 # A result with no more operators than this is printed as it is.
 _SHORT = 30
+
+
+class _Shown(Symbols):
+    def read(self, value: Any, *, introducing: bool = False) -> Expr:
+        """A float stays a decimal, since a fraction would pass for exact."""
+        found = super().read(value, introducing=introducing)
+        if isinstance(value, float | sp.Float) and not tree.printed_interval(found):
+            return tree.literal(sp.sstr(sp.sympify(value), full_prec=False))
+        return found
 
 
 def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
@@ -38,7 +50,7 @@ def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
         return r",\quad ".join(f"{key}: {value}" for key, value in entries)
     if not isinstance(expression, sp.Basic | sp.MatrixBase) and hasattr(expression, "_repr_latex_"):
         return str(expression._repr_latex_()).strip("$").removeprefix(r"\displaystyle ")
-    symbols = Symbols()
+    symbols = _Shown()
     try:
         read = symbols.read(expression, introducing=True)
     except InputError:
@@ -47,13 +59,22 @@ def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
     (short,), meanings = (
         abbreviation.abbreviate([read], _free_names(symbols)) if read.operators > _SHORT else ([read], {})
     )
-    notation = Latex({name: (names or {}).get(symbol) or sp.latex(symbol) for name, symbol in symbols.by_name.items()})
+    spelt = {name: (names or {}).get(symbol) or _spelling(symbol) for name, symbol in symbols.by_name.items()}
+    notation = Latex(distinct_names([short, *meanings.values(), *map(tree.name, meanings)], spelt))
     where = r",\quad ".join(f"{notation.name(name)} = {notation(meaning)}" for name, meaning in meanings.items())
     return notation(short) + (rf",\quad\text{{where}}\quad {where}" if where else "")
 
 
+def _spelling(symbol: Any) -> str:
+    """Sympy's LaTeX, with a word upright, so that ab does not read as a product."""
+    written, word = str(sp.latex(symbol)), re.match(r"[A-Za-z]{2,}(?=[\d_]|$)", str(symbol))
+    return rf"\mathrm{{{word[0]}}}{written[word.end() :]}" if word and written.startswith(word[0]) else written
+
+
 def _free_names(symbols: Symbols) -> Iterator[str]:
-    return (name for index in count(1) if (name := f"A{index}") not in symbols.by_name)
+    # A1 and A_1 are typeset alike.
+    taken = {name.replace("_", "") for name in symbols.by_name}
+    return (name for index in count(1) if (name := f"A{index}") not in taken)
 
 
 def latex_table(rows: list[tuple[str, str]]) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from itertools import islice
 from typing import Any
 
 from .._algebra import expression as tree
@@ -24,8 +23,7 @@ from .rows import (
     position_lines,
     rate_blocks,
     table_with_names,
-    taken_names,
-    unused_names,
+    unused_name,
 )
 
 _TOO_LONG = "the exact condition is too long to print, and is in the JSON output"
@@ -177,9 +175,7 @@ def _stability_rows(system: System, found: EquilibriumFindings) -> Rows:
 
 def eigenvalue_lines(system: System, found: EquilibriumFindings) -> list[Line]:
     lines: list[Line] = [[value] for value in found.eigenvalues]
-    z = tree.name(
-        next(name for name in ("z", "s", *islice(unused_names(system, "z"), 1)) if name not in taken_names(system))
-    )
+    z = tree.name(unused_name(system, "z", "s"))
     for factor in found.factors:
         terms = [
             a * z**power if power else a for power, a in enumerate(reversed([tree.ONE, *factor])) if a != tree.ZERO

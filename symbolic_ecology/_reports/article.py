@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, count
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -148,7 +150,9 @@ def _decimal_eigenvalues(found: EquilibriumFindings) -> Line:
 
 
 def _jacobian_lines(system: System, entries: Sequence[Sequence[Expr]]) -> list[Line]:
-    letter = next(name for name in ("J", "M", "Jac", "Jacobian") if name not in taken_names(system))
+    # An entry is the letter with its indices, so J_12 in the model takes the letter too.
+    taken = {re.sub(r"_?\d_?\d[\d_]*$", "", name) for name in taken_names(system)}
+    letter = next(name for name in chain(("J", "M"), ("Jac" + "_" * n for n in count())) if name not in taken)
     matrix = tree.call(MATRIX, *(tree.call("row", *row) for row in entries))
     if width(_at_equilibrium(system, matrix)) <= _MATRIX:
         return [equalities({letter: matrix})]

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, is_dataclass
 from typing import TypeAlias
 
 from .._algebra.expression import Expr
@@ -104,6 +104,19 @@ class Document:
     title: str
     blocks: Sequence[Block]
     names: Mapping[str, str] = field(default_factory=dict)
+
+
+def formulas(part: object) -> Iterator[Expr]:
+    """The mathematics that some blocks or lines print."""
+    if isinstance(part, Expr):
+        yield part
+    elif isinstance(part, Figure):
+        yield from formulas(part.caption)
+    elif is_dataclass(part):
+        yield from formulas([*vars(part).values()])
+    elif isinstance(part, list | tuple):
+        for inner in part:
+            yield from formulas(inner)
 
 
 def prose(text: str) -> Line:

@@ -9,7 +9,7 @@ from .._algebra.expression import Expr
 from .._model.system import System
 from .._study.findings import ControlFindings, HarvestFindings, PeakFindings, PolicyFindings, SteadyFindings
 from .document import Block, Line, Marked, Paragraph, Section, listed, prose
-from .rows import Rows, condition_line, equalities, labelled, position_lines, table_with_names
+from .rows import Rows, condition_line, equalities, labelled, position_lines, table_with_names, unused_name
 
 
 def harvesting_sections(system: System, found: HarvestFindings) -> Iterator[Section]:
@@ -71,8 +71,8 @@ def _principle(system: System, found: HarvestFindings) -> Rows:
     if found.hamiltonian is None or system.control is None:
         return []
     discount = system.expand(system.control.discount)
-    factor = tree.call("exp", -discount * tree.name("t"))
-    rows: Rows = [("Hamiltonian", equalities({"H": found.hamiltonian}))]
+    factor = tree.call("exp", -discount * tree.name(unused_name(system, "t", "tau")))
+    rows: Rows = [("Hamiltonian", equalities({unused_name(system, "H", "Ham"): found.hamiltonian}))]
     rows += labelled("adjoint", (equalities({f"d{name}/dt": rate}) for name, rate in found.adjoint.items()))
     limits = [
         factor * tree.name(costate) * tree.name(state)

@@ -26,7 +26,9 @@ from .document import (
     Section,
     Steps,
     Table,
+    formulas,
 )
+from .latex_notation import distinct_names
 from .line_breaking import pieces
 from .pictures import picture
 
@@ -87,7 +89,7 @@ def _mathml(latex: str) -> str:
 
 class _Writer:
     def __init__(self, document: Document) -> None:
-        self.names, self.propositions = document.names, count(1)
+        self.names, self.propositions = distinct_names(formulas(document.blocks), document.names), count(1)
 
     def line(self, line: Line, room: float = _ROOM) -> str:
         def part_text(part: str | Expr | Marked) -> str:

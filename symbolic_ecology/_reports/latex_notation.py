@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 from .._algebra import expression as tree
@@ -22,6 +22,8 @@ _SPELT = {letter: name for name, letter in GREEK.items()}
 _ACCENTS = ("bar", "hat", "tilde")
 # Calls that only a report makes. The parser cannot read their names, so they never clash with a user's.
 CHANGED, MATRIX = "#changed", "#matrix"
+# The name under which the Jacobian's letter is looked up.
+JACOBIAN = "#jacobian"
 _RELATIONS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx"}
 _ESCAPES = {c: "\\" + c for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 
@@ -37,6 +39,10 @@ def _letters(text: str) -> str:
     if (accented := re.fullmatch(f"(.+)({'|'.join(_ACCENTS)})", text)) and _is_letter(accented[1]):
         return rf"\{accented[2]}{{{_letters(accented[1])}}}"
     return text if len(text) <= 1 or text.isdigit() else rf"\mathrm{{{text}}}"
+
+
+def _literal(name: str) -> str:
+    return r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
 def _is_letter(text: str) -> bool:
@@ -76,6 +82,8 @@ class Latex(Notation):
     def name(self, text: str) -> str:
         if text in self.names:
             return self.names[text]
+        if text == JACOBIAN:
+            return "J"
         if text.endswith("*"):
             inner = self.name(text[:-1])
             return rf"{{{inner}}}^{{\ast}}" if "^" in inner else rf"{inner}^{{\ast}}"
@@ -88,7 +96,9 @@ class Latex(Notation):
         if text.endswith("_only"):
             # An equilibrium's name lists the species present, and none of them is a subscript.
             return latex_text(text.replace("_", " "))
-        stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part] or [r"\_"]
+        if "" in text.split("_"):
+            return _literal(text)
+        stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part]
         return _letters(stem) + (f"_{{{','.join(map(_letters, scripts))}}}" if scripts else "")
 
     def relation(self, head: str) -> str:
@@ -127,11 +137,11 @@ class Latex(Notation):
             case "diff" if parts:
                 return "".join(rf"\partial_{{{part}}}" for part in parts[1:]) + self.bracket(parts[0])
             case "jacobian":
-                return f"J_{{{' '.join(parts)}}}"
+                return f"{self.name(JACOBIAN)}_{{{' '.join(parts)}}}"
             case "trace":
-                return r"\operatorname{tr}(J)"
+                return rf"\operatorname{{tr}}({self.name(JACOBIAN)})"
             case "det":
-                return r"\det(J)"
+                return rf"\det({self.name(JACOBIAN)})"
             case "exists" if len(parts) == 1:
                 return rf"{inside}\text{{ exists}}"
             case "pi":
@@ -181,3 +191,28 @@ class Latex(Notation):
         if right[0] in "0123456789." or (after_number and right.startswith(r"\frac")):
             return r" \cdot "
         return r"\," if any(factor.lstrip("{").startswith((r"\mathrm", r"\text")) for factor in (left, right)) else " "
+
+
+def distinct_names(formulas: Iterable[Expr], chosen: Mapping[str, str]) -> dict[str, str]:
+    """`chosen`, and the spelling as typed for each name that would look like another: x1 beside x_1, say."""
+    nodes = {node for formula in formulas for node in formula.walk()}
+    calls = [node for node in nodes if node.head == "call"]
+    used = {node.text for node in nodes if node.head == "name"}
+    used |= {f"costate({node.args[0].text})" for node in calls if node.text == "costate" and node.args}
+    # A report makes x*, costate(x) and dx/dt of a state.
+    made = {name for name in used if not re.fullmatch(r"\w+", name)}
+    own = {re.sub(r"^d(?=.*/dt$)|/dt$|costate\(|[)*]", "", name) for name in used}
+    names = dict(chosen)
+    notation = Latex(names)
+
+    def look(name: str) -> str:
+        return re.sub(r"[\s{}]", "", notation.name(name)).replace(r"\ast", "*")
+
+    taken = {r"\pi" for node in calls if node.text == "pi"}
+    for name in sorted(own, key=lambda name: (name not in chosen, name.isascii(), -name.count("_"), name)):
+        if look(name) in taken:
+            names[name] = _literal(name)
+        taken.add(look(name))
+    reserved = {*map(look, made)}
+    names |= {name: _literal(name) for name in own if look(name) in reserved}
+    return names | ({JACOBIAN: r"\mathbf{J}"} if "J" in taken else {})

@@ -20,7 +20,9 @@ from .document import (
     Section,
     Steps,
     Table,
+    formulas,
 )
+from .latex_notation import distinct_names
 from .latex_text import ascii_formula, escaped
 from .line_breaking import pieces, width
 from .pictures import Attach
@@ -69,7 +71,7 @@ def _joint(left: str, right: str) -> str:
 
 class _Writer:
     def __init__(self, document: Document, attach: Attach, page: float) -> None:
-        self.names, self.attach, self.page = document.names, attach, page
+        self.names, self.attach, self.page = distinct_names(formulas(document.blocks), document.names), attach, page
 
     def formula(self, node: Expr, room: float) -> str:
         parts = pieces(node, self.names, room)

@@ -20,7 +20,9 @@ from .document import (
     Section,
     Steps,
     Table,
+    formulas,
 )
+from .latex_notation import distinct_names
 from .line_breaking import pieces
 from .pictures import Attach
 
@@ -38,7 +40,8 @@ class Markdown:
     """Without `attach`, figures are left out."""
 
     def __init__(self, document: Document, attach: Attach | None = None) -> None:
-        self.names, self.attach, self.propositions = document.names, attach, count(1)
+        self.names = distinct_names(formulas(document.blocks), document.names)
+        self.attach, self.propositions = attach, count(1)
 
     def formula(self, node: Expr, room: float) -> str:
         # Markdown may get at a formula first, and must find no tag, emphasis, escape or cell border in it.

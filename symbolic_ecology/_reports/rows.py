@@ -21,8 +21,15 @@ def taken_names(system: System) -> set[str]:
 
 
 def unused_names(system: System, stem: str = "A") -> Iterator[str]:
-    taken = taken_names(system)
+    # A1 and A_1 are typeset alike.
+    taken = {name.replace("_", "") for name in taken_names(system)}
     return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+
+
+def unused_name(system: System, *usual: str) -> str:
+    """The first of the `usual` names that the model leaves free, or else the first with a number."""
+    taken = taken_names(system)
+    return next((name for name in usual if name not in taken), None) or next(unused_names(system, usual[0]))
 
 
 def labelled(label: str, lines: Iterable[Line]) -> Rows:

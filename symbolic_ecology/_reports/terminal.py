@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 
 from rich.console import Console, Group, RenderableType
@@ -13,7 +14,7 @@ from rich.text import Text
 
 from .._algebra.expression import Expr
 from .._algebra.notation import Notation
-from .document import Block, Entries, Line, Marked, Paragraph, Proof, Proposition, Section, Steps, Table
+from .document import Block, Entries, Line, Marked, Paragraph, Proof, Proposition, Section, Steps, Table, formulas
 from .latex_notation import GREEK
 
 _STYLES = {
@@ -37,17 +38,30 @@ class _Plain(Notation):
         return "=" if head == "==" else head
 
 
+def _lettered(name: str) -> str:
+    parts = re.fullmatch(r"([^\W\d_]+)_?(\d*)", name)
+    return GREEK.get(parts[1], parts[1]) + parts[2].translate(_LOWERED) if parts else name
+
+
 class _Typeset(Notation):
     times = "·"
     minus = "−"
+
+    def __init__(self, printed: Iterable[Expr]) -> None:
+        names = {re.sub(r"^d(.+)/dt$", r"\1", name) for formula in printed for name in formula.names}
+        self.looks = Counter(map(_lettered, names))
 
     def name(self, text: str) -> str:
         if derivative := re.fullmatch(r"d(.+)/dt", text):
             return f"d{self.name(derivative[1])}/dt"
         if text.startswith("costate("):
             return "λ_" + self.name(text[len("costate(") : -1])
-        parts = re.fullmatch(r"([^\W\d_]+)_?(\d*)", text)
-        return GREEK.get(parts[1], parts[1]) + parts[2].translate(_LOWERED) if parts else text
+        # Names that would look alike, as x1 and x_1 do, stay as they were typed.
+        return text if self.looks[_lettered(text)] > 1 else _lettered(text)
+
+    def reads_as(self, node: Expr) -> str:
+        # With no bar over it, the square of a root would read as the root of a square.
+        return "power" if node.head == "call" and node.text == "sqrt" else node.head
 
     def relation(self, head: str) -> str:
         return {"==": "=", "<=": "≤", ">=": "≥", "!=": "≠", "~=": "≈"}.get(head, head)
@@ -126,7 +140,7 @@ def plain_text(blocks: Sequence[Block]) -> str:
 
 def show(blocks: Sequence[Block], console: Console) -> None:
     if console.is_terminal:
-        notation = _Typeset() if console.encoding.startswith("utf") else _Plain()
+        notation = _Typeset(formulas(blocks)) if console.encoding.startswith("utf") else _Plain()
         console.print(Group(*_Writer(notation).blocks(blocks)))
     else:
         console.file.write(
