@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 import sympy as sp
+from markdown_it import MarkdownIt
 from rich.console import Console
 
 import symbolic_ecology as se
@@ -18,6 +19,7 @@ from symbolic_ecology._reports.changes import with_changes_marked
 from symbolic_ecology._reports.document import Document, Paragraph
 from symbolic_ecology._reports.html_writer import html_fragment
 from symbolic_ecology._reports.latex_notation import Latex
+from symbolic_ecology._reports.latex_text import escaped
 from symbolic_ecology._reports.latex_writer import latex_fragment
 from symbolic_ecology._reports.line_breaking import pieces
 from symbolic_ecology._reports.markdown_writer import markdown_document
@@ -210,3 +212,40 @@ def test_a_block_under_a_derivative_keeps_its_variable():
 )
 def test_latex_of_sympy_objects(expression, latex):
     assert se.latex(expression) == latex
+
+
+def test_markdown_finds_no_emphasis_or_escape_in_a_formula():
+    text = markdown_document(Document("", [Paragraph([parse("z_*x3")]), Paragraph([parse("_u + v1")])]))
+    assert MarkdownIt().render(text) == "".join(f"<p>{line}</p>\n" for line in text.splitlines() if line)
+
+
+def test_a_box_in_html_is_not_the_default_sign_of_long_division():
+    marked = with_changes_marked(parse("a + b"), parse("a + c"))
+    assert '<menclose notation="box">' in html_fragment(Document("", [Paragraph([marked])]))
+
+
+def test_raised_digits_fractions_and_signs_in_a_note_keep_their_meaning_in_latex():
+    assert escaped("10³") == r"10\ensuremath{{}^{\text{3}}}"
+    assert escaped("x₁ 1½ a--b") == r"x\ensuremath{{}_{\text{1}}} 1\,1/2 a-{}-b"
+
+
+def test_a_rounded_number_does_not_pass_for_exact(tmp_path):
+    # x(1 - x) - 3h has its fold at x = 1/2 and h = 1/12.
+    text = str(se.Model({"x": "x*(1 - x) - 3*h"}).analyze(vary={"h": (0, 1)}))
+    assert "h ~= 0.08333333" in text
+    assert "x = 0.5" in text
+    se.Model({"x": "x*(2 - 3*x)"}).analyze().save(tmp_path / "r.md")
+    assert "| about ($0.6666667$) |" in (text := (tmp_path / "r.md").read_text(encoding="utf-8"))
+    assert "| ($0$) |" in text
+
+
+def test_a_narrow_window_keeps_its_digits(tmp_path):
+    report = se.Model({"x": "x*(h - 1000.0002 - x)"}).analyze(vary={"h": (1000.0001, 1000.0004)})
+    assert "1000.0002 to 1000.0004" in str(report)
+    report.save(tmp_path / "r.ipynb")
+    assert "(1000.0001, 1000.0004)" in (tmp_path / "r.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_digits_before_the_dots_are_true_digits():
+    # The cube root of 1 - 3e-12 is 1 - 1e-12, to first order.
+    assert "x = 0.9999999999..." in repr(se.Model({"x": "1 - 3e-12 - x^3"}).verify("x >= 1", at="x > 0"))

@@ -35,7 +35,17 @@ from .latex_notation import MATRIX
 from .line_breaking import width
 from .long_term import theorem_statement
 from .notebook_writer import loading_code
-from .rows import Rows, condition_line, equalities, labelled, step_lines, table_with_names, taken_names, with_names
+from .rows import (
+    Rows,
+    condition_line,
+    equalities,
+    is_rounded,
+    labelled,
+    step_lines,
+    table_with_names,
+    taken_names,
+    with_names,
+)
 
 # In ems: the widest formula for a cell of the table of equilibria, and the widest Jacobian to print as a matrix.
 _CELL, _MATRIX = 26.0, 25.0
@@ -119,7 +129,8 @@ def _table_row(system: System, found: EquilibriumFindings) -> list[Line]:
         for state, value in (found.decimals or found.coordinates).items()
     ]
     exists = tree.TRUE if found.decimals else found.exists
-    return [[tree.name(found.name)], ["(", *listed(place), ")"], cell(exists), cell(found.stable)]
+    opening = "about (" if any(map(is_rounded, (found.decimals or {}).values())) else "("
+    return [[tree.name(found.name)], [opening, *listed(place), ")"], cell(exists), cell(found.stable)]
 
 
 def _statement(system: System, found: EquilibriumFindings) -> Iterator[Block]:
@@ -190,7 +201,7 @@ def _derivation(system: System, found: EquilibriumFindings) -> Iterator[Block]:
 
 
 def _range(window: tuple[float, float]) -> str:
-    return f"({window[0]:.6g}, {window[1]:.6g})"
+    return f"({float(window[0])!r}, {float(window[1])!r})"
 
 
 def _bifurcations(survey: Survey) -> Iterator[Section]:

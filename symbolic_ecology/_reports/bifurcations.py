@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import groupby, pairwise
+from math import ceil, log10
 
 from .._algebra import expression as tree
-from .._algebra.expression import Expr
 from .._study.findings import DiagramFindings, MapFindings, PointFindings
 from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed
-from .rows import equalities
+from .rows import about, decimals_line, equalities
 
 _SPELT = {"l1_times_frequency": "l1*frequency (as MatCont prints it)", "l1": "l1 (Kuznetsov)", "sigma": "sigma (Perko)"}
 
 
-def _equalities(values: Mapping[str, Expr]) -> Line:
-    return listed(equalities(values))
-
-
 def _point_entry(point: PointFindings) -> Entry:
-    rows: list[tuple[Line, Line]] = [(["state"], _equalities(point.states))]
+    rows: list[tuple[Line, Line]] = [(["state"], decimals_line(point.states))]
     rows += [
-        ([_SPELT.get(name) or tree.name(name)], [value]) for name, value in point.numbers.items() if value != tree.ZERO
+        ([_SPELT.get(name) or tree.name(name)], about(value))
+        for name, value in point.numbers.items()
+        if value != tree.ZERO
     ]
     remark: Line = ["of ", tree.name(point.equilibrium), f": {point.detail}" if point.detail else ""]
-    return Entry([[Marked(point.kind, "strong")], _equalities(point.parameters), remark], [Table(rows)])
+    return Entry([[Marked(point.kind, "strong")], decimals_line(point.parameters), remark], [Table(rows)])
 
 
 def _closing(complete: bool, notes: tuple[str, ...]) -> Iterator[Block]:
@@ -50,7 +48,11 @@ def stretches(found: DiagramFindings) -> list[tuple[str, float, float, int, int]
 
 
 def _rounded(value: float, window: tuple[float, float]) -> str:
-    return "0" if abs(value) < 1e-5 * (window[1] - window[0]) else f"{value:.4g}"
+    span = window[1] - window[0]
+    if abs(value) < 1e-5 * span:
+        return "0"
+    # A narrow window far from zero needs more digits to tell its values apart.
+    return f"{value:.{4 + max(0, ceil(log10(abs(value) / span)))}g}"
 
 
 def _counted(stable: int, unstable: int) -> str:
@@ -84,7 +86,7 @@ def map_section(found: MapFindings) -> Section:
     regions = [
         (
             [str(index)],
-            _equalities(dict(zip(found.parameters, region.sample, strict=True))),
+            listed(equalities(dict(zip(found.parameters, region.sample, strict=True)))),
             [region_text(region.equilibria)],
         )
         for index, region in enumerate(found.regions, 1)

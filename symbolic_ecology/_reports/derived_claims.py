@@ -9,12 +9,11 @@ from itertools import chain
 from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
-from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
 from .._model.system import System
-from .._study.findings import DIGITS, EquilibriumFindings, Survey
+from .._study.findings import EquilibriumFindings, Survey
 from .analysis import is_exact_root
-from .rows import unused_names
+from .rows import decimal_equality, unused_names
 
 # Naming a block costs a line, so a condition that is already this short keeps its blocks.
 _SHORT = 30
@@ -40,20 +39,16 @@ def derived_claims(survey: Survey) -> ClaimFile:
     return ClaimFile(replace(system, lets=lets, equilibria=equilibria, values={}), tuple(named))
 
 
-def _printed(left: Expr, decimal: Expr) -> Expr:
-    """A decimal with fewer digits than a report gives is exact."""
-    digits = as_text(decimal).partition("e")[0].replace(".", "").lstrip("-0")
-    return tree.compare(left, "==" if len(digits) < DIGITS else "~=", decimal)
-
-
 def _bifurcation_claims(survey: Survey) -> Iterator[Claim]:
     found = survey.diagram
     for number, point in enumerate(found.points if found else (), 1):
         if found and point.enclosure and point.kind != "degenerate":
-            place = [_printed(tree.name(name), value) for name, value in {**point.parameters, **point.states}.items()]
+            place = [
+                decimal_equality(tree.name(name), value) for name, value in {**point.parameters, **point.states}.items()
+            ]
             if point.kind == "hopf":
                 that = tree.all_of(
-                    *(_printed(tree.call(word), point.numbers[name]) for word, name in _HOPF_WORDS.items())
+                    *(decimal_equality(tree.call(word), point.numbers[name]) for word, name in _HOPF_WORDS.items())
                 )
                 critical = tree.call("hopf")
             else:
@@ -99,7 +94,7 @@ def _harvest_claims(survey: Survey) -> Iterator[Claim]:
     steady = Claim("golden-rule", tree.TRUE, None, tree.call("pontryagin"), interior, values)
     for number, policy in enumerate(found.policies or (), 1):
         if not policy.broken and set(policy.places.values()) == {"interior"}:
-            first, *others = (_printed(tree.name(name), value) for name, value in policy.values.items())
+            first, *others = (decimal_equality(tree.name(name), value) for name, value in policy.values.items())
             yield replace(
                 steady,
                 id=f"policy-{number}",

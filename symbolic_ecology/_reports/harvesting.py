@@ -9,7 +9,17 @@ from .._algebra.expression import Expr
 from .._model.system import System
 from .._study.findings import ControlFindings, HarvestFindings, PeakFindings, PolicyFindings, SteadyFindings
 from .document import Block, Line, Marked, Paragraph, Section, listed, prose
-from .rows import Rows, condition_line, equalities, labelled, position_lines, table_with_names, unused_name
+from .rows import (
+    Rows,
+    about,
+    condition_line,
+    decimals_line,
+    equalities,
+    labelled,
+    position_lines,
+    table_with_names,
+    unused_name,
+)
 
 
 def harvesting_sections(system: System, found: HarvestFindings) -> Iterator[Section]:
@@ -28,7 +38,7 @@ def harvesting_sections(system: System, found: HarvestFindings) -> Iterator[Sect
 
 def _steady_lines(steady: SteadyFindings) -> list[Line]:
     if steady.decimals is not None:
-        return [listed(equalities(steady.decimals))]
+        return [decimals_line(steady.decimals)]
     lines = position_lines(steady.recipe, steady.polynomials) + [["a continuum"]] * steady.is_continuum
     return [*lines, ["feasible ", *condition_line(steady.exists)]] if steady.exists is not None else lines
 
@@ -50,8 +60,8 @@ def _peak_lines(peaks: Sequence[PeakFindings]) -> Iterator[Line]:
     proved = [peak for peak in peaks if peak.is_maximum]
     solved = [peak for peak in peaks if not peak.steady.polynomials]
     for peak in proved or solved:
-        value = peak.decimal or peak.value
-        yield [value, " is the maximum, at" if peak.is_maximum else " is stationary, and not proved greatest, at"]
+        value = about(peak.decimal) if peak.decimal else [peak.value]
+        yield [*value, " is the maximum, at" if peak.is_maximum else " is stationary, and not proved greatest, at"]
         yield from (["  ", *line] for line in _steady_lines(peak.steady))
     if not proved and len(solved) < len(peaks):
         yield [f"stationary states with no closed form, which values would locate: {len(peaks) - len(solved)}"]
@@ -150,14 +160,14 @@ def _policies(system: System, found: HarvestFindings) -> Iterator[Block]:
 def _policy_lines(system: System, policy: PolicyFindings) -> Iterator[Line]:
     groups = (system.states, tuple(policy.places), [name for name in policy.values if name.startswith("costate(")])
     for names in groups:
-        yield listed(equalities({name: policy.values[name] for name in names}))
+        yield decimals_line({name: policy.values[name] for name in names})
     at_bounds = [
         f"{control} is at its {place} bound; " for control, place in policy.places.items() if place != "interior"
     ]
     yield [
         *at_bounds,
         "profit ",
-        policy.profit,
+        *about(policy.profit),
         f"; {'stable' if policy.stable else 'not stable'} under these fixed efforts",
     ]
     if policy.broken:

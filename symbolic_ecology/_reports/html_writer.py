@@ -69,7 +69,7 @@ _PAGE = """<!DOCTYPE html>
 """
 _ROOM = 34.0
 # The LaTeX of a name is the user's, and could ask for a link or a style.
-_ATTRIBUTES = {"mathvariant", "stretchy", "fence", "form", "accent", "width", "minsize", "maxsize", "displaystyle"}
+_ATTRIBUTES = set("mathvariant stretchy fence form accent width minsize maxsize displaystyle notation".split())
 
 
 def _markup(element: Element) -> str:

@@ -31,7 +31,7 @@ from .document import (
 )
 from .line_breaking import width
 from .notebook_writer import loading_code
-from .rows import Rows, abbreviations_in, equalities, labelled, step_lines
+from .rows import Rows, abbreviations_in, about, equalities, labelled, step_lines
 from .verification import Verified, is_exact_condition, remark_line, summary, witness_rows
 
 # In ems: the widest formula for a cell of the table of refuted claims.
@@ -130,7 +130,8 @@ def claim_entry(system: System, outcome: Outcome) -> Entry:
 
 
 def _side(text: str) -> Line:
-    return prose(f"`{text}`") if re.fullmatch(r"[-\d.e+/]+", text) else [text]
+    (side,) = prose(f"`{text}`") if re.fullmatch(r"[-\d.e+/]+", text) else [text]
+    return about(side) if isinstance(side, Expr) and "." in text else [side]
 
 
 def _evaluated(found: Evaluation) -> Line:

@@ -9,8 +9,10 @@ from typing import TypeAlias
 from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
+from .._algebra.notation import as_text
 from .._model.system import System
 from .._prover.steps import Step
+from .._study.findings import DIGITS
 from .document import Line, Paragraph, Table, listed, prose
 
 Rows: TypeAlias = list[tuple[str, Line]]
@@ -38,6 +40,24 @@ def labelled(label: str, lines: Iterable[Line]) -> Rows:
 
 def equalities(values: Mapping[str, Expr]) -> list[Expr]:
     return [tree.compare(tree.name(name), "==", value) for name, value in values.items()]
+
+
+def is_rounded(decimal: Expr) -> bool:
+    """A decimal with fewer digits than a report gives is exact."""
+    digits = as_text(decimal).partition("e")[0].replace(".", "").lstrip("-0")
+    return tree.printed_interval(decimal) is not None and len(digits) >= DIGITS
+
+
+def decimal_equality(left: Expr, decimal: Expr) -> Expr:
+    return tree.compare(left, "~=" if is_rounded(decimal) else "==", decimal)
+
+
+def decimals_line(decimals: Mapping[str, Expr]) -> Line:
+    return listed([decimal_equality(tree.name(name), decimal) for name, decimal in decimals.items()])
+
+
+def about(decimal: Expr) -> Line:
+    return ["about ", decimal] if is_rounded(decimal) else [decimal]
 
 
 def rate_equations(system: System) -> list[Expr]:

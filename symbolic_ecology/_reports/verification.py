@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_DOWN, Context
 from typing import Any, TypeAlias
 
 from .._algebra import expression as tree
@@ -92,7 +93,8 @@ def _speaks_of_stability(node: tree.Expr) -> bool:
 
 def _shown_value(value: Value) -> tree.Expr:
     long = len(as_text(value.exact)) > 24 and "." in value.text
-    return tree.Expr("number", text=f"{float(value.text):.10g}...") if long else value.exact
+    # The dots stand for the digits that follow, so those before them are cut and not rounded.
+    return tree.literal(f"{Context(10, ROUND_DOWN).create_decimal(value.text):g}...") if long else value.exact
 
 
 def _evaluated(part: Evaluation) -> Line:
