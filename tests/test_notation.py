@@ -249,3 +249,13 @@ def test_a_narrow_window_keeps_its_digits(tmp_path):
 def test_the_digits_before_the_dots_are_true_digits():
     # The cube root of 1 - 3e-12 is 1 - 1e-12, to first order.
     assert "x = 0.9999999999..." in repr(se.Model({"x": "1 - 3e-12 - x^3"}).verify("x >= 1", at="x > 0"))
+
+
+@pytest.mark.parametrize("names", ["α alpha", "r₁ r_1", "r² r"])
+def test_a_file_that_would_hold_another_model_is_refused(names, tmp_path):
+    x, first, second = sp.symbols(f"x {names}")
+    report = se.Model({x: first - second * x}).analyze()
+    for suffix in (".toml", ".ipynb"):
+        with pytest.raises(se.InputError, match="Rename"):
+            report.save(tmp_path / f"r{suffix}")
+    report.save(tmp_path / "r.tex")

@@ -25,7 +25,7 @@ from .notebook_writer import notebook_document
 from .pictures import Attach, picture
 from .review import review
 from .rows import taken_names
-from .toml import claim_file_text
+from .toml import check_spellings, claim_file_text
 from .verification import Verified, verification_json
 
 DOCUMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
@@ -83,6 +83,8 @@ class Output:
         check_output(path, [*DOCUMENT_FORMATS, *data_suffixes], self.sources)
         if fragment and self.suffix not in FRAGMENT_FORMATS:
             raise InputError(f"{path}: a fragment is one of {', '.join(FRAGMENT_FORMATS)}")
+        for system in systems if self.suffix in (".toml", ".ipynb") else ():
+            check_spellings(system)
         known = {name for system in systems for part in (taken_names(system), *system.charts.values()) for name in part}
         for name, latex in names.items():
             if name not in known:

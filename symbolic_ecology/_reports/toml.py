@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from math import inf
@@ -13,8 +14,22 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
-from .._model.system import Control
+from .._errors import InputError
+from .._model.system import Control, System
+from .._readers.characters import plain, spelled
 from .._readers.claim_file import FORMAT
+from .._readers.expressions import NAME
+
+
+def check_spellings(system: System) -> None:
+    """A claim file spells out Greek letters and raised or lowered digits, which must not make another model of it."""
+    seen: dict[str, str] = {}
+    for name in (*system.states, *system.parameters, *system.lets):
+        read = spelled(plain(name)).strip()
+        if not re.fullmatch(NAME, read):
+            raise InputError(f"a claim file would read the name {name} as {read}. Rename it")
+        if seen.setdefault(read, name) != name:
+            raise InputError(f"a claim file would read both {seen[read]} and {name} as {read}. Rename one")
 
 
 def _texts(table: Mapping[str, Expr]) -> dict[str, str]:
