@@ -226,7 +226,7 @@ def test_a_box_in_html_is_not_the_default_sign_of_long_division():
 
 def test_raised_digits_fractions_and_signs_in_a_note_keep_their_meaning_in_latex():
     assert escaped("10³") == r"10\ensuremath{{}^{\text{3}}}"
-    assert escaped("x₁ 1½ a--b") == r"x\ensuremath{{}_{\text{1}}} 1\,1/2 a-{}-b"
+    assert escaped("x₁ 1½ a--b") == r"x\ensuremath{{}_{\text{1}}} 1\ensuremath{\frac{1}{2}} a-{}-b"
 
 
 def test_a_rounded_number_does_not_pass_for_exact(tmp_path):

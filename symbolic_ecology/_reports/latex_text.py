@@ -21,12 +21,12 @@ _SPELLINGS = {
     **{letter: rf"{{\{name}}}" for letter, name in zip("ßæÆœŒøØłŁı", "ss ae AE oe OE o O l L i".split(), strict=True)},
     # A bracket after \item or \\ would be read as an option.
     **{"[": "{[}", "]": "{]}", "^": r"\^{}", "~": r"\~{}", '"': "''", "`": "{`}", "$": r"{\char36}"},
-    **{"–": "--", "—": "---", "‘": "`", "’": "'", "⁄": "/", "“": "``", "”": "''"},
+    **{"–": "--", "—": "---", "‘": "`", "’": "'", "“": "``", "”": "''"},
 }
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_PLACES = {"<super>": r"\ensuremath{{}^{\text{%s}}}", "<sub>": r"\ensuremath{{}_{\text{%s}}}", "<fraction>": r"\,%s"}
+_PLACES = {"<super>": r"\ensuremath{{}^{\text{%s}}}", "<sub>": r"\ensuremath{{}_{\text{%s}}}"}
 
 
 def _character(character: str) -> str:
@@ -40,6 +40,8 @@ def _character(character: str) -> str:
     plain = unicodedata.normalize("NFKC", character)
     # On the line, the digits of 10³ or 1½ would make another number.
     kind = unicodedata.decomposition(character).partition(" ")[0]
+    if kind == "<fraction>":
+        return r"\ensuremath{\frac{" + plain.replace("⁄", "}{") + "}}"
     if kind in _PLACES:
         return _PLACES[kind] % "".join(map(_character, plain))
     return (
