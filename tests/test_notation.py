@@ -215,7 +215,7 @@ def test_latex_of_sympy_objects(expression, latex):
 
 
 def test_markdown_finds_no_emphasis_or_escape_in_a_formula():
-    text = markdown_document(Document("", [Paragraph([parse("z_*x3")]), Paragraph([parse("_u + v1")])]))
+    text = markdown_document(Document("", [Paragraph([parse("ab1*x2 + ybar1*z_*x3")]), Paragraph([parse("_u + v1")])]))
     assert MarkdownIt().render(text) == "".join(f"<p>{line}</p>\n" for line in text.splitlines() if line)
 
 

@@ -45,7 +45,7 @@ class Markdown:
 
     def formula(self, node: Expr, room: float) -> str:
         # Markdown may get at a formula first, and must find no tag, emphasis, escape or cell border in it.
-        safe = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "*": r"\ast ", "}_": "} _"}
+        safe = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "*": r"\ast ", "}_": "} _ "}
         safe |= {r"\\[2.5ex]": r"\cr ", r"\ ": " ", r"\,": r"\thinspace ", r"\_": r"\underline{\phantom{n}}"}
         pattern = "|".join(map(re.escape, safe))
         parts = (re.sub(pattern, lambda found: safe[found[0]], piece) for piece in pieces(node, self.names, room))
