@@ -20,7 +20,9 @@ from .document import (
     Section,
     Steps,
     Table,
+    formulas,
 )
+from .latex_notation import distinct_names
 from .latex_text import ascii_formula, escaped
 from .line_breaking import pieces, width
 from .pictures import Attach
@@ -63,12 +65,13 @@ def _joint(left: str, right: str) -> str:
     """TeX would as soon break inside a short bracket. Between two factors, a break prints a times sign."""
     after_sign = left.endswith((*"+-=<>/", "\\ ", r"\quad", r"\cdot ", r"\le", r"\ge", r"\ne", r"\approx"))
     in_list = left.endswith(",") and not left.endswith(r"\,")
-    return "\\allowbreak\n" if after_sign or in_list or (left[-1] + right[0]).isdigit() else "\\*\n"
+    in_number = re.fullmatch(r"[\d.]{2}", left[-1] + right[0])
+    return "\\allowbreak\n" if after_sign or in_list or in_number else "\\*\n"
 
 
 class _Writer:
     def __init__(self, document: Document, attach: Attach, page: float) -> None:
-        self.names, self.attach, self.page = document.names, attach, page
+        self.names, self.attach, self.page = distinct_names(formulas(document.blocks), document.names), attach, page
 
     def formula(self, node: Expr, room: float) -> str:
         parts = pieces(node, self.names, room)

@@ -20,7 +20,9 @@ from .document import (
     Section,
     Steps,
     Table,
+    formulas,
 )
+from .latex_notation import distinct_names
 from .line_breaking import pieces
 from .pictures import Attach
 
@@ -38,12 +40,13 @@ class Markdown:
     """Without `attach`, figures are left out."""
 
     def __init__(self, document: Document, attach: Attach | None = None) -> None:
-        self.names, self.attach, self.propositions = document.names, attach, count(1)
+        self.names = distinct_names(formulas(document.blocks), document.names)
+        self.attach, self.propositions = attach, count(1)
 
     def formula(self, node: Expr, room: float) -> str:
         # Markdown may get at a formula first, and must find no tag, emphasis, escape or cell border in it.
-        safe = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "*": r"\ast ", "}_": "} _"}
-        safe |= {r"\\[2.5ex]": r"\cr ", r"\ ": " ", r"\,": r"\thinspace "}
+        safe = {"<": r"\lt ", ">": r"\gt ", "|": r"\vert ", "*": r"\ast ", "}_": "} _ "}
+        safe |= {r"\\[2.5ex]": r"\cr ", r"\ ": " ", r"\,": r"\thinspace ", r"\_": r"\underline{\phantom{n}}"}
         pattern = "|".join(map(re.escape, safe))
         parts = (re.sub(pattern, lambda found: safe[found[0]], piece) for piece in pieces(node, self.names, room))
         return " ".join(f"${' '.join(part.split())}$" for part in parts)

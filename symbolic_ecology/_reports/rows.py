@@ -9,8 +9,10 @@ from typing import TypeAlias
 from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
+from .._algebra.notation import as_text
 from .._model.system import System
 from .._prover.steps import Step
+from .._study.findings import DIGITS
 from .document import Line, Paragraph, Table, listed, prose
 
 Rows: TypeAlias = list[tuple[str, Line]]
@@ -21,8 +23,15 @@ def taken_names(system: System) -> set[str]:
 
 
 def unused_names(system: System, stem: str = "A") -> Iterator[str]:
-    taken = taken_names(system)
+    # A1 and A_1 are typeset alike.
+    taken = {name.replace("_", "") for name in taken_names(system)}
     return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+
+
+def unused_name(system: System, *usual: str) -> str:
+    """The first of the `usual` names that the model leaves free, or else the first with a number."""
+    taken = taken_names(system)
+    return next((name for name in usual if name not in taken), None) or next(unused_names(system, usual[0]))
 
 
 def labelled(label: str, lines: Iterable[Line]) -> Rows:
@@ -31,6 +40,24 @@ def labelled(label: str, lines: Iterable[Line]) -> Rows:
 
 def equalities(values: Mapping[str, Expr]) -> list[Expr]:
     return [tree.compare(tree.name(name), "==", value) for name, value in values.items()]
+
+
+def is_rounded(decimal: Expr) -> bool:
+    """A decimal with fewer digits than a report gives is exact."""
+    digits = as_text(decimal).partition("e")[0].replace(".", "").lstrip("-0")
+    return tree.printed_interval(decimal) is not None and len(digits) >= DIGITS
+
+
+def decimal_equality(left: Expr, decimal: Expr) -> Expr:
+    return tree.compare(left, "~=" if is_rounded(decimal) else "==", decimal)
+
+
+def decimals_line(decimals: Mapping[str, Expr]) -> Line:
+    return listed([decimal_equality(tree.name(name), decimal) for name, decimal in decimals.items()])
+
+
+def about(decimal: Expr) -> Line:
+    return ["about ", decimal] if is_rounded(decimal) else [decimal]
 
 
 def rate_equations(system: System) -> list[Expr]:
