@@ -127,7 +127,7 @@ def test_haques_optimum(paper):
 
 def test_robbys_table_has_no_feasible_interior_candidate(run):
     result = run("analyze", ROOT / "derivations/robby.toml", "--values", "table1", "-o", "out.toml")
-    assert "u1 = -2.1093" in result.stdout
+    assert "u1 ~= -2.1093" in result.stdout
     assert "is feasible: each breaks a bound" in result.stdout
     assert run("verify", "out.toml").exit_code == 0
 

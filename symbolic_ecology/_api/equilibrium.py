@@ -229,7 +229,7 @@ class Equilibrium:
         return f"<Equilibrium {self.name}: {', '.join(filter(None, [point, *equations]))}>"
 
     def _repr_latex_(self) -> str:
-        starred = {symbol: f"{{{sp.latex(symbol)}}}^{{*}}" for symbol in self.point}
+        starred = {symbol: f"{{{latex(symbol)}}}^{{*}}" for symbol in self.point}
         shown = (
             self.point
             if self._family.point is None

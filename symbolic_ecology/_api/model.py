@@ -447,7 +447,7 @@ class Model:
         return f"Model({dict(self.rates)})"
 
     def _repr_latex_(self) -> str:
-        rows = [("", rf"\dfrac{{d{sp.latex(state)}}}{{dt}} = {latex(rate)}") for state, rate in self.rates.items()]
+        rows = [("", rf"\dfrac{{d{latex(state)}}}{{dt}} = {latex(rate)}") for state, rate in self.rates.items()]
         assumed = [latex(condition) for condition in self.assumptions if condition is not sp.true]
         return latex_table([*rows, *([("with", r",\quad ".join(assumed))] if assumed else [])])
 
