@@ -99,7 +99,7 @@ class Field:
                 with suppress(ArithmeticError, TypeError):
                     return np.array(quick(*[exp(u) if logged else u for u, logged in pairs], *rest), dtype=float)
             if not wide:
-                wide.append(_wide_function(expressions, names))
+                wide.append(wide_function(expressions, names))
             with suppress(ArithmeticError, TypeError, ValueError):
                 states = [_wide_exp(u) if logged else mpmath.mpf(u) for u, logged in pairs]
                 return np.array([float(value) for value in wide[0](*states, *map(mpmath.mpf, rest))])
@@ -156,7 +156,7 @@ def _wide_exp(exponent: Any) -> Any:
     return mpmath.exp(min(max(exponent, -1e18), 1e18))
 
 
-def _wide_function(expressions: Sequence[Expr], names: Sequence[str]) -> Callable[..., list[Any]]:
+def wide_function(expressions: Sequence[Expr], names: Sequence[str]) -> Callable[..., list[Any]]:
     """On numbers with no bound on the exponent, so that x/(x + y) keeps its value however small both are."""
     symbols = {name: sp.Symbol(f"v{index}") for index, name in enumerate(names)}
     entries = [to_sympy(expression, lambda node: symbols[node.text]) for expression in expressions]
