@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,7 +64,7 @@ class ParameterPlane(Equilibria):
         super().__init__(flow, [first, second])
         self.first, self.second = first, second
         self._critical = [sheet for face in self.faces for sheet in self.critical(face)]
-        self._kinds: dict[tuple[Polynomial, int], str] = {}
+        self._generic: dict[tuple[Polynomial, int], str] = {}
         sheets = [*self.regular, *self._critical]
         self.curves = sorted({*polynomials(self.allowed), *(border for sheet in sheets for border in _edges(sheet))})
 
@@ -88,31 +89,35 @@ class ParameterPlane(Equilibria):
             return () if sides[0] is sides[1] else (("limit", ""),)
         found = []
         for index, sheet in enumerate(self._critical):
-            if curve in _edges(sheet) and (kind := self._kind(curve, index, samples)):
-                found.append((kind, self.flow.name_of(sheet.face)))
-        if found or sides[0] == sides[1]:
+            if curve in _edges(sheet):
+                found += [(kind, self.flow.name_of(sheet.face)) for kind in self._kinds(curve, index, samples)]
+        if found:
             return tuple(dict.fromkeys(found))
-        return tuple(
-            ("boundary", name) for name in sorted({name for name, _ in set(sides[0] or ()) ^ set(sides[1] or ())})
-        )
+        # Two equilibria may have one name and one stability, so each is counted.
+        below, above = (Counter(side or ()) for side in sides)
+        return tuple(("boundary", name) for name in sorted({name for name, _ in (below - above) + (above - below)}))
 
-    def _kind(self, curve: Polynomial, index: int, samples: Sequence[Point]) -> str:
-        """It is the same along an irreducible curve, except at finitely many points, of which a sample may be one."""
+    def _kinds(self, curve: Polynomial, index: int, samples: Sequence[Point]) -> list[str]:
+        """Those of a critical sheet's points on one piece of a curve. A sample may be a special point."""
         sheet = self._critical[index]
         crossing = self.second if self.second in curve.degrees else self.first
-        kind = ""
+        kinds: list[str] = []
         for values in samples:
             try:
                 points = sheet.points(values)
             except NotIsolatedError:
-                return "degenerate"
+                return ["degenerate"]
             if not points:
-                return kind
-            kind = self._kinds.get((curve, index)) or PointBifurcation(self.flow, sheet.face, points[0], crossing).kind
-            if kind != "degenerate":
-                self._kinds[curve, index] = kind
                 break
-        return kind
+            if len(points) == 1 and (curve, index) in self._generic:
+                return [self._generic[curve, index]]
+            kinds = [PointBifurcation(self.flow, sheet.face, point, crossing).kind for point in points]
+            # These hold along a whole irreducible curve. A transcritical point needs a sign, which may change.
+            if kinds in (["hopf"], ["saddle-node"]):
+                self._generic[curve, index] = kinds[0]
+            if "degenerate" not in kinds:
+                break
+        return kinds
 
     @cached_property
     def _cells(self) -> list[Exact]:

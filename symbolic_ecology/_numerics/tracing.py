@@ -155,18 +155,26 @@ def _equation(curve: Polynomial, plane: ParameterPlane) -> Expr:
     return tree.compare(by_powers(curve / curve.content(), tree.name(plane.second), plane.second, short_form), "==")
 
 
+def _continues(before: Path, after: Path) -> bool:
+    """In each parameter, the gap is shorter than the steps beside it. At a pole, those steps dwarf the next ones."""
+    if len(after) == 2:
+        return before[-1] == after[0]
+    for axis in (0, 1):
+        ends = [[place[axis] for place in end] for end in (before[:-4:-1], after[:3])]
+        steps = [[abs(a - b) for a, b in pairwise(end)] for end in ends]
+        if abs(ends[0][0] - ends[1][0]) > 0.1 * max(step[0] for step in steps):
+            return False
+        if any(step[0] > 10 * step[-1] for step in steps):
+            return False
+    return True
+
+
 def _joined(paths: list[Path]) -> tuple[Path, ...]:
     """Pieces that continue each other from strip to strip, as one path."""
     whole: list[Path] = []
     for path in paths:
-        reach = 1e-2 * max(math.dist(path[0], path[-1]), 1e-9)
-        near = [
-            i
-            for i, before in enumerate(whole)
-            if math.dist(before[-1], path[0]) < max(reach, 1e-2 * math.dist(before[-2], before[0]) / len(before))
-        ]
-        if near:
-            whole[near[0]] += path
+        if near := [i for i, before in enumerate(whole) if _continues(before, path)]:
+            whole[min(near, key=lambda i: abs(whole[i][-1][1] - path[0][1]))] += path
         else:
             whole.append(path)
     return tuple(whole)
