@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+from scipy.optimize import brentq
 
 from .._algebra.reals import approximation
 from .._analysis.bifurcations import PointBifurcation
 from .._analysis.flow import Flow
 from .._errors import InputError
+from .._prover.formula import both
+from .._prover.points import holds
 from .fates import Course
-from .field import Array, Field, Mask
+from .field import Array, Field, Mask, exact_point
 from .integration import quietly
 from .shooting import Lap, bordered, run_lap
 
@@ -27,6 +30,8 @@ _PARAMETER_UNIT = 0.1
 # A period this many times the first is taken for the approach to a loop through a saddle. An unstable cycle is left
 # sooner, because shooting loses its digits as the multiplier grows.
 _LONGEST_PERIOD = 20
+# Beyond this, the multipliers have too few digits to tell whether a cycle is stable.
+_MOST_MAGNIFICATION = 1e7
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,46 @@ class _CycleCurve:
         direction: Array = np.linalg.svd(self.slopes(lap))[2][-1]
         return direction if direction @ before >= 0 else -direction
 
+    def is_allowed(self, lap: Lap) -> bool:
+        """Whether the parameter, and the states where each is least or greatest, have their signs and bounds."""
+        flow, places = self.field.flow, lap.places
+        region = both(flow.region_of(flow.system.free_parameters), flow.state_region)
+        for index in {*places.argmin(axis=0), *places.argmax(axis=0)}:
+            # A state that stays at zero does so only up to rounding.
+            is_zero = ~self.field.logarithmic & (np.abs(places[index]) < 1e-8 * self.field.scales(places))
+            states = self.field.states(np.where(is_zero, 0, places[index]))
+            values = {state: float(value) for state, value in states.items()}
+            point = exact_point(values | dict.fromkeys(flow.system.free_parameters, self.field.setting))
+            if not holds(region, flow.kernels.completed(point, region.variables)):
+                return False
+        return True
+
+    def hopf_ahead(self, point: Array, lap: Lap, distance: float) -> CycleSample | None:
+        """The Hopf point that a shrinking cycle would reach at about this distance in the parameter, if any."""
+        field, living, start = self.field, self.living, float(point[-1] * self.units[-1])
+        place = np.where(living, lap.mean(lap.places), lap.places[0])
+        block = np.ix_(np.flatnonzero(living), np.flatnonzero(living))
+
+        def eigenvalue(setting: float) -> complex:
+            field.setting = setting
+            for _ in range(6):
+                place[living] -= np.linalg.solve(field.slopes(place)[block], field.rate(place)[living])
+            spectrum = np.linalg.eigvals(field.slopes(place)[block])
+            return complex(spectrum[np.argmin(np.abs(spectrum - 2j * np.pi / lap.period))])
+
+        try:
+            value = brentq(lambda p: eigenvalue(p).real, start, start + 2 * distance, xtol=1e-9 * abs(distance))
+            critical = eigenvalue(value)
+        except (ValueError, RuntimeError, np.linalg.LinAlgError):
+            return None
+        is_near = np.abs((place - lap.places[0])[living] / self.units[:-2]).max() < 2 * self.amplitude(lap)
+        is_due = (value - start) / distance > 1 / 8 and self.window[0] <= value <= self.window[1]
+        if not (is_near and is_due and abs(critical * lap.period - 2j * np.pi) < 1):
+            return None
+        vanished = [state for state, lives in zip(field.moving, living, strict=True) if not lives]
+        ranges = {state: (float(x), float(x)) for state, x in field.states(place, vanished).items()}
+        return CycleSample(value, 2 * np.pi / critical.imag, ranges, stable=False)
+
     def sample(self, point: Array, lap: Lap) -> CycleSample:
         invasion = lap.mean(np.array([*map(self.field.invasion, lap.places)]))
         stable = abs(lap.multipliers[0]) < 1 and (np.append(lap.mean_growth, invasion) < 0).all()
@@ -107,33 +152,37 @@ class _CycleCurve:
         self.work = 0
         while step > 1e-4 and self.work < _MOST_WORK:
             guess, normal = point + step * direction, direction
-            if last := not low < guess[-1] < high:
+            if last := bool(direction[-1]) and not low < guess[-1] < high:
                 guess = point + direction * (np.clip(guess[-1], low, high) - point[-1]) / direction[-1]
                 normal = np.eye(len(point))[-1]
             found = self.settle(guess, normal)
             following = None if found is None else self.tangent(found[1], direction)
-            if (
-                found is None
-                or following is None
-                or following @ direction < 0.9
-                or not low - 1e-9 <= found[0][-1] <= high + 1e-9
-            ):
-                if last and step <= _FIRST_STEP / 4:
+            outside = found is not None and not (
+                low - 1e-9 <= found[0][-1] <= high + 1e-9 and self.is_allowed(found[1])
+            )
+            if found is None or following is None or following @ direction < 0.9 or outside:
+                if (last or outside) and step <= _FIRST_STEP / 4:
                     return samples, "end of the range"
                 step /= 2
                 continue
+            moved = float((found[0][-1] - point[-1]) * self.units[-1])
             (point, lap), direction, travelled = found, following, travelled + step
+            if lap.magnification > _MOST_MAGNIFICATION * max(1, abs(lap.multipliers[0])):
+                return samples, "long period" if samples and lap.period > 2 * samples[0].period else "lost"
             samples.append(self.sample(point, lap))
             if last:
                 return samples, "end of the range"
-            if self.amplitude(lap) < min(amplitude, 2 * _FIRST_STEP):
-                return samples, "hopf"
+            if (size := self.amplitude(lap)) < min(amplitude, 2 * _FIRST_STEP):
+                # Near a Hopf point, the square of the amplitude is in proportion to the distance from it.
+                hopf = self.hopf_ahead(point, lap, moved * size**2 / (amplitude**2 - size**2))
+                if hopf is not None:
+                    return [*samples, replace(hopf, stable=samples[-1].stable)], "hopf"
             if lap.period / samples[0].period > _LONGEST_PERIOD / np.clip(abs(lap.multipliers[0]) / 5, 1, 4):
                 return samples, "long period"
             if travelled > 10 * step and np.linalg.norm(point - start) < step:
                 return samples, "closed"
             # A shrinking cycle must not step through the equilibrium, and come back along its own branch.
-            amplitude = self.amplitude(lap)
+            amplitude = size
             step = min(_LONGEST_STEP, 1.6 * step, amplitude / 4)
         return samples, "lost"
 
@@ -143,41 +192,55 @@ def from_hopf_points(
 ) -> list[CyclePath]:
     """A branch that joins two Hopf points is given once."""
     paths: list[CyclePath] = []
-    waiting = [
-        {name: float(approximation(found.point[name])) for name in (*flow.states, parameter)}
-        for found in points
-        if found.kind == "hopf"
-    ]
+    waiting = [found for found in points if found.kind == "hopf"]
     with quietly():
         while waiting:
-            states = waiting.pop(0)
-            value = states.pop(parameter)
-            samples, end = _from_hopf(Field(flow, states, parameter), states, value, window)
-            if end == "hopf" and (inside := [p for p in waiting if _surrounds(samples[-1], p)]):
-                waiting.remove(min(inside, key=lambda p: abs(p[parameter] - samples[-1].parameter)))
+            samples, end = _from_hopf(flow, parameter, window, waiting.pop(0))
+            if end == "hopf":
+                waiting = [found for found in waiting if not _ends_at(samples, found)]
             paths.append(CyclePath(tuple(samples), ("hopf", end)))
     return paths
 
 
-def _surrounds(sample: CycleSample, point: Mapping[str, float]) -> bool:
-    return all(2 * low - high <= point[state] <= 2 * high - low for state, (low, high) in sample.ranges.items())
+def _position(found: PointBifurcation) -> tuple[dict[str, float], float]:
+    states = {state: float(approximation(found.point[state])) for state in found.flow.states}
+    return states, float(approximation(found.point[found.parameter]))
+
+
+def _ends_at(samples: Sequence[CycleSample], found: PointBifurcation) -> bool:
+    """The last sample is a Hopf point, and the one before it a small cycle, which gives the scale."""
+    (states, value), (cycle, end) = _position(found), samples[-2:]
+    size = max(high - low for low, high in cycle.ranges.values())
+    return abs(value - end.parameter) < 1e-2 * abs(cycle.parameter - end.parameter) and all(
+        abs(states[state] - level) < 1e-2 * size for state, (level, _) in end.ranges.items()
+    )
 
 
 def _from_hopf(
-    field: Field, states: Mapping[str, float], value: float, window: tuple[float, float]
+    flow: Flow, parameter: str, window: tuple[float, float], found: PointBifurcation
 ) -> tuple[list[CycleSample], str]:
+    states, value = _position(found)
+    field = Field(flow, states, parameter)
     place, field.setting = field.place(states), value
     spectrum, vectors = np.linalg.eig(field.slopes(place)[:, :-1])
     if not (spectrum.imag > 0).any():
         return [], "lost"
     index = int(np.argmin(np.where(spectrum.imag > 0, np.abs(spectrum.real), np.inf)))
     period, scales = float(2 * np.pi / spectrum[index].imag), np.where(field.logarithmic, 1, field.size)
+    # Where the normal form predicts a tiny cycle across the whole range, the first step must be smaller still.
+    squares = np.array([abs(float(approximation(found.small_cycle[0][state]))) for state in field.moving])
+    sizes = np.where(field.logarithmic, np.exp(place), field.size)
+    scales = scales * min(1, 5 * (np.sqrt(squares * _PARAMETER_UNIT * (window[1] - window[0])) / sizes).max())
     swing = vectors[:, index] / scales
     # The long axis of the small ellipse, which is at right angles to the flow there.
     axis = (swing * np.exp(-0.5j * np.angle(swing @ swing))).real
     curve = _CycleCurve(field, np.ones(len(place), dtype=bool), place, scales, window)
     samples, end = curve.follow(curve.point(period, value), np.append(axis / np.linalg.norm(axis), [0, 0]))
-    birth = CycleSample(value, period, {s: (x, x) for s, x in states.items()}, bool(samples and samples[0].stable))
+    field.setting = value
+    pair = np.argsort(np.abs(spectrum.real) + np.abs(np.abs(spectrum.imag) - spectrum[index].imag))[:2]
+    others = np.append(np.delete(spectrum.real, pair), field.invasion(place))
+    stable = approximation(found.quantities["l1_times_frequency"]) < 0 and (others < 0).all()
+    birth = CycleSample(value, period, {s: (x, x) for s, x in states.items()}, bool(stable))
     return [birth, *samples], end
 
 

@@ -57,11 +57,24 @@ class Lap:
         return self.sensitivity[:, : len(self.sensitivity)]
 
     @cached_property
+    def _scaled(self) -> Array:
+        scaled: Array = self.monodromy * self.scales / self.scales[:, None]
+        return scaled
+
+    @property
+    def magnification(self) -> float:
+        """Roughly how much the multipliers magnify an error. It is large beside a saddle, passed or started from."""
+        slowness = max(map(self.length, self.rates[:, self.living])) / self.length(self.rates[0, self.living])
+        return max(float(np.abs(self._scaled).max()), 30 * slowness)
+
+    @cached_property
     def multipliers(self) -> NDArray[np.complex128]:
         """Largest first, and without the multiplier 1 that belongs to the direction of the flow."""
-        across = np.linalg.svd((self.rates[0, self.living] / self.scales)[None])[2][1:]
-        scaled = self.monodromy * self.scales / self.scales[:, None]
-        found = np.linalg.eigvals(across @ scaled @ across.T).astype(complex)
+        first, last = self.rates[[0, -1]][:, self.living] / self.scales
+        across = np.linalg.svd(first[None])[2][1:]
+        # Near a saddle the shift along the orbit is huge, so it is removed along the flow at the very end of the lap.
+        returned = self._scaled - np.outer(last, first @ self._scaled) / (first @ last or 1)
+        found = np.linalg.eigvals(across @ returned @ across.T).astype(complex)
         return found[np.argsort(-np.abs(found))]
 
     @property
