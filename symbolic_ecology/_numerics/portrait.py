@@ -93,13 +93,19 @@ class _Explorer:
         fate = course.fate
         if fate.lap is not None and fate.lap.attracts:
             curve = _closed(fate.lap)
-            spans = np.ptp(curve, axis=0)
-            if not any(np.allclose(np.ptp(known.curve, axis=0), spans, rtol=2e-3, atol=0) for known in self.cycles):
+            if not any(_is_same(curve, known.curve) for known in self.cycles):
                 self.cycles.append(Cycle(forwards, curve))
         elif fate.kind == "singular point" and fate.point is not None:
             position = np.array([float(approximation(fate.point[state])) for state in self.flow.states])
             if not any(np.allclose(position, known.position) for known in self.singular):
                 self.singular.append(Landmark("singular point", position))
+
+
+def _is_same(cycle: Array, other: Array) -> bool:
+    """By their ranges, since mirror images have the same size."""
+    apart = np.maximum(np.abs(cycle.min(axis=0) - other.min(axis=0)), np.abs(cycle.max(axis=0) - other.max(axis=0)))
+    spans = np.ptp(cycle, axis=0)
+    return bool((apart <= 2e-3 * spans + 1e-6 * np.abs(cycle).max(axis=0) + 1e-9 * spans.max()).all())
 
 
 def _curve(field: Field, places: Array) -> Array:
