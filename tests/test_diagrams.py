@@ -88,6 +88,11 @@ def test_the_origin_of_a_hill_function_is_stable():
     assert [branch.stable for branch in found.branches if branch.equilibrium == "origin"] == [True]
 
 
+@pytest.mark.parametrize(("rate", "threshold"), [("x*(cos(p) - x)", math.pi / 2), ("x*(1 - x^p) - p*x/2", 2)])
+def test_the_parameter_may_be_inside_a_function_at_a_branch_point(rate, threshold):
+    assert points(diagram({"x": rate})) == [("branch point", threshold)]
+
+
 def test_a_map_counts_equilibria_that_look_alike():
     # The equilibria are x = 1 and x = 1/(a - b), and y makes each unstable.
     plane = se.Model({"x": "(1 - x)*(1 - (a - b)*x)", "y": "y + 1"}, real=["y"]).bifurcation_map("a", "b")

@@ -18,6 +18,7 @@ from .._algebra.reals import Point, approximation
 from .._analysis.bifurcations import PointBifurcation
 from .._analysis.flow import Face, Flow
 from .._analysis.normal_forms import Jet
+from .._errors import UndecidedError
 from .._prover.formula import Formula, both
 from .._prover.points import holds
 from .field import Array, exact_point, wide_function
@@ -44,11 +45,11 @@ class _Counts(NamedTuple):
     neutral: int
 
 
-class _Degenerate(PointBifurcation):
+class _Unreduced(PointBifurcation):
     """An approximate point that has no normal form."""
 
-    def __init__(self, flow: Flow, face: Face, point: Point, parameter: str, reason: str) -> None:
-        super().__init__(flow, face, point, parameter, "degenerate")
+    def __init__(self, flow: Flow, face: Face, point: Point, parameter: str, kind: str, reason: str) -> None:
+        super().__init__(flow, face, point, parameter, kind)
         self.reason = reason
 
     def _at_zero(self, jet: Jet) -> None:
@@ -91,6 +92,9 @@ class _FaceCurve:
         self._askew = np.sqrt(np.arange(len(self.moving) + 1) + np.pi) / 2
         growth = [flow.rates[s].value / (RationalFunction.variable(s) if s in face.present else 1) for s in self.moving]
         slopes = [flow.kernels.derivative(rate, name) for rate in growth for name in (*self.moving, parameter)]
+        # A point has values only for the functions met so far, and a normal form needs those in these slopes too.
+        for state in face.absent:
+            flow.kernels.derivative(flow.rates[state].value, parameter)
         self._system = _Functions(flow, [*growth, *slopes], parameter)
         self._inflow = _Functions(flow, [flow.rates[state].value for state in face.absent], parameter)
         self._jacobian = _Functions(flow, [entry for row in flow.jacobian_on(face) for entry in row], parameter)
@@ -303,14 +307,19 @@ class _FaceCurve:
     def bifurcation(self, place: Array, kind: str) -> PointBifurcation:
         where = self.flow, self.face, self.point(place), self.parameter
         if kind == "degenerate":
-            return _Degenerate(*where, "more eigenvalues are on the imaginary axis than one zero or one pair")
-        found = PointBifurcation(*where, kind)
-        if kind == "hopf":
-            moved = self.point(place + _MISPLACEMENT * self._askew)
-            beside = PointBifurcation(self.flow, self.face, moved, self.parameter, kind)
-            here, there = (approximation(point.quantities["l1_times_frequency"]) for point in (found, beside))
-            if abs(here) <= abs(there - here):
-                return _Degenerate(*where, "the first Lyapunov coefficient cannot be told from zero")
+            return _Unreduced(*where, kind, "more eigenvalues are on the imaginary axis than one zero or one pair")
+        try:
+            found = PointBifurcation(*where, kind)
+            if kind == "hopf":
+                moved = self.point(place + _MISPLACEMENT * self._askew)
+                beside = PointBifurcation(self.flow, self.face, moved, self.parameter, kind)
+                here, there = (approximation(point.quantities["l1_times_frequency"]) for point in (found, beside))
+                if abs(here) <= abs(there - here):
+                    return _Unreduced(*where, "degenerate", "the first Lyapunov coefficient cannot be told from zero")
+        except (UndecidedError, ZeroDivisionError, KeyError):
+            # A higher derivative has no value, as with x^p at x = 0, where the point lacks log(x).
+            check_time()
+            return _Unreduced(*where, "degenerate" if kind == "hopf" else kind, "its normal form was not found")
         return found
 
 
