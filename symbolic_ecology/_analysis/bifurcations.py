@@ -13,7 +13,7 @@ from .._algebra.exact_text import decimal_tree, exact_tree
 from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, solve_linear
-from .._algebra.reals import Point, sign, value_at
+from .._algebra.reals import Point, Real, sign, value_at
 from .._errors import UndecidedError
 from .._prover.formula import (
     FALSE,
@@ -119,7 +119,7 @@ class PointBifurcation(Bifurcation):
         self.point = flow.kernels.completed(point)
         self.is_exact = not found_as
         self.kind = "degenerate"
-        jet = Jet(flow, lambda value: value_at(value, self.point))
+        jet = Jet(flow, self._value)
         spectrum = flow.spectrum_on(face)
         if found_as == "hopf" or (self.is_exact and holds(spectrum.hopf, self.point)):
             self._at_imaginary_pair(jet)
@@ -131,6 +131,14 @@ class PointBifurcation(Bifurcation):
             self.reason = "more eigenvalues are on the imaginary axis than one zero or one pair"
         if found_as:
             self.kind, self.reason = found_as, ""
+
+    def _value(self, function: RationalFunction) -> Real:
+        if not function.variables <= self.point.keys():
+            # Differentiating brings in new functions, as cos(p) does sin(p).
+            self.point = self.flow.kernels.completed(self.point, function.variables)
+        if not function.variables <= self.point.keys():
+            raise UndecidedError("a derivative has no value at the point")
+        return value_at(function, self.point)
 
     def _at_imaginary_pair(self, jet: Jet) -> None:
         square, regular = frequency_squared(self.flow.spectrum_on(self.face).polynomial)

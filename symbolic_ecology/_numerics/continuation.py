@@ -92,9 +92,6 @@ class _FaceCurve:
         self._askew = np.sqrt(np.arange(len(self.moving) + 1) + np.pi) / 2
         growth = [flow.rates[s].value / (RationalFunction.variable(s) if s in face.present else 1) for s in self.moving]
         slopes = [flow.kernels.derivative(rate, name) for rate in growth for name in (*self.moving, parameter)]
-        # A point has values only for the functions met so far, and a normal form needs those in these slopes too.
-        for state in face.absent:
-            flow.kernels.derivative(flow.rates[state].value, parameter)
         self._system = _Functions(flow, [*growth, *slopes], parameter)
         self._inflow = _Functions(flow, [flow.rates[state].value for state in face.absent], parameter)
         self._jacobian = _Functions(flow, [entry for row in flow.jacobian_on(face) for entry in row], parameter)
@@ -316,8 +313,8 @@ class _FaceCurve:
                 here, there = (approximation(point.quantities["l1_times_frequency"]) for point in (found, beside))
                 if abs(here) <= abs(there - here):
                     return _Unreduced(*where, "degenerate", "the first Lyapunov coefficient cannot be told from zero")
-        except (UndecidedError, ZeroDivisionError, KeyError):
-            # A higher derivative has no value, as with x^p at x = 0, where the point lacks log(x).
+        except (UndecidedError, ZeroDivisionError):
+            # A higher derivative has no value, as with x^p at x = 0.
             check_time()
             return _Unreduced(*where, "degenerate" if kind == "hopf" else kind, "its normal form was not found")
         return found
