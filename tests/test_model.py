@@ -238,6 +238,22 @@ def test_a_correction_does_not_deny_a_number_that_is_right_at_one_equilibrium():
     assert model.verify("x ~= 3.01", at="x > 2").difference == "`x` is `3.00`, not `3.01`"
 
 
+@pytest.mark.parametrize(
+    ("rates", "that", "at", "given"),
+    [
+        # J_xx is 1 - 4x, at x = 0 and at x = 1/2.
+        ({"x": "x*(1 - 2*x)", "y": "a - y^2"}, "jacobian(x, x) > 0", "y > 0", "exists(y > 0)"),
+        # The threshold in a is the root of a cubic.
+        ({"x": "a - x"}, "x^3 + x > 1", "x > 0", ()),
+    ],
+)
+def test_a_correction_stays_within_the_claim_language(rates, that, at, given):
+    model = se.Model(rates)
+    verdict = model.verify(that, at=at, given=given)
+    assert verdict.status == "refuted"
+    assert model.verify(verdict.correction, at=at, given=given).status == "proved"
+
+
 def test_a_condition_with_printed_digits_is_corrected():
     model = se.Model(LOGISTIC)
     assert model.verify("x > K", iff=model.verify("rate(x) < 0", iff="x ~= 1.5").correction)

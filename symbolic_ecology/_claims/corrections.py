@@ -23,6 +23,7 @@ from .._analysis.stability import Linearisation
 from .._analysis.thresholds import threshold_at
 from .._errors import UndecidedError
 from .._prover.formula import both, is_quantified
+from .._prover.phrasing import phrase
 from .._prover.search import is_impossible
 from .._prover.signs import simplify_fully
 from .._prover.triangular import Branch, branches
@@ -33,6 +34,8 @@ from .slips import slips
 from .vocabulary import SIGNATURES
 
 _LONGEST = 250
+# A candidate that two rounds leave open seldom yields to a third, which takes the time of all the others.
+_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,8 @@ class _Corrector:
     def first_proved(self, candidates: Iterator[Correction]) -> Correction | None:
         with suppress(UndecidedError):
             for candidate in candidates:
-                if self._passes(candidate.statement) and self._is_proved(candidate.statement):
+                statement = candidate.statement
+                if _can_be_claimed(statement) and self._passes(statement) and self._is_proved(statement):
                     return candidate
         return None
 
@@ -89,11 +93,11 @@ class _Corrector:
         if statement.operators > _LONGEST + sum(part.operators for part in self.claim.parts):
             return False
         broken = question.search(
-            question.counterexamples(*sides), lambda point: question.outcome_at(point, *sides) is False, 3
+            question.counterexamples(*sides), lambda point: question.outcome_at(point, *sides) is False, _ROUNDS
         )
         if broken.point is not None:
             self.points.insert(0, question.evaluator(broken.point))
-        return bool(broken.proof and question.search(question.kinks(*sides), lambda _: True, 2).proof)
+        return bool(broken.proof and question.search(question.kinks(*sides), lambda _: True, _ROUNDS).proof)
 
     def _slips(self, statement: Expr) -> Iterator[Correction]:
         system = self.system
@@ -288,8 +292,10 @@ class _Corrector:
                 formula = family.branch.restrict(formula)
             reduction = Linearisation(family) if site.scope.face else Reduction(family)
             single = parameter and (family.multiplicity[0] == 1 or len(self.system.free_parameters) == 1)
-            found = threshold_at(family, formula, parameter) if single else reduction.condition(formula)
-            cases.append(tree.all_of(family.definition, found) if len(self._families) > 1 else found)
+            found = threshold_at(family, formula, parameter) if single else None
+            if found is None or not _can_be_claimed(found):
+                found = reduction.condition(formula)
+            cases.append(tree.all_of(phrase(family.face.signs), found) if len(self._families) > 1 else found)
         return tree.any_of(*cases)
 
     def _holds_just_when(self, part: Expr) -> Iterator[Correction]:
@@ -315,6 +321,11 @@ class _Corrector:
             condition = self._when(self.claim.that, parameter)
             if condition != self.claim.that:
                 yield Correction(condition, "this is the exact condition")
+
+
+def _can_be_claimed(statement: Expr) -> bool:
+    """The claim language has no word for the root of a cubic, which a derived condition may name."""
+    return all(node.text in SIGNATURES for node in statement.walk() if node.head == "call")
 
 
 def _are_apart(first: Expr, second: Expr) -> bool:
