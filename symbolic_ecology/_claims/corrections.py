@@ -18,11 +18,11 @@ from .._algebra.rational import RationalFunction, to_fraction
 from .._algebra.reals import Point, Real, approximation
 from .._analysis.family import Family
 from .._analysis.flow import Face
-from .._analysis.reduction import Reduction
+from .._analysis.reduction import PRINTABLE_TERMS, Reduction
 from .._analysis.stability import Linearisation
 from .._analysis.thresholds import threshold_at
 from .._errors import UndecidedError
-from .._prover.formula import both, is_quantified
+from .._prover.formula import both, clauses, conjunction, is_quantified
 from .._prover.phrasing import phrase
 from .._prover.search import is_impossible
 from .._prover.signs import simplify_fully
@@ -223,7 +223,9 @@ class _Corrector:
                 whole = Branch(both(whole.formula, given), whole.unknowns)
             if len(self.question.sites) == 1 or not is_impossible(both(scope.parameter_region, face.formula, given)):
                 general = next(branches(whole, scope.facts), None) if scope.kernels.is_algebraic(moving) else None
-                found.append((site, Family(scope, face, given, general)))
+                # A long premise slows every step of shortening, and seldom helps one.
+                brief = conjunction(clause for clause in clauses(given) if clause.size <= PRINTABLE_TERMS)
+                found.append((site, Family(scope, face, brief, general)))
         return found
 
     def _true_side(self, part: Expr) -> Iterator[Correction]:
