@@ -39,6 +39,8 @@ from .normal_forms import Element, HopfForm, Jet, ZeroForm, is_zero
 from .spectrum import frequency_squared
 from .stability import Linearisation
 
+TOO_MANY_CRITICAL = "more eigenvalues are on the imaginary axis than one zero or one pair"
+
 # The digits to which a point that was found by continuation is given.
 _APPROXIMATE_DIGITS = 9
 
@@ -128,7 +130,7 @@ class PointBifurcation(Bifurcation):
         elif all(map(is_zero, jet.resolvent[0][:2])):
             self.reason = "zero is a multiple eigenvalue"
         else:
-            self.reason = "more eigenvalues are on the imaginary axis than one zero or one pair"
+            self.reason = TOO_MANY_CRITICAL
         if found_as:
             self.kind, self.reason = found_as, ""
 

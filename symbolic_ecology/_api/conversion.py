@@ -23,7 +23,7 @@ from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError
 from .._numerics.functions import where_real
 from .._numerics.symbolic import FUNCTIONS, to_sympy
-from .._readers.characters import plain, spelled
+from .._readers.characters import spelled_name
 from .._readers.expressions import RESERVED, parse, read_number
 from .._readers.products import parse_claim_text
 from .comparisons import RELATIONS, compared, guarded
@@ -97,13 +97,13 @@ class Symbols:
 
     def _aliases(self) -> dict[str, str]:
         """Text spells out Greek letters and subscripts. For each such spelling, the name that it means."""
-        spellings = {spelled(plain(name)).strip(): name for name in self.by_name if not name.isascii()}
+        spellings = {spelled_name(name): name for name in self.by_name if not name.isascii()}
         return {spelling: name for spelling, name in spellings.items() if spelling not in self.by_name}
 
     def _known(self, name: str) -> str:
         if name in self.by_name:
             return name
-        spelling = spelled(plain(name)).strip()
+        spelling = spelled_name(name)
         return self._aliases().get(spelling, spelling)
 
     def name_of(self, symbol: Any) -> str:

@@ -191,11 +191,9 @@ def _check_control(system: System) -> None:
 
 
 def _refuse_time(symbols: Symbols, states: list[str]) -> None:
-    """With states such as x(t), a bare x or t, or another function of t would silently become a constant."""
-    times = {
-        arg for state in states if isinstance(symbol := symbols.symbol(state), AppliedUndef) for arg in symbol.args
-    }
-    functions = {s.name: s for s in map(symbols.symbol, states) if isinstance(s, AppliedUndef)}
+    """With states such as x(t), a bare x or t, or another function of t, would silently become a constant."""
+    moving = [symbol for symbol in map(symbols.symbol, states) if isinstance(symbol, AppliedUndef)]
+    times, functions = {arg for state in moving for arg in state.args}, {state.name: state for state in moving}
     for name, symbol in symbols.by_name.items():
         if name not in states and str(symbol) in functions:
             raise InputError(f"{symbol} would be a constant. For the state, write {functions[str(symbol)]}")

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from html import escape
-from itertools import count
 from typing import Any
 
 import sympy as sp
@@ -14,7 +13,7 @@ from .._algebra import abbreviation
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._errors import InputError
-from .._reports.latex_notation import Latex, distinct_names, latex_text
+from .._reports.latex_notation import Latex, distinct_names, latex_text, numbered_names
 from .conversion import Symbols
 
 # A result with no more operators than this is printed as it is.
@@ -37,7 +36,7 @@ def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
     """
     symbols = Symbols()
     read = symbols.read(expression, introducing=True)
-    (short,), meanings = abbreviation.abbreviate([read], _free_names(symbols))
+    (short,), meanings = abbreviation.abbreviate([read], numbered_names(symbols.by_name))
     return symbols.write(short), {symbols.symbol(name): symbols.write(meaning) for name, meaning in meanings.items()}
 
 
@@ -57,7 +56,7 @@ def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
         # A matrix or an algebraic number has no blocks to name.
         return str(sp.latex(expression, symbol_names=dict(names or {})))
     (short,), meanings = (
-        abbreviation.abbreviate([read], _free_names(symbols)) if read.operators > _SHORT else ([read], {})
+        abbreviation.abbreviate([read], numbered_names(symbols.by_name)) if read.operators > _SHORT else ([read], {})
     )
     spelt = {name: (names or {}).get(symbol) or _spelling(symbol) for name, symbol in symbols.by_name.items()}
     notation = Latex(distinct_names([short, *meanings.values(), *map(tree.name, meanings)], spelt))
@@ -69,12 +68,6 @@ def _spelling(symbol: Any) -> str:
     """Sympy's LaTeX, with a word upright, so that ab does not read as a product."""
     written, word = str(sp.latex(symbol)), re.match(r"[A-Za-z]{2,}(?=[\d_]|$)", str(symbol))
     return rf"\mathrm{{{word[0]}}}{written[word.end() :]}" if word and written.startswith(word[0]) else written
-
-
-def _free_names(symbols: Symbols) -> Iterator[str]:
-    # A1 and A_1 are typeset alike.
-    taken = {name.replace("_", "") for name in symbols.by_name}
-    return (name for index in count(1) if (name := f"A{index}") not in taken)
 
 
 def latex_table(rows: list[tuple[str, str]]) -> str:

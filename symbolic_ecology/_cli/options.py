@@ -61,9 +61,9 @@ def read_start(system: System, text: str) -> dict[str, Fraction]:
 
 def _name(text: str) -> str:
     """As the readers spell it, so that a name may be typed as it stands in the file."""
-    from .._readers.characters import plain, spelled
+    from .._readers.characters import spelled_name
 
-    return spelled(plain(text)).strip()
+    return spelled_name(text)
 
 
 def read_ranges(text: str, option: str = "--vary") -> dict[str, tuple[Fraction, Fraction] | None]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from .._algebra import expression as tree
@@ -10,7 +10,7 @@ from .._algebra.expression import Expr
 from .._algebra.matrix import dot
 from .._algebra.rational import RationalFunction
 from .._errors import InputError
-from .._prover.formula import NONZERO, POSITIVE, TRUE, ZERO, Formula, both, has_sign
+from .._prover.formula import NONZERO, POSITIVE, TRUE, ZERO, both, has_sign
 from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 from .._prover.signs import Facts
@@ -95,16 +95,13 @@ def _require_real(charted: System, old_rates: list[Expr]) -> None:
     """Cancelling sqrt(x - 1)^2 would bring in states at which the model has no rates. Only the boundary may be new."""
     new = Translator(charted.lets)
 
-    def where_real(rates: Iterable[Expr]) -> Formula:
-        domain = domain_of(map(new.term, rates))
-        return both(*domain.real, *domain.smooth)
-
-    if (before := where_real(old_rates)) == TRUE:
+    before = domain_of(map(new.term, old_rates))
+    if (was_real := both(*before.real, *before.smooth)) == TRUE:
         return
+    after = domain_of(map(new.term, charted.rates.values()))
     inside = (has_sign(state, POSITIVE) for state in charted.states if state not in charted.real)
     allowed = map(new.formula, (*map(charted.sign_condition, charted.parameters), *charted.assumptions))
-    defined = domain_of(map(new.term, old_rates)).defined
-    gained = both(*inside, *allowed, *defined, where_real(charted.rates.values()), ~before)
+    gained = both(*inside, *allowed, *before.defined, *after.real, *after.smooth, ~was_real)
     if not is_impossible(new.kernels.with_facts(gained)):
         raise InputError("a root or a logarithm cancels in the chart. Add an assumption that keeps it real")
 

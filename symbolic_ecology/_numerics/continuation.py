@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
@@ -15,13 +14,12 @@ import numpy as np
 from .._algebra.clock import check_time
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, approximation
-from .._analysis.bifurcations import PointBifurcation
+from .._analysis.bifurcations import TOO_MANY_CRITICAL, PointBifurcation
 from .._analysis.flow import Face, Flow
 from .._analysis.normal_forms import Jet
 from .._errors import UndecidedError
-from .._prover.formula import Formula, both
-from .._prover.points import holds
-from .field import Array, exact_point, wide_function
+from .._prover.formula import both
+from .field import Array, exact_point, holds_at, wide_function
 from .shapes import Branch
 from .symbolic import float_function
 
@@ -88,6 +86,7 @@ class _FaceCurve:
         self.logarithmic = np.array([state in face.present for state in self.moving], dtype=bool)
         self._free = np.array([name not in face.absent for name in self.names])
         self._allowed = flow.region_of([parameter])
+        self._region = both(self._allowed, flow.state_region)
         # A direction that no symmetry of a model shares.
         self._askew = np.sqrt(np.arange(len(self.moving) + 1) + np.pi) / 2
         growth = [flow.rates[s].value / (RationalFunction.variable(s) if s in face.present else 1) for s in self.moving]
@@ -103,8 +102,8 @@ class _FaceCurve:
         values[self._free] = np.append(states, low + place[-1] * (high - low))
         return values
 
-    def point(self, place: Array) -> Point:
-        return exact_point(dict(zip(self.names, map(Fraction, self.values(place).tolist()), strict=True)))
+    def named(self, place: Array) -> dict[str, float]:
+        return dict(zip(self.names, self.values(place).tolist(), strict=True))
 
     def _linearised(self, place: Array, *, precisely: bool = False) -> tuple[Array, Array]:
         size = len(self.moving)
@@ -162,9 +161,6 @@ class _FaceCurve:
             doubt = np.fmin(doubt, np.diag(np.abs(np.linalg.inv(right)) @ errors @ np.abs(right)))
         return _Counts(int((spectrum.real > doubt).sum()), int((np.abs(spectrum.real) <= doubt).sum()))
 
-    def _meets(self, formula: Formula, place: Array) -> bool:
-        return holds(formula, self.flow.kernels.completed(self.point(place), formula.variables))
-
     def is_inside(self, place: Array) -> bool:
         if not (0 < place[-1] < 1 and np.abs(place[:-1][self.logarithmic]).max(initial=0) < _REACH):
             return False
@@ -172,7 +168,7 @@ class _FaceCurve:
         inflow, beside = (self._inflow(self.values(there)) for there in (place, place + _ROUNDING * self._askew))
         if not (np.abs(inflow) <= 10 * np.abs(beside - inflow)).all():
             return False
-        return not self.flow.system.assumptions or self._meets(both(self._allowed, self.flow.state_region), place)
+        return not self.flow.system.assumptions or holds_at(self.flow, self._region, self.named(place))
 
     def follow(self, start: Array, direction: Array) -> list[Array]:
         path, step = [start], _LONGEST_STEP / 8
@@ -201,7 +197,8 @@ class _FaceCurve:
     def _shares(self) -> list[float]:
         """Evenly spread over the values that the parameter may take."""
         fine = (np.arange(25 * _STARTS) + 0.5) / (25 * _STARTS)
-        allowed = [share for share in fine if self._meets(self._allowed, np.append(np.zeros(len(self.moving)), share))]
+        states = np.zeros(len(self.moving))
+        allowed = [share for share in fine if holds_at(self.flow, self._allowed, self.named(np.append(states, share)))]
         return sorted({allowed[len(allowed) * (2 * i + 1) // (2 * _STARTS)] for i in range(_STARTS) if allowed})
 
     def paths(self, forks: Sequence[float]) -> Iterator[list[Array]]:
@@ -302,13 +299,13 @@ class _FaceCurve:
         return np.sort_complex(np.linalg.eigvals(self.jacobian(place)))[::-1]
 
     def bifurcation(self, place: Array, kind: str) -> PointBifurcation:
-        where = self.flow, self.face, self.point(place), self.parameter
+        where = self.flow, self.face, exact_point(self.named(place)), self.parameter
         if kind == "degenerate":
-            return _Unreduced(*where, kind, "more eigenvalues are on the imaginary axis than one zero or one pair")
+            return _Unreduced(*where, kind, TOO_MANY_CRITICAL)
         try:
             found = PointBifurcation(*where, kind)
             if kind == "hopf":
-                moved = self.point(place + _MISPLACEMENT * self._askew)
+                moved = exact_point(self.named(place + _MISPLACEMENT * self._askew))
                 beside = PointBifurcation(self.flow, self.face, moved, self.parameter, kind)
                 here, there = (approximation(point.quantities["l1_times_frequency"]) for point in (found, beside))
                 if abs(here) <= abs(there - here):

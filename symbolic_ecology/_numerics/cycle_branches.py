@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -13,10 +14,9 @@ from .._algebra.reals import approximation
 from .._analysis.bifurcations import PointBifurcation
 from .._analysis.flow import Flow
 from .._errors import InputError
-from .._prover.formula import both
-from .._prover.points import holds
+from .._prover.formula import Formula, both
 from .fates import Course
-from .field import Array, Field, Mask, exact_point
+from .field import Array, Field, Mask, holds_at
 from .integration import quietly
 from .shooting import Lap, bordered, run_lap
 
@@ -99,17 +99,21 @@ class _CycleCurve:
         direction: Array = np.linalg.svd(self.slopes(lap))[2][-1]
         return direction if direction @ before >= 0 else -direction
 
+    @cached_property
+    def _region(self) -> Formula:
+        flow = self.field.flow
+        return both(flow.region_of(flow.system.free_parameters), flow.state_region)
+
     def is_allowed(self, lap: Lap) -> bool:
         """Whether the parameter, and the states where each is least or greatest, have their signs and bounds."""
         flow, places = self.field.flow, lap.places
-        region = both(flow.region_of(flow.system.free_parameters), flow.state_region)
+        setting = dict.fromkeys(flow.system.free_parameters, self.field.setting)
         for index in {*places.argmin(axis=0), *places.argmax(axis=0)}:
             # A state that stays at zero does so only up to rounding.
             is_zero = ~self.field.logarithmic & (np.abs(places[index]) < 1e-8 * self.field.scales(places))
             states = self.field.states(np.where(is_zero, 0, places[index]))
             values = {state: float(value) for state, value in states.items()}
-            point = exact_point(values | dict.fromkeys(flow.system.free_parameters, self.field.setting))
-            if not holds(region, flow.kernels.completed(point, region.variables)):
+            if not holds_at(flow, self._region, values | setting):
                 return False
         return True
 

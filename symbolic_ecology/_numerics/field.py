@@ -23,6 +23,7 @@ from .._analysis.family import Family
 from .._analysis.flow import Flow
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
+from .._prover.formula import Formula
 from .._prover.points import holds
 from .symbolic import float_function, to_sympy
 
@@ -51,6 +52,10 @@ def check_start(system: System, start: Mapping[str, Fraction]) -> None:
 
 def exact_point(values: Mapping[str, Fraction | float]) -> Point:
     return {name: to_fmpq(Fraction(value)) for name, value in values.items()}
+
+
+def holds_at(flow: Flow, formula: Formula, values: Mapping[str, float]) -> bool:
+    return holds(formula, flow.kernels.completed(exact_point(values), formula.variables))
 
 
 def is_defined(flow: Flow, point: Point) -> bool:

@@ -61,3 +61,8 @@ def plain(text: str) -> str:
 def spelled(name: str) -> str:
     """The name with its Greek letters written out."""
     return name if name.isascii() else "".join(GREEK.get(letter, letter) for letter in name)
+
+
+def spelled_name(name: str) -> str:
+    """What a reader of text makes of a name."""
+    return spelled(plain(name)).strip()

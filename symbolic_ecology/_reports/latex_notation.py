@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count, pairwise
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -191,6 +191,12 @@ class Latex(Notation):
         if right[0] in "0123456789." or (after_number and right.startswith(r"\frac")):
             return r" \cdot "
         return r"\," if any(factor.lstrip("{").startswith((r"\mathrm", r"\text")) for factor in (left, right)) else " "
+
+
+def numbered_names(taken: Iterable[str], stem: str = "A") -> Iterator[str]:
+    """A1, A2, ... without those that are taken. A1 and A_1 are typeset alike, so either takes both."""
+    looks = {name.replace("_", "") for name in taken}
+    return (name for index in count(1) if (name := f"{stem}{index}") not in looks)
 
 
 def distinct_names(formulas: Iterable[Expr], chosen: Mapping[str, str]) -> dict[str, str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import count
 from typing import TypeAlias
 
 from .._algebra import expression as tree
@@ -14,6 +13,7 @@ from .._model.system import System
 from .._prover.steps import Step
 from .._study.findings import DIGITS
 from .document import Line, Paragraph, Table, listed, prose
+from .latex_notation import numbered_names
 
 Rows: TypeAlias = list[tuple[str, Line]]
 
@@ -23,9 +23,7 @@ def taken_names(system: System) -> set[str]:
 
 
 def unused_names(system: System, stem: str = "A") -> Iterator[str]:
-    # A1 and A_1 are typeset alike.
-    taken = {name.replace("_", "") for name in taken_names(system)}
-    return (name for index in count(1) if (name := f"{stem}{index}") not in taken)
+    return numbered_names(taken_names(system), stem)
 
 
 def unused_name(system: System, *usual: str) -> str:

@@ -16,7 +16,7 @@ from .._algebra.notation import as_text
 from .._claims.claim import Claim, ClaimFile
 from .._errors import InputError
 from .._model.system import Control, System
-from .._readers.characters import plain, spelled
+from .._readers.characters import spelled_name
 from .._readers.claim_file import FORMAT
 from .._readers.expressions import NAME
 
@@ -25,7 +25,7 @@ def check_spellings(system: System) -> None:
     """A claim file spells out Greek letters and raised or lowered digits, which must not make another model of it."""
     seen: dict[str, str] = {}
     for name in (*system.states, *system.parameters, *system.lets):
-        read = spelled(plain(name)).strip()
+        read = spelled_name(name)
         if not re.fullmatch(NAME, read):
             raise InputError(f"a claim file would read the name {name} as {read}. Rename it")
         if seen.setdefault(read, name) != name:

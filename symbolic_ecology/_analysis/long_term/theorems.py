@@ -335,7 +335,7 @@ class Theorems:
     def readings(self, word: str, *, truth: bool) -> list[Theorems]:
         """Those whose methods may speak for or against the word."""
         any_sign = (word, truth) in _OF_ANY_SIGN and self.in_orthant is not self
-        return [self.in_orthant, *[self] * any_sign]
+        return [self.in_orthant, self] if any_sign else [self.in_orthant]
 
     def _arguments(
         self, word: str, point: Mapping[str, RationalFunction], *, truth: bool, thorough: bool
