@@ -10,8 +10,8 @@ from time import process_time
 
 import tomlkit
 
-from symbolic_ecology._claims.running import plain_scope
-from symbolic_ecology._readers.claim_file import read_claim_file
+from symbolic_ecology._formats.claim_file.reader import read_claim_file
+from symbolic_ecology._jobs.running import plain_scope
 
 from .measuring import product, warm
 from .models import PAPERS, competitors, food_chain, random_competitors

@@ -8,9 +8,9 @@ from time import process_time
 import sympy as sp
 
 import symbolic_ecology as se
-from symbolic_ecology._claims.claim import Claim
-from symbolic_ecology._claims.verdicts import judge
-from symbolic_ecology._readers.expressions import parse
+from symbolic_ecology._language.claim import Claim
+from symbolic_ecology._language.expressions import parse
+from symbolic_ecology._verify.verdicts import judge
 
 from .measuring import ratio, warm
 from .models import food_chain

@@ -14,11 +14,11 @@ import z3
 
 from symbolic_ecology._certificates.calculus import NotExpressibleError
 from symbolic_ecology._certificates.problems import problem
-from symbolic_ecology._claims.claim import Claim, ClaimFile
-from symbolic_ecology._claims.workers import Task, run_tasks
+from symbolic_ecology._formats.claim_file.reader import read_claim_file
+from symbolic_ecology._formats.claim_file.writer import claim_file_text
+from symbolic_ecology._language.claim import Claim, ClaimFile
 from symbolic_ecology._model.system import System
-from symbolic_ecology._readers.claim_file import read_claim_file
-from symbolic_ecology._reports.toml import claim_file_text
+from symbolic_ecology._processes.workers import Task, run_tasks
 
 from . import sympy_formula
 from .measuring import Cost, product, ratio

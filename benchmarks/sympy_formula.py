@@ -14,7 +14,7 @@ from symbolic_ecology._algebra.expression import Expr
 from symbolic_ecology._certificates import smtlib
 from symbolic_ecology._certificates.denominators import Quotient, Quotients
 from symbolic_ecology._certificates.problems import problem
-from symbolic_ecology._claims.claim import Claim
+from symbolic_ecology._language.claim import Claim
 from symbolic_ecology._model.system import System
 
 

@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from symbolic_ecology._algebra.expression import Expr
-from symbolic_ecology._claims.claim import VERDICTS, Claim, ClaimFile
-from symbolic_ecology._readers.claim_file import read_claim_file
+from symbolic_ecology._formats.claim_file.reader import read_claim_file
+from symbolic_ecology._language.claim import VERDICTS, Claim, ClaimFile
 from symbolic_ecology._reports.analysis import model_blocks
-from symbolic_ecology._reports.document import Block, Document, Line, Marked, Paragraph, Section, Table
-from symbolic_ecology._reports.markdown_writer import Markdown
 from symbolic_ecology._reports.review import statement_rows
 from symbolic_ecology._reports.rows import abbreviations_in, labelled
+from symbolic_ecology._typesetting.document import Block, Document, Line, Marked, Paragraph, Section, Table
+from symbolic_ecology._typesetting.markdown_writer import Markdown
 
 FOLDER = Path(__file__).parents[1] / "derivations"
 # For each paper, its citation and the ids of the refuted claims that bear on its conclusions.

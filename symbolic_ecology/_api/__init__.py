@@ -5,11 +5,11 @@ from .diagrams import BifurcationMap, Diagram
 from .display import abbreviate, latex
 from .equilibrium import Equilibrium
 from .harvesting import Harvesting
-from .long_term import LyapunovTest, Theorem
 from .model import Model, load
 from .orbits import Basins, Orbit
 from .proof import Proof
 from .results import Report, Verdict
+from .theorems import LyapunovTest, Theorem
 from .words import approx, word
 
 __all__ = [

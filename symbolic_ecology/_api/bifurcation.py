@@ -8,11 +8,11 @@ import sympy as sp
 
 from .._algebra import expression as tree
 from .._algebra import reals
-from .._analysis import bifurcations
-from .._analysis.bifurcations import GeneralBifurcation, PointBifurcation
+from .._analysis.bifurcation import local as bifurcations
+from .._analysis.bifurcation.local import GeneralBifurcation, PointBifurcation
 from .._errors import InputError, UndecidedError
-from .._prover.formula import NEGATIVE
-from .._reports.latex_notation import latex_text
+from .._proofs.formula import NEGATIVE
+from .._typesetting.latex_notation import latex_text
 from .conversion import Symbols
 from .display import latex, latex_table
 

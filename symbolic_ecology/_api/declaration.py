@@ -15,12 +15,12 @@ from sympy.core.function import AppliedUndef
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
-from .._claims.checking import Checker, check_plain
 from .._errors import InputError, suggestion
+from .._formats.statements import Statement, derivative_in
+from .._language.characters import plain
+from .._language.checking import Checker, check_plain
+from .._language.products import possible_products
 from .._model.system import Control, System
-from .._readers.characters import plain
-from .._readers.products import possible_products
-from .._readers.statements import Statement, derivative_in
 from .conversion import Symbols, exact_number
 
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from .._algebra import expression as tree
 from .._algebra.rational import to_fmpq
-from .._analysis.bifurcations import PointBifurcation
+from .._analysis.bifurcation.local import PointBifurcation
+from .._analysis.bifurcation.parameter_plane import ParameterPlane
 from .._analysis.flow import Flow
-from .._analysis.parameter_plane import ParameterPlane
 from .._errors import InputError
 from .._reports.bifurcations import diagram_section, map_section
-from .._reports.terminal import plain_text
 from .._study.findings import DiagramFindings, MapFindings, PointFindings
+from .._typesetting.terminal import plain_text
 from .bifurcation import Bifurcation
 from .conversion import Symbols, exact_number
 from .display import preformatted
@@ -109,8 +109,8 @@ class Diagram:
 
     def plot(self, state: Any = None, ax: Axes | None = None, cycles: bool | Mapping[Any, Any] = False) -> Axes:
         """One state, by default the first, against the parameter. `cycles` is True, or a start, to add their ranges."""
-        from .._reports.figures import draw_diagram
-        from .._reports.figures.orbits import draw_cycles
+        from .._figures.bifurcations import draw_diagram
+        from .._figures.orbits import draw_cycles
 
         name = self._states[0] if state is None else self._symbols.name_of(state)
         if name not in self._states:
@@ -172,7 +172,7 @@ class BifurcationMap:
         return label
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        from .._reports.figures import draw_map
+        from .._figures.bifurcations import draw_map
 
         return draw_map(self._found, ax)
 

@@ -11,17 +11,17 @@ import sympy as sp
 
 from .._algebra.expression import Expr
 from .._algebra.reals import decimal_text
-from .._analysis.bifurcations import bifurcations_of, taylor_coefficients
-from .._analysis.family import Family
-from .._analysis.spectrum import generic_routh_hurwitz
-from .._analysis.stability import Linearisation
-from .._analysis.thresholds import threshold_at
-from .._claims.checking import Checker
-from .._claims.scope import Scope
+from .._analysis.bifurcation.local import bifurcations_of, taylor_coefficients
+from .._analysis.equilibria.family import Family
+from .._analysis.equilibria.thresholds import threshold_at
+from .._analysis.stability.criteria import generic_routh_hurwitz
+from .._analysis.stability.linearisation import Linearisation
 from .._errors import InputError, UndecidedError
-from .._prover.formula import Formula, both, conjunction
+from .._language.checking import Checker
+from .._proofs.formula import Formula, both, conjunction
 from .._prover.search import is_impossible
-from .._reports.latex_notation import latex_text
+from .._typesetting.latex_notation import latex_text
+from .._verify.scope import Scope
 from .bifurcation import Bifurcation
 from .conversion import Symbols
 from .display import latex, latex_table

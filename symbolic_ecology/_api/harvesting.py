@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import sympy as sp
 
 from .._algebra.exact_text import exact_tree
 from .._algebra.expression import Expr
 from .._algebra.reals import Real, decimal_text
-from .._analysis.pontryagin import costate_name
-from .._claims.running import plain_scope
+from .._analysis.control.pontryagin import costate_name
 from .._errors import InputError
+from .._jobs.running import plain_scope
 from .._model.system import System
 from .._study.findings import PeakFindings, SteadyFindings
 from .._study.harvest import HarvestStudy
@@ -24,7 +24,8 @@ from .display import latex, latex_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .model import Model
+# `Model`, which imports this module.
+_Model = TypeVar("_Model")
 
 
 @dataclass(frozen=True)
@@ -100,13 +101,13 @@ class SteadyPolicy:
         return f"<SteadyPolicy {status}: {', '.join(f'{key} = {value}' for key, value in self.evalf(7).items())}>"
 
 
-class Harvesting:
+class Harvesting(Generic[_Model]):
     """A model's control problem: maximise the integral of exp(-discount*t)*profit. Get it from `Model.harvesting`.
 
     The costate of x is `word("costate", x)`, as in claims. Controls are free here, whatever values they were given.
     """
 
-    def __init__(self, system: System, symbols: Symbols, model_of: Callable[[System, Symbols], Model]) -> None:
+    def __init__(self, system: System, symbols: Symbols, model_of: Callable[[System, Symbols], _Model]) -> None:
         self._study, self._symbols, self._model_of = HarvestStudy(system, plain_scope), symbols, model_of
         self._system = system
 
@@ -215,7 +216,7 @@ class Harvesting:
             for candidate in study.policies.candidates()
         )
 
-    def canonical_model(self) -> Model:
+    def canonical_model(self) -> _Model:
         """The states and their costates, called lambda_x and so on, as one model.
 
         A control in which its first-order condition is linear is replaced. Any other stays a parameter.

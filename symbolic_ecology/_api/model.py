@@ -17,26 +17,26 @@ import sympy as sp
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
-from .._analysis.conservation import conserved_quantities
-from .._analysis.equilibria import equilibria, singular_sets
-from .._analysis.thresholds import solve_for
-from .._claims.checking import Checker, check_claim_part, differentiated
-from .._claims.claim import Claim, ClaimFile
-from .._claims.executors import Processes
-from .._claims.grids import sweep
-from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
-from .._claims.running import survey_within, verify_files
-from .._claims.scope import Scope
-from .._claims.words import WORDS
+from .._analysis.charts import change_variables
+from .._analysis.equilibria.conservation import conserved_quantities
+from .._analysis.equilibria.finding import equilibria, singular_sets
+from .._analysis.equilibria.thresholds import solve_for
 from .._errors import InputError, suggestion
-from .._model.charts import change_variables
+from .._formats.claim_file.reader import read_claim_file
+from .._jobs.grids import sweep
+from .._jobs.running import survey_within, verify_files
+from .._language.checking import Checker, check_claim_part, differentiated
+from .._language.claim import Claim, ClaimFile
 from .._model.system import System
 from .._numerics.functions import NumericFunction
-from .._prover.formula import both
+from .._processes.executors import Processes
+from .._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
+from .._proofs.formula import both
 from .._prover.search import is_impossible
-from .._readers.claim_file import read_claim_file
-from .._study.long_term import long_term
+from .._study.global_theorems import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
+from .._verify.scope import Scope
+from .._verify.words import WORDS
 from .comparisons import with_numbers
 from .conversion import Symbols, exact_number
 from .declaration import declare, read_chart, read_values, reading, with_assumptions, with_control
@@ -45,10 +45,10 @@ from .display import latex, latex_table
 from .equilibrium import Equilibrium, known_formula
 from .harvesting import Harvesting
 from .lambdifying import numeric_function
-from .long_term import LyapunovTest, Theorem
 from .orbits import Basins, Orbit, read_start
 from .results import Report, Verdict
 from .selections import Selections
+from .theorems import LyapunovTest, Theorem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -219,7 +219,7 @@ class Model:
         problem = {"controls": controls, "profit": profit, "discount": discount, "bounds": bounds, "rents": rents}
         return self._with(with_control(self._system, symbols, problem), symbols)
 
-    def harvesting(self) -> Harvesting:
+    def harvesting(self) -> Harvesting[Model]:
         """Bionomic equilibria, sustainable yields and Pontryagin's principle, for the model's control problem."""
         return Harvesting(
             self._system, self._symbols, lambda system, symbols: self._with(system, symbols, claims=False)

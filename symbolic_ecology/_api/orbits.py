@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis.bifurcations import PointBifurcation
+from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.flow import Flow
-from .._claims.executors import Processes
-from .._claims.grids import check_grid, endings_from
-from .._claims.running import plain_scope
 from .._errors import InputError, suggestion
+from .._jobs.grids import check_grid, endings_from
+from .._jobs.running import plain_scope
 from .._numerics.cycle_branches import CyclePath, from_hopf_points, from_start
 from .._numerics.endings import Ending, labelled
 from .._numerics.field import check_start
 from .._numerics.simulation import course_from, simulate
+from .._processes.executors import Processes
 from .._study.varying import Varied
 from .conversion import Symbols, exact_number
 from .declaration import reading
@@ -116,7 +116,7 @@ class Orbit:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Each state against time."""
-        from .._reports.figures.orbits import draw_series
+        from .._figures.orbits import draw_series
 
         return draw_series(self._times, self._states, ax)
 
@@ -163,7 +163,7 @@ class Basins:
         return tuple(_fate(found, self._symbols) for found in self._fates)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        from .._reports.figures.orbits import draw_basins
+        from .._figures.orbits import draw_basins
 
         return draw_basins(self._grid, self._labels, self._fates, ax)
 

@@ -9,15 +9,15 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from .._algebra.rational import to_fraction
-from .._analysis.bionomics import Fishery
+from .._analysis.control.bionomics import Fishery
 from .._analysis.flow import Flow
-from .._claims.running import plain_scope
 from .._errors import InputError
+from .._figures.portraits import draw_portrait
+from .._figures.yields import draw_yields
+from .._jobs.running import plain_scope
 from .._model.system import System
 from .._numerics.portrait import portrait
 from .._numerics.yields import yield_curves
-from .._reports.figures.portraits import draw_portrait
-from .._reports.figures.yields import draw_yields
 from .._study.varying import Varied, freed, study_diagram
 from .conversion import Symbols, exact_number
 from .declaration import reading

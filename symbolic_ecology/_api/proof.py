@@ -10,13 +10,13 @@ from .._algebra import expression as tree
 from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
-from .._claims.checking import check_claim_part
-from .._claims.claim import Claim
-from .._claims.limits import CLAIM_SECONDS
-from .._claims.question import Question
 from .._errors import InputError, UndecidedError, suggestion
-from .._prover.formula import both, conjunction
+from .._language.checking import check_claim_part
+from .._language.claim import Claim
+from .._processes.limits import CLAIM_SECONDS
+from .._proofs.formula import both, conjunction
 from .._prover.search import is_impossible
+from .._verify.question import Question
 from .declaration import reading
 from .display import preformatted
 from .results import Verdict

@@ -12,18 +12,19 @@ from typing import Any
 import sympy as sp
 
 from .._algebra.notation import as_text
-from .._claims.claim import ClaimFile, Outcome
+from .._certificates.outcome import Outcome
 from .._errors import InputError, suggestion
+from .._language.claim import ClaimFile
 from .._model.system import System
 from .._reports.analysis import analysis_document
-from .._reports.document import Document, Entries
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output, document_of, latex_fault
-from .._reports.html_writer import html_fragment
-from .._reports.markdown_writer import markdown_document
 from .._reports.review import claim_entry
-from .._reports.terminal import plain_text
 from .._reports.verification import Verified, outcome_entry, verification_document
 from .._study.findings import Survey
+from .._typesetting.document import Document, Entries
+from .._typesetting.html_writer import html_fragment
+from .._typesetting.markdown_writer import markdown_document
+from .._typesetting.terminal import plain_text
 from .conversion import Symbols
 
 

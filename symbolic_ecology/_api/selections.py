@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._algebra.expression import Expr
-from .._model.charts import change_variables
+from .._analysis.charts import change_variables
 from .._model.system import System
 from .conversion import Symbols
 from .equilibrium import Equilibrium

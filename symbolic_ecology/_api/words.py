@@ -10,9 +10,9 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanFunction
 
 from .._algebra.expression import printed_interval
-from .._claims.vocabulary import SIGNATURES
 from .._errors import InputError, suggestion
-from .._readers.expressions import parse
+from .._language.expressions import parse
+from .._language.vocabulary import SIGNATURES
 
 
 class TruthWord(BooleanFunction):  # type: ignore[misc]

@@ -1,1 +1,1 @@
-"""Verdicts in a form that other programs can check."""
+"""A verdict with its evidence, in forms that a checker or another program can test."""

@@ -7,11 +7,12 @@ from fractions import Fraction
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
-from .._analysis.pontryagin import costate_name
-from .._claims.claim import Claim, Outcome, Value
-from .._model.charts import change_variables
+from .._analysis.charts import change_variables
+from .._analysis.control.pontryagin import costate_name
+from .._language.claim import Claim
 from .._model.system import System
 from .definitions import Definitions
+from .outcome import Outcome, Value
 from .smtlib import Script, numeral, symbol
 
 ANSWERS = {

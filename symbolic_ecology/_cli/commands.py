@@ -10,17 +10,17 @@ import click
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from .._claims.claim import ClaimFile
-from .._claims.executors import Processes, dask_executor
-from .._claims.running import VerificationInterrupted, survey_within, verify_files
 from .._errors import InputError
+from .._jobs.running import VerificationInterrupted, survey_within, verify_files
+from .._language.claim import ClaimFile
 from .._model.system import System
+from .._processes.executors import Processes, dask_executor
 from .._reports.analysis import analysis_document
 from .._reports.certificates import make_folder, write_certificates
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output
-from .._reports.terminal import show
 from .._reports.verification import verification_document
 from .._study.varying import Varied
+from .._typesetting.terminal import show
 
 
 def _progress() -> Progress:

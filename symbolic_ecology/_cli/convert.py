@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from .._errors import InputError
-from .._reports.files import check_output, write_whole
+from .._formats.output_file import check_output, write_whole
 from .options import show_note, system_option
 
 
@@ -26,22 +26,22 @@ def convert(file: Path, number: int | None, values_name: str | None, output: Pat
 
     FILE is a claim file, typed equations, LaTeX, an XPPAUT .ode file or SBML.
     """
-    from .._readers.claim_file import read_claim_file
+    from .._formats.claim_file.reader import read_claim_file
 
     read = read_claim_file(file, system=number, note=show_note)
     if output:
         check_output(output, [".toml", ".ode", ".xml", ".sbml"], read.sources)
     suffix = output.suffix.lower() if output else ".toml"
     if suffix == ".toml":
-        from .._reports.toml import claim_file_text
+        from .._formats.claim_file.writer import claim_file_text
 
         if values_name is not None:
             raise InputError("--values is for .ode and SBML. A claim file keeps every set of values")
         text = claim_file_text(read)
     else:
-        from .._reports.runnable import runnable
-        from .._reports.sbml import sbml_text
-        from .._reports.xpp import ode_text
+        from .._formats.runnable import runnable
+        from .._formats.sbml.writer import sbml_text
+        from .._formats.xpp.writer import ode_text
 
         text = (ode_text if suffix == ".ode" else sbml_text)(runnable(read.system, values_name), show_note)
         if read.claims or read.system.assumptions or read.system.control:
@@ -49,9 +49,9 @@ def convert(file: Path, number: int | None, values_name: str | None, output: Pat
     if output is None:
         click.echo(text, nl=False)
         return
-    from .._reports.document import Paragraph
     from .._reports.rows import equalities, rate_equations
-    from .._reports.terminal import plain_text
+    from .._typesetting.document import Paragraph
+    from .._typesetting.terminal import plain_text
 
     write_whole(output, text)
     click.echo(

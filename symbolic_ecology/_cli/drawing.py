@@ -12,12 +12,12 @@ from matplotlib.axes import Axes
 
 from .._api.conversion import Symbols
 from .._api.model import Model
-from .._claims.claim import ClaimFile
-from .._claims.executors import dask_executor
 from .._errors import InputError, UndecidedError
+from .._figures.saving import figure_bytes
+from .._formats.output_file import write_whole
+from .._language.claim import ClaimFile
 from .._model.system import System
-from .._reports.figures.saving import figure_bytes
-from .._reports.files import write_whole
+from .._processes.executors import dask_executor
 from .._study.varying import Varied
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from .._claims.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .._errors import InputError, suggestion
-from .._reports.files import check_output, write_whole
+from .._formats.output_file import check_output, write_whole
+from .._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .convert import convert
 from .options import (
     FILE,
@@ -93,7 +93,7 @@ def analyze(
     fragment: bool,
 ) -> None:
     """Derive the equilibria of the model in FILE, and their stability."""
-    from .._readers.claim_file import read_claim_file
+    from .._formats.claim_file.reader import read_claim_file
 
     read = read_claim_file(file, system=number, note=show_note)
     system = with_values(read.system, file, values_name, settings)
@@ -137,7 +137,7 @@ def verify(
     """
     from dataclasses import replace
 
-    from .._readers.claim_file import read_claim_file
+    from .._formats.claim_file.reader import read_claim_file
 
     read = [read_claim_file(file, system=number, note=show_note) for file in files]
     known = {claim.id for file in read for claim in file.claims}

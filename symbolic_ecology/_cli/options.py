@@ -48,7 +48,7 @@ def with_values(system: System, file: Path, values_name: str | None, settings: S
 
 
 def read_system(file: Path, number: int | None, values_name: str | None, settings: Sequence[str]) -> System:
-    from .._readers.claim_file import read_claim_file
+    from .._formats.claim_file.reader import read_claim_file
 
     return with_values(read_claim_file(file, system=number, note=show_note).system, file, values_name, settings)
 
@@ -61,13 +61,13 @@ def read_start(system: System, text: str) -> dict[str, Fraction]:
 
 def _name(text: str) -> str:
     """As the readers spell it, so that a name may be typed as it stands in the file."""
-    from .._readers.characters import spelled_name
+    from .._language.characters import spelled_name
 
     return spelled_name(text)
 
 
 def read_ranges(text: str, option: str = "--vary") -> dict[str, tuple[Fraction, Fraction] | None]:
-    from .._readers.expressions import read_number
+    from .._language.expressions import read_number
 
     found: dict[str, tuple[Fraction, Fraction] | None] = {}
     for part in text.split(",") if text else ():
@@ -83,7 +83,7 @@ def read_ranges(text: str, option: str = "--vary") -> dict[str, tuple[Fraction, 
 
 
 def read_settings(settings: Sequence[str], option: str = "--set") -> dict[str, Fraction]:
-    from .._readers.expressions import read_number
+    from .._language.expressions import read_number
 
     found = {}
     for setting in settings:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import click
 
-from .._claims.limits import CLAIM_SECONDS
 from .._errors import InputError
-from .._reports.files import check_output, write_whole
+from .._formats.output_file import check_output, write_whole
+from .._processes.limits import CLAIM_SECONDS
 from .options import (
     FILE,
     jobs_option,
@@ -63,7 +63,7 @@ def simulate(
     output: Path | None,
 ) -> None:
     """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
-    from .._readers.expressions import read_number
+    from .._language.expressions import read_number
 
     system = read_system(file, number, values_name, settings)
     first = read_start(system, start)
@@ -73,7 +73,7 @@ def simulate(
         end = None if until is None else read_number(until)
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
-    from .._claims.running import plain_scope
+    from .._jobs.running import plain_scope
     from .._numerics import simulation
 
     times, states, fate = simulation.simulate(plain_scope(system), first, end)
@@ -116,8 +116,8 @@ def sweep(
     first, varied = read_start(system, start), read_ranges(vary)
     if output:
         check_output(output, [".csv"], [file])
-    from .._claims import grids
-    from .._claims.executors import Processes, dask_executor
+    from .._jobs import grids
+    from .._processes.executors import Processes, dask_executor
     from .commands import progress_bar
 
     with dask_executor(scheduler) as executor, progress_bar("Sweeping", points ** len(varied)) as advance:

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from .._errors import InputError
-from .._reports.files import check_output
+from .._formats.output_file import check_output
 from .options import (
     FILE,
     jobs_option,

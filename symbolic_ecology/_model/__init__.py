@@ -1,1 +1,1 @@
-"""States, rates, assumptions, charts and control problems: what a model is, before any analysis."""
+"""A model as plain data: states, rates, assumptions, charts and a control problem."""

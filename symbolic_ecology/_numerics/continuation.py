@@ -14,11 +14,12 @@ import numpy as np
 from .._algebra.clock import check_time
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, approximation
-from .._analysis.bifurcations import TOO_MANY_CRITICAL, PointBifurcation
-from .._analysis.flow import Face, Flow
-from .._analysis.normal_forms import Jet
+from .._analysis.bifurcation.local import TOO_MANY_CRITICAL, PointBifurcation
+from .._analysis.flow import Flow
+from .._definitions.field import Face
+from .._definitions.normal_forms import Jet
 from .._errors import UndecidedError
-from .._prover.formula import both
+from .._proofs.formula import both
 from .field import Array, exact_point, holds_at, wide_function
 from .shapes import Branch
 from .symbolic import float_function

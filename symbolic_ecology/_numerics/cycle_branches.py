@@ -11,10 +11,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._algebra.reals import approximation
-from .._analysis.bifurcations import PointBifurcation
+from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.flow import Flow
 from .._errors import InputError
-from .._prover.formula import Formula, both
+from .._proofs.formula import Formula, both
 from .fates import Course
 from .field import Array, Field, Mask, holds_at
 from .integration import quietly

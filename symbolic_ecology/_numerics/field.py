@@ -18,12 +18,12 @@ from .._algebra.clock import time_limit
 from .._algebra.expression import Expr
 from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point
-from .._analysis.equilibria import equilibria
-from .._analysis.family import Family
+from .._analysis.equilibria.family import Family
+from .._analysis.equilibria.finding import equilibria
 from .._analysis.flow import Flow
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
-from .._prover.formula import Formula
+from .._proofs.formula import Formula
 from .._prover.points import holds
 from .symbolic import float_function, to_sympy
 

@@ -13,10 +13,10 @@ from scipy.optimize import root
 
 from .._algebra.clock import time_limit
 from .._algebra.reals import approximation
-from .._analysis.equilibria import equilibria
-from .._analysis.family import Family
+from .._analysis.equilibria.family import Family
+from .._analysis.equilibria.finding import equilibria
 from .._analysis.flow import Flow
-from .._analysis.stability import Linearisation
+from .._analysis.stability.linearisation import Linearisation
 from .._errors import UndecidedError
 from .fates import start_fault
 from .field import Array, Field

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
 from .._algebra.reals import approximation, sign
-from .._analysis.family import Family
+from .._analysis.equilibria.family import Family
 from .field import Array, Field, Mask
 
 # How far, in its logarithm, a state must have fallen before it may count as dying out.

@@ -18,9 +18,9 @@ from .._algebra.polynomial import Polynomial
 from .._algebra.rational import solve_linear, to_fmpq
 from .._algebra.reals import Real, approximation
 from .._algebra.shaping import by_powers, short_form
-from .._analysis.diagram import Diagram, Sheet
-from .._analysis.parameter_plane import Label, ParameterPlane, Strip
-from .._prover.formula import polynomials
+from .._analysis.bifurcation.diagram import Diagram, Sheet
+from .._analysis.bifurcation.parameter_plane import Label, ParameterPlane, Strip
+from .._proofs.formula import polynomials
 from .._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
 from .shapes import Branch, Curve, Path, Region
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._analysis.bionomics import Fishery
+from .._analysis.control.bionomics import Fishery
 from .field import Array
 from .shapes import Branch
 from .symbolic import float_function

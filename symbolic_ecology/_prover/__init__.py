@@ -1,1 +1,1 @@
-"""Decides formulas over the reals, and shortens conditions. The only layer that knows z3."""
+"""Search: finds a proof or a witness, and shortens a condition. The only package that knows z3."""

@@ -16,8 +16,9 @@ from .._algebra.intervals import Interval, OutsideDomainError
 from .._algebra.polynomial import product
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, horner
+from .._definitions.kernels import Kernels
 from .._errors import UndecidedError
-from .formula import (
+from .._proofs.formula import (
     FALSE,
     NEGATIVE,
     POSITIVE,
@@ -34,7 +35,6 @@ from .formula import (
     leaves,
     mask,
 )
-from .kernels import Kernels
 from .points import holds
 from .search import is_impossible
 

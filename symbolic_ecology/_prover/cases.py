@@ -13,10 +13,9 @@ from flint import fmpq
 from .._algebra.clock import check_time, time_left
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, Real
+from .._definitions.kernels import Functions
 from .._errors import UndecidedError
-from .combination import find_combination
-from .counting import eliminate
-from .formula import (
+from .._proofs.formula import (
     ANY,
     FALSE,
     NEGATIVE,
@@ -38,12 +37,14 @@ from .formula import (
     rename,
     substitute,
 )
+from .._proofs.signs import Facts, simplify_fully
+from .combination import find_combination
+from .counting import eliminate
 from .points import back_substitute, holds, isolated_solutions, solutions_on_line
 from .positivity import Absorption, SignSearch
 from .proof import Proof
-from .sampling import SMALL, Functions, Sampler
+from .sampling import SMALL, Sampler
 from .scaling import redundant_scales
-from .signs import Facts, simplify_fully
 from .smt import ask_z3
 from .triangular import best_pivot
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from .._algebra.polynomial import Polynomial, product
-from .formula import NONZERO, POSITIVE, ZERO, Atom, Formula, clauses
-from .signs import Facts
+from .._proofs.formula import NONZERO, POSITIVE, ZERO, Atom, Formula, clauses
+from .._proofs.signs import Facts
 from .smt import nonnegative_solution
 
 _LONGEST_TARGET = 1500

@@ -10,7 +10,7 @@ from itertools import pairwise, zip_longest
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, solve_linear
 from .._errors import UndecidedError
-from .formula import (
+from .._proofs.formula import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -37,9 +37,9 @@ from .formula import (
     rename,
     sign_of,
 )
+from .._proofs.signs import Facts, simplify_fully
 from .line import intervals, membership, projection
 from .points import NotIsolatedError, isolated_solutions, line_cells, solutions_on_line
-from .signs import Facts, simplify_fully
 from .triangular import Branch, branches
 
 _STRICT = (NEGATIVE, POSITIVE)

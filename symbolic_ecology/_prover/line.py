@@ -9,7 +9,7 @@ from itertools import combinations, groupby
 from .._algebra.algebraic import Algebraic, Exact
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import sign, value_at
-from .formula import NEGATIVE, POSITIVE, TRUE, ZERO, Formula, both, disjunction, either, has_sign, mask
+from .._proofs.formula import NEGATIVE, POSITIVE, TRUE, ZERO, Formula, both, disjunction, either, has_sign, mask
 from .points import isolation, line_cells
 
 

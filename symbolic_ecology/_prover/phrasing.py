@@ -9,8 +9,8 @@ from .._algebra.expression import Expr
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
 from .._algebra.shaping import short_form, sides
-from .formula import NONZERO, RELATIONS, ZERO, And, Atom, Exists, Formula, mirror
-from .signs import Facts
+from .._proofs.formula import NONZERO, RELATIONS, ZERO, And, Atom, Exists, Formula, mirror
+from .._proofs.signs import Facts
 
 
 def phrase_function(function: RationalFunction | Polynomial, facts: Facts) -> Expr:

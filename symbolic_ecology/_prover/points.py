@@ -15,7 +15,7 @@ from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, Real, exact, sign, sign_at, simplest_between, value_at
 from .._errors import UndecidedError
-from .formula import (
+from .._proofs.formula import (
     NEGATIVE,
     POSITIVE,
     ZERO,
@@ -34,7 +34,7 @@ from .formula import (
     polynomials,
     substitute,
 )
-from .signs import Facts
+from .._proofs.signs import Facts
 from .triangular import Branch, branches
 
 # Decides a quantified formula whose free variables all have values.

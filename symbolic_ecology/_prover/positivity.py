@@ -14,7 +14,7 @@ from itertools import combinations, count
 from .._algebra.lazy import lazy
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, quotient
-from .formula import (
+from .._proofs.formula import (
     FALSE,
     NEGATIVE,
     NONNEGATIVE,
@@ -30,7 +30,7 @@ from .formula import (
     has_sign,
     substitute,
 )
-from .signs import Facts, simplify
+from .._proofs.signs import Facts, simplify
 
 _SIZE_LIMIT = 30_000
 _GROUPING_LIMIT = 600

@@ -7,12 +7,12 @@ from functools import partial
 from typing import TypeAlias
 
 from .._algebra.rational import RationalFunction
+from .._proofs.formula import FALSE, NONNEGATIVE, TRUE, Exists, Formula, clauses, equations, substitute
+from .._proofs.signs import Facts
 from .combination import Combination
 from .counting import eliminate
-from .formula import FALSE, NONNEGATIVE, TRUE, Exists, Formula, clauses, equations, substitute
 from .positivity import Absorption, Refutation
 from .quoting import Briefly, InFull
-from .signs import Facts
 from .steps import Step
 
 _METHODS = (

@@ -10,10 +10,10 @@ from .._algebra.notation import as_text
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 from .._algebra.shaping import expanded, short_form
+from .._proofs.formula import FALSE, RELATIONS, TRUE, Atom, Formula, clauses
+from .._proofs.signs import Facts, conflict, simplify
 from .combination import Combination
-from .formula import FALSE, RELATIONS, TRUE, Atom, Formula, clauses
 from .phrasing import phrase
-from .signs import Facts, conflict, simplify
 
 # The longest polynomial that a step writes out.
 _SHOWN_TERMS = 24

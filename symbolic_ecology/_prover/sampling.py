@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from math import prod
 from random import Random
 
 from flint import fmpq
 
-from .._algebra.reals import Point, Real
+from .._algebra.reals import Point
+from .._definitions.kernels import Functions
 from .._errors import UndecidedError
-from .formula import (
+from .._proofs.formula import (
     ANY,
     NEGATIVE,
     POSITIVE,
@@ -25,25 +25,12 @@ from .formula import (
     is_quantified,
     polynomials,
 )
+from .._proofs.signs import Facts
 from .points import holds, isolated_solutions, line_cells
-from .signs import Facts
 
 SMALL = [fmpq(text) for text in "1 2 1/2 3 4 1/3 1/4 5 3/2 2/3 3/4 6 8 10 1/5 1/10 9/10 20 100 1/100".split()]
 # A sample is not worth solving a system that may have more solutions than this.
 _MOST_SOLUTIONS = 150
-
-
-@dataclass(frozen=True)
-class Functions:
-    """The variables that stand for exp, log and the like, which are computed and never chosen."""
-
-    values: Mapping[str, Callable[[Point], Real]] = field(default_factory=dict)
-    arguments: frozenset[str] = frozenset()
-
-    def complete(self, point: Point) -> Point:
-        for name, function in self.values.items():
-            point[name] = function(point)
-        return point
 
 
 class Sampler:

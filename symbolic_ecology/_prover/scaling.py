@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from flint import fmpq, fmpz_mat
 
-from .formula import POSITIVE, Formula, all_variables, polynomials
-from .signs import Facts
+from .._proofs.formula import POSITIVE, Formula, all_variables, polynomials
+from .._proofs.signs import Facts
 
 
 def redundant_scales(formula: Formula) -> dict[str, fmpq]:

@@ -12,17 +12,11 @@ from flint import fmpq
 from .._algebra.clock import OutOfTimeError, check_time
 from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real, approximation
+from .._definitions.kernels import Functions
+from .._proofs.formula import POSITIVE, Formula, assign, both, has_sign
 from .cases import Case, Request
-from .formula import (
-    POSITIVE,
-    Formula,
-    assign,
-    both,
-    has_sign,
-)
 from .points import pinned
 from .proof import Proof
-from .sampling import Functions
 
 
 @dataclass

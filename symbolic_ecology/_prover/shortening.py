@@ -10,7 +10,7 @@ from typing import TypeAlias
 from .._algebra.clock import OutOfTimeError, time_left, time_limit
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import Point, sign_at
-from .formula import (
+from .._proofs.formula import (
     ANY,
     FALSE,
     NEGATIVE,
@@ -33,9 +33,9 @@ from .formula import (
     mask,
     polynomials,
 )
+from .._proofs.signs import Facts, simplify_fully
 from .points import holds
 from .search import decide, is_impossible, some_solutions
-from .signs import Facts, simplify_fully
 
 # The possible signs of each polynomial: one sign each for a sample, and sets of them for a cube.
 Row: TypeAlias = tuple[int, ...]

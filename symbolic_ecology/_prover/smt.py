@@ -12,7 +12,7 @@ from flint import fmpq
 from .._algebra.algebraic import Exact, real_roots
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import Point
-from .formula import RELATIONS, And, Atom, Exists, Formula, all_variables, is_quantified
+from .._proofs.formula import RELATIONS, And, Atom, Exists, Formula, all_variables, is_quantified
 
 _TERM_LIMIT = 20_000
 _DEGREE_LIMIT = 64

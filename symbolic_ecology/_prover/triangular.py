@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from .._algebra.matrix import determinant, with_column
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, solve_linear
-from .formula import (
+from .._proofs.formula import (
     FALSE,
     NONZERO,
     ZERO,
@@ -24,7 +24,7 @@ from .formula import (
     polynomials,
     substitute,
 )
-from .signs import Facts, simplify_fully
+from .._proofs.signs import Facts, simplify_fully
 
 
 @dataclass(frozen=True)

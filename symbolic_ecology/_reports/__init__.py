@@ -1,1 +1,1 @@
-"""Results as documents, and a writer for each format."""
+"""What each report says."""

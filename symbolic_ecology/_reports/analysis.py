@@ -12,10 +12,10 @@ from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._model.system import System
 from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey
+from .._typesetting.document import Block, Line, Marked, Paragraph, Section, Table, listed
 from .bifurcations import diagram_section, map_section
-from .document import Block, Line, Marked, Paragraph, Section, Table, listed
+from .global_behaviour import long_term_section
 from .harvesting import harvesting_sections
-from .long_term import long_term_section
 from .rows import (
     Rows,
     condition_line,

@@ -5,16 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, count
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
-from .._claims.claim import ClaimFile
+from .._figures.pictures import picture
+from .._language.claim import ClaimFile
 from .._model.system import System
 from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey, TheoremFindings
-from .analysis import conservation_sections, eigenvalue_lines, existence_rows, model_blocks, position_rows, summary_line
-from .bifurcations import diagram_section, map_section
-from .document import (
+from .._typesetting.document import (
     Block,
     Code,
     Document,
@@ -30,11 +30,13 @@ from .document import (
     listed,
     prose,
 )
+from .._typesetting.latex_notation import MATRIX
+from .._typesetting.line_breaking import width
+from .._typesetting.notebook_writer import loading_code
+from .analysis import conservation_sections, eigenvalue_lines, existence_rows, model_blocks, position_rows, summary_line
+from .bifurcations import diagram_section, map_section
+from .global_behaviour import theorem_statement
 from .harvesting import harvesting_sections
-from .latex_notation import MATRIX
-from .line_breaking import width
-from .long_term import theorem_statement
-from .notebook_writer import loading_code
 from .rows import (
     Rows,
     condition_line,
@@ -208,7 +210,10 @@ def _bifurcations(survey: Survey) -> Iterator[Section]:
     if diagram := survey.diagram:
         section, varied = diagram_section(diagram), tree.name(diagram.parameter)
         figures = [
-            Figure(diagram, ["The level of ", tree.name(state), " at each equilibrium, as ", varied, " varies."], state)
+            Figure(
+                partial(picture, diagram, state),
+                ["The level of ", tree.name(state), " at each equilibrium, as ", varied, " varies."],
+            )
             for state in survey.system.states
         ]
         call = f"model.bifurcation_diagram({diagram.parameter!r}, {_range(diagram.window)})"
@@ -216,7 +221,10 @@ def _bifurcations(survey: Survey) -> Iterator[Section]:
         yield Section(section.title, [*section.blocks, *figures, Code(code)])
     if plane := survey.map:
         section, (first, second) = map_section(plane), plane.parameters
-        figure = Figure(plane, ["The equilibria in each region of ", tree.name(first), " and ", tree.name(second), "."])
+        figure = Figure(
+            partial(picture, plane, ""),
+            ["The equilibria in each region of ", tree.name(first), " and ", tree.name(second), "."],
+        )
         windows = ", ".join(map(_range, plane.windows))
         code = f"plane = model.bifurcation_map({first!r}, {second!r}, [{windows}])\nplane.plot()\nplane"
         yield Section(section.title, [*section.blocks, figure, Code(code)])

@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 from math import ceil, log10
 
 from .._algebra import expression as tree
-from .._study.findings import DiagramFindings, MapFindings, PointFindings
-from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed
+from .._study.findings import DiagramFindings, MapFindings, PointFindings, region_text, stability_text
+from .._typesetting.document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed
 from .rows import about, decimals_line, equalities
 
 _SPELT = {"l1_times_frequency": "l1*frequency (as MatCont prints it)", "l1": "l1 (Kuznetsov)", "sigma": "sigma (Perko)"}
@@ -55,11 +55,6 @@ def _rounded(value: float, window: tuple[float, float]) -> str:
     return f"{value:.{4 + max(0, ceil(log10(abs(value) / span)))}g}"
 
 
-def _counted(stable: int, unstable: int) -> str:
-    parts = [(count, word) for count, word in ((stable, "stable"), (unstable, "not stable")) if count]
-    return parts[0][1] if stable + unstable == 1 else ", ".join(f"{count} {word}" for count, word in parts)
-
-
 def diagram_section(found: DiagramFindings) -> Section:
     name = found.parameter
     points: Block = Entries([*map(_point_entry, found.points)]) if found.points else Paragraph(["None was found."])
@@ -67,18 +62,12 @@ def diagram_section(found: DiagramFindings) -> Section:
         (
             [tree.name(equilibrium)],
             [f"{_rounded(low, found.window)} to {_rounded(high, found.window)}"],
-            [_counted(*counts)],
+            [stability_text(*counts)],
         )
         for equilibrium, low, high, *counts in stretches(found)
     ]
     table = [Table(rows, ["equilibrium", name, "stability"])] if rows else []
     return Section(f"Bifurcations as {name} varies", [points, *_closing(found.complete, found.notes), *table])
-
-
-def region_text(equilibria: tuple[tuple[str, bool], ...]) -> str:
-    names = dict.fromkeys(name for name, _ in equilibria)
-    parts = [f"{n} ({_counted(equilibria.count((n, True)), equilibria.count((n, False)))})" for n in names]
-    return ", ".join(parts) or "no equilibrium"
 
 
 def map_section(found: MapFindings) -> Section:

@@ -10,10 +10,11 @@ from pathlib import Path
 from .._algebra import expression as tree
 from .._algebra.notation import as_text
 from .._certificates.calculus import NotExpressibleError
+from .._certificates.outcome import Outcome
 from .._certificates.problems import ANSWERS, problems
-from .._claims.claim import ClaimFile, Outcome
 from .._errors import InputError, UndecidedError
-from .files import write_whole
+from .._formats.output_file import write_whole
+from .._language.claim import ClaimFile
 from .verification import Verified, verification_json
 
 _LONGEST_NAME = 120

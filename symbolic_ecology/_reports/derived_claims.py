@@ -9,7 +9,7 @@ from itertools import chain
 from .._algebra import expression as tree
 from .._algebra.abbreviation import abbreviate
 from .._algebra.expression import Expr
-from .._claims.claim import Claim, ClaimFile
+from .._language.claim import Claim, ClaimFile
 from .._model.system import System
 from .._study.findings import EquilibriumFindings, Survey
 from .analysis import is_exact_root

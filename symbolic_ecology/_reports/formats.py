@@ -9,23 +9,22 @@ from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
-from .._claims.claim import ClaimFile
-from .._claims.value_sets import surveys_at_values
 from .._errors import InputError, suggestion
+from .._formats.claim_file.writer import check_spellings, claim_file_text
+from .._formats.output_file import check_output, write_whole
+from .._jobs.value_sets import surveys_at_values
+from .._language.claim import ClaimFile
 from .._study.findings import Survey
+from .._typesetting.document import Attach, Document, Figure
+from .._typesetting.html_writer import html_document, html_fragment
+from .._typesetting.latex_writer import latex_document, latex_fragment
+from .._typesetting.markdown_writer import markdown_document
+from .._typesetting.notebook_writer import notebook_document
 from .analysis import analysis_json
 from .article import article
 from .derived_claims import derived_claims
-from .document import Document, Figure
-from .files import check_output, write_whole
-from .html_writer import html_document, html_fragment
-from .latex_writer import latex_document, latex_fragment
-from .markdown_writer import markdown_document
-from .notebook_writer import notebook_document
-from .pictures import Attach, picture
 from .review import review
 from .rows import taken_names
-from .toml import check_spellings, claim_file_text
 from .verification import Verified, verification_json
 
 DOCUMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
@@ -100,7 +99,7 @@ class Output:
             stem = re.sub(r"[^A-Za-z0-9_-]", "-", self.path.stem)
             beside = self.path.with_name(f"{stem}-figure-{len(figures) + 1}.{kind}")
             check_output(beside, [beside.suffix], self.sources)
-            figures[beside] = picture(figure, kind)
+            figures[beside] = figure.draw(kind)
             return beside.name
 
         if self.suffix in self.writers:

@@ -8,7 +8,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._model.system import System
 from .._study.findings import ControlFindings, HarvestFindings, PeakFindings, PolicyFindings, SteadyFindings
-from .document import Block, Line, Marked, Paragraph, Section, listed, prose
+from .._typesetting.document import Block, Line, Marked, Paragraph, Section, listed, prose
 from .rows import (
     Rows,
     about,

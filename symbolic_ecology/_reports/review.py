@@ -9,11 +9,11 @@ from pathlib import PurePath
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
-from .._claims.claim import Claim, ClaimFile, Evaluation, Outcome
+from .._certificates.outcome import Evaluation, Outcome
+from .._language.claim import Claim, ClaimFile
 from .._model.system import System
-from .analysis import model_blocks
-from .changes import with_changes_marked
-from .document import (
+from .._typesetting.changes import with_changes_marked
+from .._typesetting.document import (
     Block,
     Code,
     Document,
@@ -29,8 +29,9 @@ from .document import (
     listed,
     prose,
 )
-from .line_breaking import width
-from .notebook_writer import loading_code
+from .._typesetting.line_breaking import width
+from .._typesetting.notebook_writer import loading_code
+from .analysis import model_blocks
 from .rows import Rows, abbreviations_in, about, equalities, labelled, step_lines
 from .verification import Verified, is_exact_condition, remark_line, summary, witness_rows
 

@@ -12,8 +12,8 @@ from .._algebra.notation import as_text
 from .._model.system import System
 from .._prover.steps import Step
 from .._study.findings import DIGITS
-from .document import Line, Paragraph, Table, listed, prose
-from .latex_notation import numbered_names
+from .._typesetting.document import Line, Paragraph, Table, listed, prose
+from .._typesetting.latex_notation import numbered_names
 
 Rows: TypeAlias = list[tuple[str, Line]]
 

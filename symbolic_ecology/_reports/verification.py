@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 
 from .._algebra import expression as tree
 from .._algebra.notation import as_text
-from .._claims.claim import VERDICTS, ClaimFile, Evaluation, Outcome, Value
-from .document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
+from .._certificates.outcome import Evaluation, Outcome, Value
+from .._language.claim import VERDICTS, ClaimFile
+from .._typesetting.document import Block, Entries, Entry, Line, Marked, Paragraph, Section, Table, listed, prose
 from .rows import Rows, equalities, labelled, proof_rows, rate_blocks
 
 Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]

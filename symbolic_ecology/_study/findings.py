@@ -187,3 +187,14 @@ class Survey:
     left_out: tuple[str, ...] = ()
     steps_done: int = 0
     steps: int = 1
+
+
+def stability_text(stable: int, unstable: int) -> str:
+    parts = [(count, word) for count, word in ((stable, "stable"), (unstable, "not stable")) if count]
+    return parts[0][1] if stable + unstable == 1 else ", ".join(f"{count} {word}" for count, word in parts)
+
+
+def region_text(equilibria: tuple[tuple[str, bool], ...]) -> str:
+    names = dict.fromkeys(name for name, _ in equilibria)
+    parts = [f"{n} ({stability_text(equilibria.count((n, True)), equilibria.count((n, False)))})" for n in names]
+    return ", ".join(parts) or "no equilibrium"

@@ -11,11 +11,11 @@ from .._algebra.clock import time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._algebra.expression import Expr
 from .._algebra.rational import RationalFunction
-from .._analysis.bionomics import Case, Fishery
-from .._analysis.family import Family
+from .._analysis.control.bionomics import Case, Fishery
+from .._analysis.control.policies import Candidate, SteadyPolicies
+from .._analysis.control.pontryagin import Hamiltonian, with_free_controls
+from .._analysis.equilibria.family import Family
 from .._analysis.flow import Flow
-from .._analysis.policies import Candidate, SteadyPolicies
-from .._analysis.pontryagin import Hamiltonian, with_free_controls
 from .._errors import EcologyError, UndecidedError
 from .._model.system import System
 from .findings import (

@@ -11,16 +11,16 @@ from typing import Any
 from .._algebra import expression as tree
 from .._algebra.clock import OutOfTimeError, check_time, time_left, time_limit
 from .._algebra.exact_text import decimal_tree
-from .._analysis.conservation import conserved_quantities
-from .._analysis.equilibria import each_family, named, singular_sets
-from .._analysis.family import Family
+from .._analysis.equilibria.conservation import conserved_quantities
+from .._analysis.equilibria.family import Family
+from .._analysis.equilibria.finding import each_family, named, singular_sets
 from .._analysis.flow import Flow
-from .._analysis.stability import Linearisation
+from .._analysis.stability.linearisation import Linearisation
 from .._errors import UndecidedError
 from .._model.system import System
 from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
+from .global_theorems import long_term
 from .harvest import HarvestStudy
-from .long_term import long_term
 from .varying import Varied, freed, study_diagram, study_map
 
 _LONG_TERM_SECONDS = 12.0

@@ -10,10 +10,10 @@ from typing import TypeAlias
 from .._algebra import expression as tree
 from .._algebra import reals
 from .._algebra.exact_text import decimal_tree
-from .._analysis.bifurcations import PointBifurcation
-from .._analysis.diagram import Diagram
+from .._analysis.bifurcation.diagram import Diagram
+from .._analysis.bifurcation.local import PointBifurcation
+from .._analysis.bifurcation.parameter_plane import ParameterPlane
 from .._analysis.flow import Flow
-from .._analysis.parameter_plane import ParameterPlane
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
 from .._numerics.tracing import trace_branches, trace_plane

@@ -10,13 +10,13 @@ import sympy as sp
 
 from symbolic_ecology import UndecidedError
 from symbolic_ecology._algebra.notation import as_text
-from symbolic_ecology._claims.checking import words_in
-from symbolic_ecology._claims.claim import ClaimFile
-from symbolic_ecology._claims.verdicts import judge
-from symbolic_ecology._claims.vocabulary import SIGNATURES
-from symbolic_ecology._claims.workers import Task, run_tasks
-from symbolic_ecology._readers.claim_file import read_claim_file
-from symbolic_ecology._reports.toml import claim_file_text
+from symbolic_ecology._formats.claim_file.reader import read_claim_file
+from symbolic_ecology._formats.claim_file.writer import claim_file_text
+from symbolic_ecology._language.checking import words_in
+from symbolic_ecology._language.claim import ClaimFile
+from symbolic_ecology._language.vocabulary import SIGNATURES
+from symbolic_ecology._processes.workers import Task, run_tasks
+from symbolic_ecology._verify.verdicts import judge
 
 from . import changes, derived, generators, oracles
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from symbolic_ecology._algebra import expression as tree
 from symbolic_ecology._algebra.expression import Expr
-from symbolic_ecology._claims.checking import words_in
-from symbolic_ecology._claims.vocabulary import SIGNATURES
+from symbolic_ecology._language.checking import words_in
+from symbolic_ecology._language.vocabulary import SIGNATURES
 
 _TIMELESS = {"stable", "unstable", "saddle", "spirals", "hopf", "exists", "count", "along", "diff"}
 _STRICTNESS = {"<": "<=", "<=": "<", ">": ">=", ">=": ">", "==": "<="}

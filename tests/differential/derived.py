@@ -12,7 +12,7 @@ from symbolic_ecology._algebra import expression as tree
 from symbolic_ecology._algebra.clock import time_limit
 from symbolic_ecology._algebra.expression import Expr
 from symbolic_ecology._algebra.notation import as_text
-from symbolic_ecology._claims.running import plain_scope
+from symbolic_ecology._jobs.running import plain_scope
 from symbolic_ecology._study.survey import survey
 
 from . import generators, oracles

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomlkit
 
-from symbolic_ecology._readers.claim_file import read_claim_file
+from symbolic_ecology._formats.claim_file.reader import read_claim_file
 
 RELATIONS = ["<", "<=", ">", ">=", "==", "!="]
 PLACEMENTS = ["stable()", "unstable()", "saddle()", "spirals()", "hopf()"]

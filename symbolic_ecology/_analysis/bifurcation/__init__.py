@@ -1,0 +1,1 @@
+"""Local bifurcations in one parameter and in two."""

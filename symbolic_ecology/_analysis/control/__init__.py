@@ -1,0 +1,1 @@
+"""Harvesting and optimal control."""

@@ -1,1 +1,0 @@
-"""The claim language: its words, and checking claims under time limits."""

@@ -1,0 +1,1 @@
+"""A model and a claim as formulas, by the textbook definitions. Nothing here searches."""

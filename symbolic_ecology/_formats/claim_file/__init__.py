@@ -1,0 +1,1 @@
+"""Claim files, which are TOML."""

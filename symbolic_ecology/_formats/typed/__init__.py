@@ -1,0 +1,1 @@
+"""Equations typed as plain text."""

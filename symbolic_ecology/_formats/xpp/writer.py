@@ -1,0 +1,82 @@
+"""Writing XPPAUT's .ode files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import reduce
+from itertools import count
+
+from ..._algebra.expression import Expr
+from ..._algebra.notation import Notation
+from ..._errors import InputError
+from ..._language.functions import FUNCTIONS
+from ..runnable import Runnable, as_float
+
+_RESERVED = FUNCTIONS | set("t pi then else not of int hom_bcs start end nxxqq mouse_x mouse_y".split())
+_LONGEST_NAME = 9
+_LONGEST_LINE = 1000
+
+
+def _spellings(names: Iterable[str]) -> dict[str, str]:
+    """Names that XPPAUT can tell apart: it ignores case, and takes only short ones."""
+    taken, found, unfit = set(_RESERVED), {}, []
+    for name in names:
+        if (
+            re.fullmatch(r"(?!arg\d)[a-z][a-z0-9_]*", name.lower())
+            and len(name) <= _LONGEST_NAME
+            and name.lower() not in taken
+        ):
+            found[name] = name
+            taken.add(name.lower())
+        else:
+            unfit.append(name)
+    for name in unfit:
+        stem = re.sub(r"[^A-Za-z0-9_]|^[\W\d_]+", "", name, flags=re.ASCII) or "v"
+        candidates = (f"{stem[: _LONGEST_NAME - 1 - len(str(number))]}_{number}" for number in count(2))
+        found[name] = next(candidate for candidate in candidates if candidate.lower() not in taken)
+        taken.add(found[name].lower())
+    return found
+
+
+class _Notation(Notation):
+    def __init__(self, spellings: Mapping[str, str]) -> None:
+        self.spellings = spellings
+
+    def name(self, text: str) -> str:
+        return self.spellings.get(text, text)
+
+    def call(self, node: Expr) -> str:
+        if node.text in ("min", "max"):
+            return reduce(lambda first, second: f"{node.text}({first},{second})", map(self, node.args))
+        return super().call(node)
+
+
+def _number(value: Fraction) -> str:
+    return repr(as_float(value)).removesuffix(".0")
+
+
+def ode_text(model: Runnable, note: Callable[[str], object]) -> str:
+    spellings = _spellings([*model.rates, *model.parameters, *model.lets])
+    write = _Notation(spellings)
+    remarks = [f"{name} is written as {spelling}" for name, spelling in spellings.items() if name != spelling]
+    if unknown := [name for name in (*model.parameters, *model.rates) if name not in model.values]:
+        remarks.append(f"set to 1, because no value is given: {', '.join(unknown)}")
+    numbers = {name: _number(model.values.get(name, Fraction(1))) for name in spellings}
+    formulas = [f"{spellings[name]}={write(body)}".replace(" ", "") for name, body in model.lets.items()]
+    formulas += [f"{spellings[state]}'={write(rate)}".replace(" ", "") for state, rate in model.rates.items()]
+    for formula in formulas:
+        if len(formula) > _LONGEST_LINE:
+            raise InputError(f"'{formula[:30]}...' is too long for XPPAUT. Name some of its parts under [let]")
+    for remark in remarks:
+        note(remark)
+    comments = [" ".join(comment.split())[: _LONGEST_LINE - 2].rstrip("\\") for comment in (model.title, *remarks)]
+    lines = [
+        *(f"# {comment}" for comment in comments if comment),
+        *(f"par {spellings[name]}={numbers[name]}" for name in model.parameters),
+        *formulas,
+        *(f"init {spellings[state]}={numbers[state]}" for state in model.rates),
+        "done",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,1 @@
+"""Studies, claims and grids of orbits, run on processes."""

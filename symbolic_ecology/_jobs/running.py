@@ -1,0 +1,75 @@
+"""Verifying claims, and surveying a model, under hard limits."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+
+from .._certificates.outcome import Outcome
+from .._language.claim import ClaimFile
+from .._model.system import System
+from .._processes.executors import Processes
+from .._processes.workers import Shared, Task, run_tasks
+from .._study.findings import Survey
+from .._study.survey import survey
+from .._study.varying import Varied, freed
+from .._verify.scope import Scope
+from .._verify.verdicts import judge
+from .._verify.words import WORDS
+
+
+def plain_scope(system: System) -> Scope:
+    return Scope(system, WORDS)
+
+
+class VerificationInterrupted(KeyboardInterrupt):
+    """Ctrl-C, with the verdicts that had been reached. The other claims are undecided."""
+
+    def __init__(self, verified: list[tuple[ClaimFile, list[Outcome]]]) -> None:
+        super().__init__()
+        self.verified = verified
+
+
+def verify_files(
+    files: Sequence[ClaimFile], seconds: float, processes: Processes, *, in_full: bool = False
+) -> list[tuple[ClaimFile, list[Outcome]]]:
+    """The outcome of each claim, in the files' order. `in_full` asks for each proof's `derivation` too."""
+    claims = [claim for file in files for claim in file.claims]
+    systems = [Shared(file.system) for file in files]
+    tasks = [
+        Task(judge, (system, claim, seconds, in_full), seconds)
+        for system, file in zip(systems, files, strict=True)
+        for claim in file.claims
+    ]
+    outcomes = [Outcome(claim, "undecided", "the run was interrupted") for claim in claims]
+
+    def by_file() -> list[tuple[ClaimFile, list[Outcome]]]:
+        ordered = iter(outcomes)
+        return [(file, list(islice(ordered, len(file.claims)))) for file in files]
+
+    try:
+        with closing(processes.run(tasks)) as runs:
+            for run in runs:
+                given_up = Outcome(claims[run.index], "undecided", run.failure, run.seconds)
+                outcomes[run.index] = run.results[-1] if run.results else given_up
+    except KeyboardInterrupt:
+        raise VerificationInterrupted(by_file()) from None
+    return by_file()
+
+
+def survey_within(
+    system: System, varied: Varied, seconds: float, progress: Callable[[Survey], None] = lambda _: None
+) -> Survey:
+    """As much of the analysis as the time allows, with a note of what is missing."""
+    for each in [system, *([freed(system, varied)] if varied else [])]:
+        plain_scope(each).check_assumptions()
+    latest = Survey(system)
+    with closing(run_tasks([Task(survey, (system, plain_scope, varied, seconds), seconds)])) as runs:
+        for run in runs:
+            latest = run.results.pop() if run.results else latest
+            progress(latest)
+            if run.failure:
+                latest = replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {run.failure}."))
+    return latest

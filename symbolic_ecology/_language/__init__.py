@@ -1,0 +1,1 @@
+"""Claims as data, with their parser, vocabulary and type check."""

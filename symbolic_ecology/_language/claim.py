@@ -1,0 +1,53 @@
+"""Claims as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from .._algebra.expression import TRUE, Expr
+from .._model.system import System
+
+VERDICTS = ("proved", "refuted", "vacuous", "undecided", "observed", "contradicted")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """For all parameters and all states that `at` allows, `given` implies `that` (or: `that` just when `iff`)."""
+
+    id: str
+    that: Expr
+    iff: Expr | None = None
+    given: Expr = TRUE
+    # A condition, or the name of one in the system's `equilibria`.
+    at: Expr | None = None
+    values: Mapping[str, Fraction] = field(default_factory=dict)
+    values_name: str = ""
+    chart: str = ""
+    start: Mapping[str, Fraction] | None = None
+    expect: str = ""
+    says: str = ""
+    note: str = ""
+
+    @property
+    def expected(self) -> str:
+        return self.expect or ("proved" if self.start is None else "observed")
+
+    @property
+    def parts(self) -> list[Expr]:
+        return [part for part in (self.at, self.given, self.that, self.iff) if part is not None]
+
+
+@dataclass(frozen=True)
+class ClaimFile:
+    system: System
+    claims: tuple[Claim, ...] = ()
+    path: str = ""
+    # The file of equations that this one names as its model.
+    model_path: str = ""
+
+    @property
+    def sources(self) -> list[str]:
+        """No output may replace one of these."""
+        return [path for path in (self.path, self.model_path) if path]

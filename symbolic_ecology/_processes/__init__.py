@@ -1,0 +1,1 @@
+"""Workers, executors and limits on time and memory. Knows no mathematics."""

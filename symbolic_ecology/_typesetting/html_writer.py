@@ -1,0 +1,148 @@
+"""Documents as HTML that needs no network and no script: MathML, folding proofs and inline figures."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from html import escape, unescape
+from itertools import count
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+
+from .._algebra.expression import Expr
+from .._errors import InputError
+from .document import (
+    Block,
+    Document,
+    Entries,
+    Figure,
+    Line,
+    Marked,
+    Paragraph,
+    Proof,
+    Proposition,
+    Section,
+    Steps,
+    Table,
+    formulas,
+)
+from .latex_notation import distinct_names
+from .line_breaking import pieces
+
+# Every rule is scoped and no background is opaque, because a notebook shares its page and may be dark.
+_STYLE = """<style>
+.ecology { line-height: 1.55; overflow-wrap: anywhere }
+.ecology math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.06em;
+  math-style: normal; margin: .15em 0 }
+.ecology menclose { background: #e69f0033; border: 1px solid #b07800; border-radius: 3px; padding: .15em }
+.ecology mtd { padding: .3em .5em }
+.ecology table { border-collapse: collapse; margin: .5em 0; table-layout: auto }
+.ecology th, .ecology td { text-align: left; vertical-align: baseline; padding: .15em 1.2em .15em 0 }
+.ecology th, .ecology td:first-child { overflow-wrap: normal }
+.ecology tbody th { font-weight: normal; font-style: italic; opacity: .75; min-width: 7em }
+.ecology .grid { border-block: 2px solid }
+.ecology .grid tr { border-bottom: 1px solid #8884 }
+.ecology .scroll { overflow-x: auto; overflow-y: hidden }
+.ecology .entry { border-top: 1px solid #8884; padding: .5em 0 }
+.ecology .proposition { border-left: 3px solid #0072b2; padding-left: 1em; margin-top: 1.2em }
+.ecology p { margin: .4em 0 }
+.ecology summary { cursor: pointer; font-style: italic }
+.ecology details > :not(summary) { margin-left: 1.2em }
+.ecology figure { margin: 1em 0; text-align: center }
+.ecology img { max-width: 100% }
+.ecology .proved, .ecology .observed { color: #00805c }
+.ecology .refuted, .ecology .contradicted, .ecology .alarm { color: #c94a00 }
+.ecology .vacuous { color: #ad5189 }
+.ecology .undecided { color: #997000 }
+.ecology .quiet { font-weight: normal; opacity: .75 }
+</style>"""
+_PAGE = """<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>body {{ font: 17px Georgia, serif; max-width: 54em; margin: 2em auto; padding: 0 1em }}</style>
+</head><body>
+{body}
+</body></html>
+"""
+_ROOM = 34.0
+# The LaTeX of a name is the user's, and could ask for a link or a style.
+_ATTRIBUTES = set("mathvariant stretchy fence form accent width minsize maxsize displaystyle notation".split())
+
+
+def _markup(element: Element) -> str:
+    attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.items() if key in _ATTRIBUTES)
+    inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
+    return f"<{element.tag}{attributes}>{inside}</{element.tag}>"
+
+
+@lru_cache(maxsize=4096)
+def _mathml(latex: str) -> str:
+    try:
+        # The empty group keeps the space after a closing operator.
+        return _markup(convert_to_element(latex + " {}"))
+    except Exception as error:  # The converter's errors have no common base.
+        raise InputError(f"this LaTeX has no form in HTML: {latex}") from error
+
+
+class _Writer:
+    def __init__(self, document: Document) -> None:
+        self.names, self.propositions = distinct_names(formulas(document.blocks), document.names), count(1)
+
+    def line(self, line: Line, room: float = _ROOM) -> str:
+        def part_text(part: str | Expr | Marked) -> str:
+            if isinstance(part, Marked):
+                return f'<b class="{part.mark}">{escape(part.text)}</b>'
+            # A browser breaks lines between formulas, and never inside one.
+            return (
+                "<wbr>".join(map(_mathml, pieces(part, self.names, room))) if isinstance(part, Expr) else escape(part)
+            )
+
+        return "".join(map(part_text, line))
+
+    def blocks(self, blocks: Sequence[Block], level: int) -> Iterator[str]:
+        for block in blocks:
+            match block:
+                case Paragraph(line):
+                    yield f"<p>{self.line(line)}</p>"
+                case Section(title, inner):
+                    yield f"<h{min(level, 6)}>{escape(title)}</h{min(level, 6)}>"
+                    yield from self.blocks(inner, level + 1)
+                case Table(rows) if rows:
+                    yield from ('<div class="scroll">', *self.table(block), "</div>")
+                case Entries(entries):
+                    for entry in entries:
+                        head = "&emsp;".join(filter(None, map(self.line, entry.cells)))
+                        yield from (f'<div class="entry"><p>{head}</p>', *self.blocks(entry.details, level), "</div>")
+                case Proposition(title, inner):
+                    head = f"<b>Proposition {next(self.propositions)}</b> ({self.line(title)})."
+                    yield from (f'<div class="proposition"><p>{head}</p>', *self.blocks(inner, level), "</div>")
+                case Proof(inner):
+                    yield from ("<details><summary>Proof</summary>", *self.blocks(inner, level), "</details>")
+                case Steps(lines):
+                    yield from (f'<p style="padding-left: {depth}em">{self.line(line)}</p>' for depth, line in lines)
+                case Figure(_, caption):
+                    source = "data:image/svg+xml;base64," + b64encode(block.draw("svg")).decode()
+                    yield f'<figure><img alt="Bifurcations of the equilibria" src="{source}">'
+                    yield f"<figcaption>{self.line(caption)}</figcaption></figure>"
+
+    def table(self, table: Table) -> Iterator[str]:
+        head = "".join(f"<th>{escape(title)}</th>" for title in table.header)
+        yield f'<table class="grid"><thead><tr>{head}</tr></thead>' if head else "<table>"
+        for row in table.rows:
+            first, *rest = (self.line(cell, _ROOM / max(len(row) - 1, 1)) for cell in row)
+            cells = "".join(f"<td>{cell}</td>" for cell in rest)
+            yield f"<tr><td>{first}</td>{cells}</tr>" if head else f"<tr><th>{first}</th>{cells}</tr>"
+        yield "</table>"
+
+
+def html_fragment(document: Document) -> str:
+    title = [f"<h1>{escape(document.title)}</h1>"] if document.title else []
+    # The other two classes stop a notebook from reading dollars in the text as mathematics.
+    opening = '<div class="ecology tex2jax_ignore mathjax_ignore">'
+    return "\n".join([_STYLE, opening, *title, *_Writer(document).blocks(document.blocks, 2), "</div>"])
+
+
+def html_document(document: Document) -> str:
+    return _PAGE.format(title=escape(document.title), body=html_fragment(document))

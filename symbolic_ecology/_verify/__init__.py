@@ -1,0 +1,1 @@
+"""The verdict on a claim: its proof, or a witness and a correction."""
