@@ -13,6 +13,7 @@ from .._algebra.notation import as_text
 from .._errors import InputError
 from .._language import limits
 from .._language.checking import Checker
+from .._language.explicit_time import check_autonomous
 from .._language.expressions import RESERVED
 from .._language.functions import FUNCTIONS, standard_call, unrepresentable
 from .._model.system import System
@@ -189,4 +190,6 @@ def assemble(draft: Draft) -> System:
     sets[INITIAL_VALUES] = {state: draft.initial[state] for state in rates if state in draft.initial}
     nonnegative, real = _widened_signs(draft, sets.values())
     value_sets = {label: values for label, values in sets.items() if values}
-    return System(rates, parameters, lets, nonnegative, real, value_sets=value_sets, title=draft.title)
+    system = System(rates, parameters, lets, nonnegative, real, value_sets=value_sets, title=draft.title)
+    draft.notes += check_autonomous(system, remedy="give it another name")
+    return system

@@ -232,14 +232,21 @@ def parse_written(text: str, context: Context) -> Expr:
     return parse(_Writer(tokens, context).text(0, len(tokens)))
 
 
-def parse_claim_text(text: str, names: Collection[str] = ()) -> Expr:
-    """An expression or a condition of a claim file, in which `names` are states or are introduced otherwise."""
+def parse_claim_text(text: str, names: Collection[str] = (), moving: Collection[str] | None = None) -> Expr:
+    """An expression or a condition of a claim file, in which `names` are states or are introduced otherwise.
+
+    Only the names in `moving`, if that is given, may be written as functions of time, as in x(t).
+    """
 
     def meaning(node: Expr) -> Expr | None:
         if node.head != "call" or node.text in SIGNATURES:
             return None
+        if node.args == (tree.name("t"),) and "t" not in names and node.text not in FUNCTIONS:
+            if node.text not in (names if moving is None else moving):
+                raise unrepresentable(f"'{node.text}(t)' has no equation, so it", "explicit time")
+            return tree.name(node.text)
         if node.text in names:
-            return tree.name(node.text) if node.args == (tree.name("t"),) and "t" not in names else None
+            return None
         if node.text in FUNCTIONS:
             return standard_call(node.text, tuple(arg.rewrite(meaning) for arg in node.args))
         return None

@@ -18,6 +18,7 @@ from ..._language import limits
 from ..._language.characters import plain, spelled
 from ..._language.checking import Checker, check_claim_part, check_plain
 from ..._language.claim import VERDICTS, Claim, ClaimFile
+from ..._language.explicit_time import check_autonomous
 from ..._language.expressions import NAME, RESERVED, read_number
 from ..._language.products import parse_claim_text, possible_products
 from ..._model.system import Control, System
@@ -50,9 +51,9 @@ def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[st
     return _Reader(text, str(path)).read(system, note)
 
 
-def _expression(value: Any, names: Collection[str] = ()) -> Expr:
+def _expression(value: Any, names: Collection[str] = (), moving: Collection[str] | None = None) -> Expr:
     is_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
-    return parse_claim_text(str(value) if is_number else typed(value, str), names)
+    return parse_claim_text(str(value) if is_number else typed(value, str), names, moving)
 
 
 def _bounds(ends: Any) -> tuple[Expr | None, Expr | None]:
@@ -75,6 +76,7 @@ class _Reader(TomlDocument):
         super().__init__(text, path)
         # The names that the file introduces, so far as they are known. They tell a product from a call.
         self.names: set[str] = set()
+        self.moving: set[str] = set()
 
     def _check_keys(
         self, table: Mapping[str, Any], known: Collection[str], name: str, occurrence: int = 0, label: str = ""
@@ -97,7 +99,7 @@ class _Reader(TomlDocument):
                     raise InputError("this key belongs at the top of the file, before any table")
                 if (name := _check_name(key)) in found:
                     raise InputError(f"'{name}' is given twice")
-                found[name] = _expression(value, self.names)
+                found[name] = _expression(value, self.names, self.moving)
         return found
 
     def _names(self, key: str, known: Collection[str] | None = None) -> list[str]:
@@ -114,7 +116,11 @@ class _Reader(TomlDocument):
             if str(self.document.get("format", FORMAT)) != str(FORMAT):
                 raise InputError(f"this release reads format {FORMAT}, not {self.document['format']!r}")
         self._check_keys(self.document, _MODEL_KEYS, "")
-        system = self._system(self._named_model(number, note))
+        model = self._named_model(number, note)
+        system = self._system(model)
+        with self._at("control" if model.rates else "rates"):
+            for remark in check_autonomous(system, [*self._names("parameters"), *model.parameters]):
+                note(f"{self.path}: {remark}")
         if "model" not in self.document:
             for remark in possible_products(system, self.names, self._get("parameters", list)):
                 note(f"{self.path}: {remark}")
@@ -156,6 +162,9 @@ class _Reader(TomlDocument):
     def _system(self, named: System) -> System:
         declared = [*self._get("rates", dict), *self._get("let", dict), *self._get("parameters", list)]
         self.names = {*named.rates, *named.lets, *named.parameters, *(spelled(plain(str(n))) for n in declared)}
+        charted = [state for chart in self._get("charts", dict).values() if isinstance(chart, dict) for state in chart]
+        self.moving = {*named.rates, *named.lets}
+        self.moving |= {spelled(plain(n)) for n in (*self._get("rates", dict), *self._get("let", dict), *charted)}
         with self._at("rates"):
             limits.check_states(len(self._get("rates", dict)))
         rates = named.rates or self._expressions("rates", self._get("rates", dict))
@@ -208,6 +217,7 @@ class _Reader(TomlDocument):
                     raise InputError(f"`{key}` is missing")
         with self._at("control", "controls"):
             controls = tuple(map(_check_name, typed(table["controls"], list)))
+        self.moving.update(controls)
         parts = self._expressions("control", {key: table[key] for key in ("profit", "discount")})
         with self._at("control", "bounds"):
             bounds = {name: _bounds(ends) for name, ends in typed(table.get("bounds", {}), dict).items()}

@@ -16,6 +16,7 @@ from ..._algebra.notation import as_text
 from ..._errors import InputError
 from ..._language.characters import spelled_name
 from ..._language.claim import Claim, ClaimFile
+from ..._language.explicit_time import time_like
 from ..._language.expressions import NAME
 from ..._model.system import Control, System
 from .reader import FORMAT
@@ -79,11 +80,12 @@ def claim_file_text(file: ClaimFile) -> str:
     system = file.system
     control = system.control
     paid = {name for part in control.expressions for name in system.expand(part).names} if control else set()
+    implied = {*system.rate_parameters, *paid}.difference(time_like(system))
     document = {
         "format": FORMAT,
         "title": system.title,
         "source": system.source,
-        "parameters": [name for name in system.parameters if name not in {*system.rate_parameters, *paid}],
+        "parameters": [name for name in system.parameters if name not in implied],
         "nonnegative": sorted(system.nonnegative),
         "real": sorted(system.real),
         "assume": [*map(as_text, system.assumptions)],

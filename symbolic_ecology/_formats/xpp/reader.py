@@ -28,6 +28,7 @@ _REFUSED = {
 _KEYWORDS = "parameters params init number aux wiener markov global volterra solve export done set table".split()
 _COMMAND = re.compile(r"([A-Za-z]+)(?: (?![ =('/])(.*)|(?<![^bBy]) (\([^=]*))?")
 _RANGE = re.compile(r"\[ ?(\d{1,9}) ?\.\. ?(\d{1,9}) ?\]")
+_INTEGRAL = re.compile(r"\bint ?[\[{]", re.IGNORECASE)
 _WORD = re.compile(rf"{NUMBER}|({NAME})")
 
 
@@ -202,7 +203,10 @@ class _Reader:
             self.initial[defined[1].lower()] = read_number(number[0]) if number else None
             if not number:
                 self.draft.notes.append(f"{place}: the initial value of {defined[1]} is a formula, and is left out")
-        elif (inside := (defined[2] or "").lower()) in ("t", "t+1"):
+        elif (inside := (defined[2] or "").lower()) == "t" and not _INTEGRAL.search(right):
+            # XPPAUT takes this for a Volterra equation. Without an integral, it defines a quantity at each time.
+            self.draft.definitions[self._declare(defined[1])] = Definition(place, partial(self._formula, right, ()))
+        elif inside in ("t", "t+1"):
             raise unrepresentable(
                 f"'{left}=...'", "an integral equation" if inside == "t" else "a map in discrete time"
             )
@@ -226,7 +230,7 @@ class _Reader:
             return self.spellings.get(word, word)
 
         limits.check_length(text)
-        if re.search(r"\bint ?[\[{]", text, re.IGNORECASE):
+        if _INTEGRAL.search(text):
             raise unrepresentable("int{...}", "an integral, as in a distributed delay")
         if re.search(r"\bsum ?\(", text, re.IGNORECASE):
             raise unrepresentable("sum(...)", "a sum over an index")
