@@ -34,6 +34,7 @@ _SPELLINGS = {
 _PLAIN = str.maketrans({character: plain for plain, characters in _SPELLINGS.items() for character in characters})
 _RAISED = re.compile("[\u00b2\u00b3\u00b9\u2070-\u207f\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1d61\u1d9c\u1da0\u1dbb]+")
 _LOWERED = re.compile("[\u2080-\u209c\u1d62-\u1d6a\u2c7c]+")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _FRACTION = re.compile("([0-9]{0,9})([\u00bc-\u00be\u2150-\u215e])")
 
 
@@ -56,6 +57,15 @@ def plain(text: str) -> str:
     text = unicodedata.normalize("NFKD", text.translate(_PLAIN)).translate(_PLAIN)
     text = re.sub(r"([\u0307\u0308])(\w*)", lambda found: found[2] + "'" * (1 + (found[1] == "\u0308")), text)
     return unicodedata.normalize("NFC", text)
+
+
+def printable(text: str) -> str:
+    """Free text with a space for each character that XML forbids, or that a terminal or a reader of lines acts on."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
 
 
 def spelled(name: str) -> str:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import html
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from html import escape, unescape
 from itertools import count
 from xml.etree.ElementTree import Element
 
@@ -13,6 +13,7 @@ from latex2mathml.converter import convert_to_element
 
 from .._algebra.expression import Expr
 from .._errors import InputError
+from .._language.characters import printable
 from .document import (
     Block,
     Document,
@@ -71,9 +72,13 @@ _ROOM = 34.0
 _ATTRIBUTES = set("mathvariant stretchy fence form accent width minsize maxsize displaystyle notation".split())
 
 
+def _escaped(text: str) -> str:
+    return html.escape(printable(text))
+
+
 def _markup(element: Element) -> str:
-    attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.items() if key in _ATTRIBUTES)
-    inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
+    attributes = "".join(f' {key}="{_escaped(value)}"' for key, value in element.items() if key in _ATTRIBUTES)
+    inside = _escaped(html.unescape(element.text or "")) + "".join(map(_markup, element))
     return f"<{element.tag}{attributes}>{inside}</{element.tag}>"
 
 
@@ -93,10 +98,10 @@ class _Writer:
     def line(self, line: Line, room: float = _ROOM) -> str:
         def part_text(part: str | Expr | Marked) -> str:
             if isinstance(part, Marked):
-                return f'<b class="{part.mark}">{escape(part.text)}</b>'
+                return f'<b class="{part.mark}">{_escaped(part.text)}</b>'
             # A browser breaks lines between formulas, and never inside one.
             return (
-                "<wbr>".join(map(_mathml, pieces(part, self.names, room))) if isinstance(part, Expr) else escape(part)
+                "<wbr>".join(map(_mathml, pieces(part, self.names, room))) if isinstance(part, Expr) else _escaped(part)
             )
 
         return "".join(map(part_text, line))
@@ -107,7 +112,7 @@ class _Writer:
                 case Paragraph(line):
                     yield f"<p>{self.line(line)}</p>"
                 case Section(title, inner):
-                    yield f"<h{min(level, 6)}>{escape(title)}</h{min(level, 6)}>"
+                    yield f"<h{min(level, 6)}>{_escaped(title)}</h{min(level, 6)}>"
                     yield from self.blocks(inner, level + 1)
                 case Table(rows) if rows:
                     yield from ('<div class="scroll">', *self.table(block), "</div>")
@@ -128,7 +133,7 @@ class _Writer:
                     yield f"<figcaption>{self.line(caption)}</figcaption></figure>"
 
     def table(self, table: Table) -> Iterator[str]:
-        head = "".join(f"<th>{escape(title)}</th>" for title in table.header)
+        head = "".join(f"<th>{_escaped(title)}</th>" for title in table.header)
         yield f'<table class="grid"><thead><tr>{head}</tr></thead>' if head else "<table>"
         for row in table.rows:
             first, *rest = (self.line(cell, _ROOM / max(len(row) - 1, 1)) for cell in row)
@@ -138,11 +143,11 @@ class _Writer:
 
 
 def html_fragment(document: Document) -> str:
-    title = [f"<h1>{escape(document.title)}</h1>"] if document.title else []
+    title = [f"<h1>{_escaped(document.title)}</h1>"] if document.title else []
     # The other two classes stop a notebook from reading dollars in the text as mathematics.
     opening = '<div class="ecology tex2jax_ignore mathjax_ignore">'
     return "\n".join([_STYLE, opening, *title, *_Writer(document).blocks(document.blocks, 2), "</div>"])
 
 
 def html_document(document: Document) -> str:
-    return _PAGE.format(title=escape(document.title), body=html_fragment(document))
+    return _PAGE.format(title=_escaped(document.title), body=html_fragment(document))

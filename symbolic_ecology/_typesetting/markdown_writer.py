@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from .._algebra.expression import Expr
+from .._language.characters import printable
 from .document import (
     Attach,
     Block,
@@ -32,7 +33,7 @@ _SPELLINGS = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\\": "&#92;", "$": r"<spa
 
 
 def escaped(text: str) -> str:
-    one_line = re.sub(r"[\s\x00-\x1f]+", " ", text)
+    one_line = re.sub(r"\s+", " ", printable(text))
     return re.sub(r"[&<>\\$`*_\[\]|#~]", lambda found: _SPELLINGS.get(found[0], "\\" + found[0]), one_line)
 
 

@@ -102,3 +102,24 @@ def test_min_and_max_are_written(run, tmp_path):
     assert run("convert", "model.txt", "-o", "out.xml").exit_code == 0
     assert simulated_rates(tmp_path / "out.xml", ["x"]) == pytest.approx([float(2 - 7 / sp.pi)], rel=1e-5)
     assert initial_rates(tmp_path / "out.xml") == pytest.approx({"x": float(2 - 7 / sp.pi)})
+
+
+@pytest.mark.parametrize(
+    ("size", "start", "rate", "initial"),
+    [
+        ('size="2"', 'initialConcentration="1"', 0.75, 1),
+        ('size="2"', 'initialAmount="3"', 0.75, 1.5),
+        ("", 'initialAmount="3"', 1.5, 3),
+    ],
+)
+def test_a_compartment_of_no_dimensions_counts_if_it_has_a_size(tmp_path, size, start, rate, initial):
+    (path := tmp_path / "point.xml").write_text(f"""
+    <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
+    <listOfCompartments><compartment id="C" spatialDimensions="0" {size} constant="true"/></listOfCompartments>
+    <listOfSpecies><species id="x" compartment="C" {start} hasOnlySubstanceUnits="false" boundaryCondition="false"
+    constant="false"/></listOfSpecies><listOfParameters><parameter id="k" value="1.5" constant="true"/>
+    </listOfParameters><listOfReactions><reaction id="J" reversible="true"><listOfProducts>
+    <speciesReference species="x" stoichiometry="1" constant="true"/></listOfProducts>
+    <kineticLaw>{math("k")}</kineticLaw></reaction></listOfReactions></model></sbml>""")
+    assert initial_rates(path) == {"x": rate}
+    assert read_claim_file(path).system.value_sets["initial"] == {"x": initial}

@@ -179,8 +179,11 @@ class _Reader:
         compartment = self.compartments.get(species.getCompartment())
         if compartment is None:
             raise InputError(f"there is no compartment '{species.getCompartment()}'")
-        is_amount = species.getHasOnlySubstanceUnits() or compartment.getSpatialDimensionsAsDouble() == 0
-        return ONE if is_amount else self._symbol(compartment.getId())
+        # In Level 3, a compartment of no dimensions may have a size, which then counts as any other does.
+        identifier = compartment.getId()
+        has_size = compartment.isSetSize() or identifier in self.rules or identifier in self.assigned
+        is_point = compartment.getSpatialDimensionsAsDouble() == 0 and not (self.model.getLevel() > 2 and has_size)
+        return ONE if species.getHasOnlySubstanceUnits() or is_point else self._symbol(compartment.getId())
 
     def _stated(self, name: str) -> Expr | None:
         """The value that the element itself gives."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._algebra.expression import ONE, Expr
 from ..._errors import InputError
+from ..._language.characters import one_line
 from ..runnable import Runnable, as_float
 from .reader import load_libsbml
 
@@ -51,7 +52,7 @@ def sbml_text(model: Runnable, note: Callable[[str], object]) -> str:
         raise InputError(f"a name in SBML has only the letters a to z, digits and _. Rename {', '.join(unfit)}")
     document = library.SBMLDocument(3, 2)
     written = document.createModel()
-    written.setName(" ".join(model.title.split()))
+    written.setName(one_line(model.title))
     habitat, place = written.createCompartment(), "habitat"
     while place in names:
         place += "_"

@@ -11,12 +11,17 @@ from itertools import count
 from ..._algebra.expression import Expr
 from ..._algebra.notation import Notation
 from ..._errors import InputError
+from ..._language.characters import one_line
 from ..._language.functions import FUNCTIONS
 from ..runnable import Runnable, as_float
 
 _RESERVED = FUNCTIONS | set("t pi then else not of int hom_bcs start end nxxqq mouse_x mouse_y".split())
+# XPPAUT cuts longer names and lines without a word.
 _LONGEST_NAME = 9
 _LONGEST_LINE = 1000
+# By default XPPAUT stops at 100, and takes fixed steps of 0.05, which a fast rate makes unstable. It stores single
+# precision, so the bound is near the largest number that it can hold.
+_OPTIONS = "@ bound=1e30, meth=cvode, tol=1e-8, atol=1e-10"
 
 
 def _spellings(names: Iterable[str]) -> dict[str, str]:
@@ -71,12 +76,13 @@ def ode_text(model: Runnable, note: Callable[[str], object]) -> str:
             raise InputError(f"'{formula[:30]}...' is too long for XPPAUT. Name some of its parts under [let]")
     for remark in remarks:
         note(remark)
-    comments = [" ".join(comment.split())[: _LONGEST_LINE - 2].rstrip("\\") for comment in (model.title, *remarks)]
+    comments = [one_line(comment)[: _LONGEST_LINE - 2].rstrip("\\") for comment in (model.title, *remarks)]
     lines = [
         *(f"# {comment}" for comment in comments if comment),
         *(f"par {spellings[name]}={numbers[name]}" for name in model.parameters),
         *formulas,
         *(f"init {spellings[state]}={numbers[state]}" for state in model.rates),
+        _OPTIONS,
         "done",
     ]
     return "\n".join(lines) + "\n"
