@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .._algebra.expression import TRUE, Expr
+from .._errors import InputError, suggestion
 from .._model.system import System
 
 VERDICTS = ("proved", "refuted", "vacuous", "undecided", "observed", "contradicted")
@@ -29,6 +30,16 @@ class Claim:
     expect: str = ""
     says: str = ""
     note: str = ""
+    # Where in a manuscript the claim is made.
+    line: int | None = None
+    file: str = ""
+
+    @property
+    def place(self) -> str:
+        """As compilers write it, paper.tex:22, or nothing."""
+        if self.line is None:
+            return self.file
+        return f"{self.file}:{self.line}" if self.file else f"line {self.line}"
 
     @property
     def expected(self) -> str:
@@ -37,6 +48,17 @@ class Claim:
     @property
     def parts(self) -> list[Expr]:
         return [part for part in (self.at, self.given, self.that, self.iff) if part is not None]
+
+
+def merged_values(
+    system: System, parts: Iterable[str | Mapping[str, Fraction]], free: Collection[str] = ()
+) -> dict[str, Fraction]:
+    """The values of a claim, from named sets and tables. A later one overrides, and the `free` ones are left out."""
+    for name in free:
+        if name not in system.parameters:
+            raise InputError(f"'{name}' is not a parameter of the model.{suggestion(name, system.parameters)}")
+    tables = [system.value_set(part) if isinstance(part, str) else part for part in parts]
+    return {name: value for table in tables for name, value in table.items() if name not in free}
 
 
 @dataclass(frozen=True)

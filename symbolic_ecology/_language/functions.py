@@ -42,6 +42,12 @@ _KINDS = {
 _REFUSED = {name: kind for kind, names in _KINDS.items() for name in names.split()}
 _NATIVE = frozenset(name for name, signature in SIGNATURES.items() if signature.topic == "algebra") - {"diff", "pi"}
 FUNCTIONS = frozenset({*_NATIVE, *_REWRITTEN, *_REFUSED, "pow"})
+# The words of the first release. Any other word gives way to a file's own name, so that old files keep their meaning.
+FIRST_WORDS = FUNCTIONS.union(
+    "pi diff rate along jacobian trace det charpoly hurwitz eigenvalue stable unstable saddle spirals exists count "
+    "hopf frequency lyapunov_coefficient lyapunov_number saddle_node transcritical pitchfork hamiltonian costate "
+    "pontryagin invariant bounded permanent globally_stable cycle attracts limit oscillates".split()
+)
 
 
 def unrepresentable(what: str, kind: str) -> InputError:

@@ -13,7 +13,7 @@ from .._model.system import System
 from . import limits
 from .characters import GREEK, GREEK_NAMES, plain, spelled
 from .expressions import NAME, NUMBER, parse
-from .functions import FUNCTIONS, check_supported, standard_call, unrepresentable
+from .functions import FIRST_WORDS, FUNCTIONS, check_supported, standard_call, unrepresentable
 from .vocabulary import SIGNATURES
 
 _TOKEN = re.compile(rf"(\s*)(?:({NUMBER})|({NAME})|(\*\*|[<>=!~]=|\S))")
@@ -28,7 +28,7 @@ class Context:
     """What the text around an expression says about its names."""
 
     names: Collection[str] = ()
-    functions: Collection[str] = FUNCTIONS.union(SIGNATURES)
+    functions: Collection[str] = FIRST_WORDS
     time: Collection[str] = ("t",)
     # In typeset text no power or subscript can have slipped down to the line, so `x 2` is a product.
     typeset: bool = False
@@ -232,23 +232,28 @@ def parse_written(text: str, context: Context) -> Expr:
     return parse(_Writer(tokens, context).text(0, len(tokens)))
 
 
-def parse_claim_text(text: str, names: Collection[str] = (), moving: Collection[str] | None = None) -> Expr:
+def parse_claim_text(
+    text: str, names: Collection[str] = (), moving: Collection[str] | None = None, *, introducing: bool = True
+) -> Expr:
     """An expression or a condition of a claim file, in which `names` are states or are introduced otherwise.
 
-    Only the names in `moving`, if that is given, may be written as functions of time, as in x(t).
+    Only the names in `moving`, if that is given, may be written as functions of time, as in x(t). While the text may
+    be `introducing` parameters, a later word before a space and a bracket is one of them, as any unknown name is.
     """
 
     def meaning(node: Expr) -> Expr | None:
-        if node.head != "call" or node.text in SIGNATURES:
+        name = node.text
+        if node.head != "call" or (name in SIGNATURES and name in FIRST_WORDS):
             return None
-        if node.args == (tree.name("t"),) and "t" not in names and node.text not in FUNCTIONS:
-            if node.text not in (names if moving is None else moving):
-                raise unrepresentable(f"'{node.text}(t)' has no equation, so it", "explicit time")
-            return tree.name(node.text)
-        if node.text in names:
-            return None
-        if node.text in FUNCTIONS:
-            return standard_call(node.text, tuple(arg.rewrite(meaning) for arg in node.args))
+        if node.args == (tree.name("t"),) and "t" not in names and (name in names or name not in FUNCTIONS):
+            if name not in (names if moving is None else moving):
+                raise unrepresentable(f"'{name}(t)' has no equation, so it", "explicit time")
+            return tree.name(name)
+        if name in names and name in SIGNATURES and len(node.args) == 1:
+            raise InputError(f"'{name}' is a name of this model, and not a function. For a product, write {name}*(...)")
+        if name in FUNCTIONS and name not in names and name not in SIGNATURES:
+            return standard_call(name, tuple(arg.rewrite(meaning) for arg in node.args))
         return None
 
-    return parse_written(text, Context(names)).rewrite(meaning)
+    functions = FIRST_WORDS if introducing else FIRST_WORDS.union(word for word in SIGNATURES if word not in names)
+    return parse_written(text, Context(names, functions)).rewrite(meaning)

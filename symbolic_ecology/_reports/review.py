@@ -61,7 +61,7 @@ def _file_blocks(file: ClaimFile, outcomes: Sequence[Outcome]) -> Iterator[Block
     if system.source:
         yield Paragraph([f"Source: {system.source}"])
     if failed := [outcome for outcome in outcomes if outcome.verdict in _FAILED]:
-        rows = [([o.claim.id], _gist(o.claim), _remedy(o)) for o in failed]
+        rows = [([o.claim.place or o.claim.id], _gist(o.claim), _remedy(o)) for o in failed]
         yield Table(rows, ["refuted", "statement", "correction"])
     names: list[list[Line]] = [
         [[tree.name(name)], ["the equilibria with ", where]] for name, where in system.equilibria.items()

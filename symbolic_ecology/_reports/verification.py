@@ -42,7 +42,10 @@ def summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
 
 def remark_line(outcome: Outcome) -> Line:
     surprise = not outcome.as_expected and outcome.verdict != "undecided"
-    return [Marked(f"(expected {outcome.claim.expected}) ", "alarm")] if surprise and outcome.claim.id else []
+    place: Line = [f"{outcome.claim.place}: "] if outcome.claim.place else []
+    return (
+        [*place, Marked(f"(expected {outcome.claim.expected}) ", "alarm")] if surprise and outcome.claim.id else place
+    )
 
 
 def is_exact_condition(outcome: Outcome) -> bool:
@@ -117,6 +120,7 @@ def _outcome_json(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
     }
     if file.path:
         found["file"] = file.path
+    found |= {key: value for key, value in (("line", outcome.claim.line), ("manuscript", outcome.claim.file)) if value}
     if outcome.witness is not None:
         found["witness"] = {name: value.text for name, value in outcome.witness.items()}
     if outcome.correction is not None:

@@ -71,7 +71,7 @@ class TomlDocument:
         return header
 
     @contextmanager
-    def _at(self, table: str, key: str = "", occurrence: int = 0, label: str = "") -> Iterator[None]:
+    def at(self, table: str, key: str = "", occurrence: int = 0, label: str = "") -> Iterator[None]:
         try:
             yield
         except (InputError, RecursionError) as error:
@@ -80,6 +80,6 @@ class TomlDocument:
             place = [self.path, line and f"line {line}", label or (table and f"[{table}]"), key and f"`{key}`"]
             raise InputError(f"{', '.join(str(part) for part in place if part)}: {cause}") from None
 
-    def _get(self, key: str, kind: type) -> Any:
-        with self._at("", key):
+    def get(self, key: str, kind: type) -> Any:
+        with self.at("", key):
             return typed(self.document.get(key, kind()), kind)

@@ -19,7 +19,7 @@ from ..._language.claim import Claim, ClaimFile
 from ..._language.explicit_time import time_like
 from ..._language.expressions import NAME
 from ..._model.system import Control, System
-from .reader import FORMAT
+from .entries import FORMAT
 
 
 def check_spellings(system: System) -> None:
@@ -56,6 +56,8 @@ def _claim(claim: Claim) -> dict[str, Any]:
     }
     table = {
         "id": claim.id,
+        "file": claim.file,
+        "line": claim.line,
         "says": claim.says,
         "values": claim.values_name or _numbers(tomlkit.inline_table(), claim.values),
         "chart": claim.chart,
