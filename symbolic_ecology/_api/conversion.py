@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -27,6 +26,7 @@ from .._language.vocabulary import SIGNATURES
 from .._numerics.functions import where_real
 from .._numerics.symbolic import FUNCTIONS, to_sympy
 from .comparisons import RELATIONS, compared, guarded
+from .warning import warn
 from .words import Approx, Costate, TruthWord, word
 
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
@@ -71,6 +71,13 @@ class Symbols:
     def __init__(self, known: Mapping[str, Any] | None = None) -> None:
         self.by_name: dict[str, Any] = dict(known or {})
         self._names = {symbol: name for name, symbol in self.by_name.items()}
+        # While a model is declared, its states: only they may be written as x(t).
+        self.states: frozenset[str] | None = None
+
+    def _moving(self, aliases: Mapping[str, Expr]) -> set[str] | None:
+        if self.states is None:
+            return None
+        return {*self.states, *(spelling for spelling, name in aliases.items() if name.text in self.states)}
 
     def introduce(self, symbol: Any) -> str:
         if isinstance(symbol, str):
@@ -141,7 +148,7 @@ class Symbols:
             )
         if isinstance(value, str):
             aliases = {spelling: tree.name(name) for spelling, name in self._aliases().items()}
-            found = parse_claim_text(value, {*self.by_name, *aliases}).substitute(aliases)
+            found = parse_claim_text(value, {*self.by_name, *aliases}, self._moving(aliases)).substitute(aliases)
             for node in found.walk() if introducing else ():
                 if node.head == "name":
                     self.introduce(node.text)
@@ -172,7 +179,7 @@ class Symbols:
     def read_selection(self, value: Any, states: Iterable[str]) -> Expr:
         """A condition on equilibria. Sympy has already dropped x > 0 for a state made positive, so that is put back."""
         positive = [state for state in states if self.symbol(state).is_positive]
-        if not positive or all(isinstance(part, str) for part in _parts(value)):
+        if not positive or all(isinstance(part, str) for part in leaves(value)):
             return self.read(value)
         self.refuse_if_decided(value, positive)
         read = self.read(value)
@@ -180,23 +187,11 @@ class Symbols:
         stated = {node.args[0].text for node in read.walk() if node.head == "==" and node.args[1] == tree.ZERO}
         signs = [tree.compare(tree.name(state), ">") for state in positive if state not in stated]
         if added := [sign for sign in signs if sign not in tree.operands(read, "and")]:
-            warnings.warn(
+            warn(
                 f"only equilibria with {as_text(tree.all_of(*added))} are selected, because of positive=True. "
-                "To include the boundary, give the condition as text",
-                stacklevel=4,
+                "To include the boundary, give the condition as text"
             )
         return tree.all_of(*added, read)
-
-    def warn_if_decided(self, value: Any, states: Iterable[str], selection: Expr) -> None:
-        """A constant may be meant, as when it is the `stable` of a saddle, so this cannot be an error."""
-        clauses = tree.operands(selection, "and")
-        unsure = [s for s in states if self.symbol(s).is_positive and tree.compare(tree.name(s), ">") not in clauses]
-        if unsure and any(part is sp.true or part is sp.false for part in _parts(value)):
-            warnings.warn(
-                f"a condition is a constant. If sympy decided it because {' and '.join(unsure)} came with "
-                "positive=True, give it as text: a state may be zero at an equilibrium",
-                stacklevel=3,
-            )
 
     def refuse_if_decided(self, value: Any, states: Iterable[str]) -> None:
         positive = [state for state in states if self.symbol(state).is_positive]
@@ -242,8 +237,8 @@ class Symbols:
             yield from where_real(written)
 
 
-def _parts(value: Any) -> list[Any]:
-    return [leaf for part in value for leaf in _parts(part)] if isinstance(value, list | tuple) else [value]
+def leaves(value: Any) -> list[Any]:
+    return [leaf for part in value for leaf in leaves(part)] if isinstance(value, list | tuple) else [value]
 
 
 def _spelt_out(value: Any, parts: list[Expr]) -> Expr:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -19,9 +18,12 @@ from .._errors import InputError, suggestion
 from .._formats.statements import Statement, derivative_in
 from .._language.characters import plain
 from .._language.checking import Checker, check_plain
+from .._language.explicit_time import check_autonomous
 from .._language.products import possible_products
 from .._model.system import Control, System
+from .assumptions import declared_signs, warn_if_settled
 from .conversion import Symbols, exact_number
+from .warning import warn
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def declare(
         ]
     if len(set(states)) < len(states):
         raise InputError("a state is given twice")
-    trees = {}
+    trees, symbols.states = {}, frozenset(states)
     # The user's own symbols go first, so that text beside them means the same ones.
     for state, rate in sorted(zip(states, rates.values(), strict=True), key=lambda pair: isinstance(pair[1], str)):
         with reading(f"the rate of {state}"):
@@ -99,11 +101,15 @@ def declare(
         for name in trees[state].names
     }
     for remark in possible_products(system, symbols.by_name, {*listed, *symbols.by_name.keys() - typed}):
-        warnings.warn(remark, stacklevel=3)
+        warn(remark)
+    _check_autonomous(system, listed)
+    for name, condition in equilibria.items():
+        warn_if_settled(f"the equilibria '{name}'", condition, system, symbols, system.equilibria[name])
     return with_assumptions(system, symbols, _several(assume)), symbols
 
 
-def with_assumptions(system: System, symbols: Symbols, conditions: Iterable[Any]) -> System:
+def with_assumptions(system: System, symbols: Symbols, conditions: Sequence[Any]) -> System:
+    warn_if_settled("`assume`", [*conditions], system, symbols)
     with reading("assume"):
         assumptions = [*map(symbols.read, conditions)]
         for assumption in assumptions:
@@ -115,11 +121,18 @@ def with_assumptions(system: System, symbols: Symbols, conditions: Iterable[Any]
 def with_control(system: System, symbols: Symbols, problem: Mapping[str, Any]) -> System:
     """The symbols that are new in `problem` are added to `symbols`, and become parameters."""
     before = {*symbols.by_name, *system.lets}
+    symbols.states = frozenset(system.states)
     with reading("control"):
         control = _read_control(problem, symbols)
     system = replace(with_parameters(system, symbols, symbols.by_name.keys() - before), control=control)
     _check_control(system)
+    _check_autonomous(system, before)
     return system
+
+
+def _check_autonomous(system: System, listed: Iterable[str]) -> None:
+    for remark in check_autonomous(system, {*listed}, "list it in the `parameters` of the Model"):
+        warn(remark)
 
 
 def with_parameters(system: System, symbols: Symbols, names: Iterable[str]) -> System:
@@ -222,13 +235,13 @@ def _with_signs(system: System, symbols: Symbols, nonnegative: Iterable[Any], re
                 listed[name] = key
                 symbol = symbols.symbol(name)
                 if symbol.is_nonnegative if key == "real" else symbol.is_positive and name not in system.states:
-                    warnings.warn(
+                    warn(
                         f"{symbol} is listed as {key}, but sympy simplifies rates and results by the narrower sign "
-                        "that the symbol was made with. Make it without that assumption",
-                        stacklevel=4,
+                        "that the symbol was made with. Make it without that assumption"
                     )
     implied = []
-    for name, symbol in symbols.by_name.items():
+    for name, given in symbols.by_name.items():
+        symbol = declared_signs(given)
         if name not in listed and symbol.is_real and not symbol.is_positive:
             listed[name] = "nonnegative" if symbol.is_nonnegative else "real"
             relation = (

@@ -37,6 +37,7 @@ from .._study.global_theorems import long_term
 from .._study.varying import Varied, freed, study_diagram, study_map
 from .._verify.scope import Scope
 from .._verify.words import WORDS
+from .assumptions import warn_if_settled
 from .comparisons import with_numbers
 from .conversion import Symbols, exact_number
 from .declaration import declare, read_chart, read_values, reading, with_assumptions, with_control
@@ -415,10 +416,8 @@ class Model:
             symbols.refuse_if_decided(that, system.states if at is not None else ())
         with reading("`at`"):
             parts["at"] = None if at is None else selections.read(at)
-        if at is not None:
-            symbols.warn_if_decided(
-                [that, given, iff], system.states, system.equilibria.get(parts["at"].text, parts["at"])
-            )
+        for key, part in {"that": that, "given": given, "iff": iff, "at": at}.items():
+            warn_if_settled(f"`{key}`", part, system, symbols, parts["at"])
         numbers = system.value_set(values) if isinstance(values, str) else read_values(self._symbols, values or {})
         charted = change_variables(system, system.charts["chart"]) if chart else system
         first = None if start is None else read_values(symbols, _start(charted, start))

@@ -17,6 +17,7 @@ from .._processes.limits import CLAIM_SECONDS
 from .._proofs.formula import both, conjunction
 from .._prover.search import is_impossible
 from .._verify.question import Question
+from .assumptions import warn_if_settled
 from .declaration import reading
 from .display import preformatted
 from .results import Verdict
@@ -47,6 +48,7 @@ class Proof:
 
     def assume(self, *conditions: Any) -> Proof:
         """Add premises for every later step. They may use any word of the claim language."""
+        warn_if_settled("`assume`", conditions, self._model._system, self._model._symbols, self._selection)
         with reading("assume"):
             read = [*map(self._read, conditions)]
             claim = Claim("", tree.TRUE, at=self._selection, given=tree.all_of(*read))

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanFunction
 
@@ -13,6 +14,7 @@ from .._algebra.expression import printed_interval
 from .._errors import InputError, suggestion
 from .._language.expressions import parse
 from .._language.vocabulary import SIGNATURES
+from .opaque import Opaque
 
 
 class TruthWord(BooleanFunction):  # type: ignore[misc]
@@ -44,9 +46,16 @@ def _escaped(name: str) -> str:
     return name.replace("_", r"\_")
 
 
+class _ModelWord(Opaque):
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return word, (type(self).__name__, *self.args)
+
+
 @cache
-def _predicate(name: str) -> Any:
-    return type(name, (TruthWord,), {})
+def _function(name: str) -> Any:
+    if SIGNATURES[name].gives == "condition":
+        return type(name, (_ModelWord, TruthWord), {})
+    return UndefinedFunction(name, (_ModelWord, AppliedUndef))
 
 
 class Costate(sp.Symbol):  # type: ignore[misc]
@@ -63,6 +72,8 @@ def word(name: str, *args: Any) -> Any:
     """
     if name not in SIGNATURES:
         raise InputError(f"there is no word '{name}'.{suggestion(name, SIGNATURES)}")
+    if any(isinstance(arg, bool) for arg in args):
+        raise InputError(f"an argument of {name} is Python's True or False. For an equation, write sympy.Eq(a, b)")
     try:
         operands = [sp.Symbol(arg) if isinstance(arg, str) else sp.sympify(arg, strict=True) for arg in args]
     except sp.SympifyError as error:
@@ -71,7 +82,7 @@ def word(name: str, *args: Any) -> Any:
         ) from None
     if name == "costate" and len(operands) == 1:
         return Costate(f"costate({operands[0]})", real=True)
-    return (_predicate(name) if SIGNATURES[name].gives == "condition" else sp.Function(name))(*operands)
+    return _function(name)(*operands)
 
 
 def approx(expression: Any, printed: str) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import click
@@ -17,10 +18,11 @@ from .._model.system import System
 from .._processes.executors import Processes, dask_executor
 from .._reports.analysis import analysis_document
 from .._reports.certificates import make_folder, write_certificates
-from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output
+from .._reports.formats import ANALYSIS_FORMATS, FRAGMENT_FORMATS, VERIFICATION_FORMATS, Output
 from .._reports.verification import verification_document
 from .._study.varying import Varied
 from .._typesetting.terminal import show
+from .accidents import attempt_all
 
 
 def _progress() -> Progress:
@@ -37,34 +39,40 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
         yield lambda: progress.advance(bar)
 
 
-def chosen_output(
-    path: Path | None, data_suffixes: Collection[str], files: Sequence[ClaimFile], latex: Sequence[str], fragment: bool
-) -> Output | None:
-    if path is None:
-        if latex or fragment:
-            raise InputError("--latex and --fragment shape a written report. Name its file with -o")
-        return None
+def chosen_outputs(
+    paths: Sequence[Path],
+    data_suffixes: Collection[str],
+    files: Sequence[ClaimFile],
+    latex: Sequence[str],
+    fragment: bool,
+) -> list[Output]:
+    if not paths and (latex or fragment):
+        raise InputError("--latex and --fragment shape a written report. Name its file with -o")
     names = {}
     for setting in latex:
         name, equals, spelling = setting.partition("=")
         if not equals:
             raise InputError(f"--latex takes NAME=LATEX, as in 'K=\\kappa', not '{setting}'")
         names[name.strip()] = spelling
-    return Output(path, data_suffixes, files, names, fragment=fragment)
+    # Among several files, --fragment is for those that can be one.
+    fragments = ([path for path in paths if path.suffix.lower() in FRAGMENT_FORMATS] or paths) if fragment else []
+    return [Output(path, data_suffixes, files, names, fragment=path in fragments) for path in paths]
 
 
-def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, output: Output | None) -> None:
+def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, outputs: Sequence[Output]) -> None:
     with _progress() as progress:
         bar = progress.add_task("Analysing", total=None)
         survey = survey_within(
             system, varied, seconds, lambda part: progress.update(bar, completed=part.steps_done, total=part.steps)
         )
-    if as_json:
-        click.echo(ANALYSIS_FORMATS[".json"](survey), nl=False)
-    else:
-        show(analysis_document(survey), Console())
-    if output:
-        output.save(survey)
+
+    def display() -> None:
+        if as_json:
+            click.echo(ANALYSIS_FORMATS[".json"](survey), nl=False)
+        else:
+            show(analysis_document(survey), Console())
+
+    attempt_all([*(partial(output.save, survey) for output in outputs), display])
 
 
 def run_verification(
@@ -75,7 +83,7 @@ def run_verification(
     *,
     proofs: bool,
     as_json: bool,
-    output: Output | None,
+    outputs: Sequence[Output],
     certificates: Path | None,
 ) -> bool:
     """Whether every verdict is the expected one."""
@@ -88,14 +96,17 @@ def run_verification(
             verified = verify_files(files, seconds, Processes(jobs, executor, advance), in_full=bool(certificates))
         except VerificationInterrupted as stopped:
             verified, interruption = stopped.verified, stopped
-    if as_json:
-        click.echo(VERIFICATION_FORMATS[".json"](verified), nl=False)
-    else:
-        show(verification_document(verified, proofs=proofs), Console())
-    if output:
-        output.save(verified)
+
+    def display() -> None:
+        if as_json:
+            click.echo(VERIFICATION_FORMATS[".json"](verified), nl=False)
+        else:
+            show(verification_document(verified, proofs=proofs), Console())
+
+    files_to_write: list[Callable[[], None]] = [partial(output.save, verified) for output in outputs]
     if certificates:
-        write_certificates(verified, certificates)
+        files_to_write.append(partial(write_certificates, verified, certificates))
+    attempt_all([*files_to_write, display])
     if interruption:
         raise interruption
     return all(outcome.as_expected for _, outcomes in verified for outcome in outcomes)

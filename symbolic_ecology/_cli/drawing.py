@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from matplotlib import pyplot
@@ -19,6 +20,7 @@ from .._language.claim import ClaimFile
 from .._model.system import System
 from .._processes.executors import dask_executor
 from .._study.varying import Varied
+from .accidents import attempt_all
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,13 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
             return model.harvesting().plot(name, limits)
 
 
-def write_figure(kind: str, system: System, request: Request, output: Path) -> None:
+def write_figure(kind: str, system: System, request: Request, outputs: Sequence[Path]) -> None:
     pyplot.switch_backend("agg")  # A file needs no window.
     try:
         figure = _draw(kind, Model._of(ClaimFile(system), Symbols()), request).figure.figure
     except UndecidedError as error:
         raise InputError(f"this figure cannot be drawn: {error}") from None
     try:
-        write_whole(output, figure_bytes(figure, output.suffix))
+        attempt_all(partial(write_whole, output, figure_bytes(figure, output.suffix)) for output in outputs)
     finally:
         pyplot.close(figure)

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from importlib.resources import files as packaged
 from pathlib import Path
-from typing import Any
 
 import click
 
 from .._errors import InputError, suggestion
 from .._formats.output_file import check_output, write_whole
 from .._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
+from .accidents import Commands
 from .convert import convert
 from .options import (
     FILE,
     jobs_option,
+    output_option,
     read_ranges,
     scheduler_option,
     set_option,
@@ -35,19 +36,7 @@ _latex_option = click.option(
 _fragment_option = click.option("--fragment", is_flag=True, help="Write the -o report with no preamble or title.")
 
 
-class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"error: {error}", err=True)
-            ctx.exit(2)
-        except KeyboardInterrupt:
-            click.echo("interrupted", err=True)
-            ctx.exit(130)
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="symbolic-ecology")
 def main() -> None:
     """Derive what a population model does, and prove or refute what is claimed about it."""
@@ -77,7 +66,7 @@ def new(file: Path) -> None:
 )
 @timeout_option(ANALYSIS_SECONDS, "Time for the whole analysis.")
 @_json_option
-@click.option("-o", "--output", type=FILE, help="Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
+@output_option("Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
 @_latex_option
 @_fragment_option
 def analyze(
@@ -88,7 +77,7 @@ def analyze(
     vary: str,
     timeout: float,
     as_json: bool,
-    output: Path | None,
+    outputs: Sequence[Path],
     latex: Sequence[str],
     fragment: bool,
 ) -> None:
@@ -98,10 +87,10 @@ def analyze(
     read = read_claim_file(file, system=number, note=show_note)
     system = with_values(read.system, file, values_name, settings)
     from .._reports.formats import ANALYSIS_FORMATS
-    from .commands import chosen_output, run_analysis
+    from .commands import chosen_outputs, run_analysis
 
-    target = chosen_output(output, ANALYSIS_FORMATS, [read], latex, fragment)
-    run_analysis(system, read_ranges(vary), timeout, as_json=as_json, output=target)
+    targets = chosen_outputs(outputs, ANALYSIS_FORMATS, [read], latex, fragment)
+    run_analysis(system, read_ranges(vary), timeout, as_json=as_json, outputs=targets)
 
 
 @main.command()
@@ -114,7 +103,7 @@ def analyze(
 @scheduler_option
 @click.option("--certificates", type=FILE, metavar="DIR", help="Write there what other programs need to check.")
 @_json_option
-@click.option("-o", "--output", type=FILE, help="Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
+@output_option("Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
 @_latex_option
 @_fragment_option
 def verify(
@@ -127,7 +116,7 @@ def verify(
     scheduler: str | None,
     certificates: Path | None,
     as_json: bool,
-    output: Path | None,
+    outputs: Sequence[Path],
     latex: Sequence[str],
     fragment: bool,
 ) -> None:
@@ -146,11 +135,11 @@ def verify(
             raise InputError(f"no claim has the id '{wanted}'.{suggestion(wanted, known)}")
     chosen = [replace(file, claims=tuple(c for c in file.claims if not ids or c.id in ids)) for file in read]
     from .._reports.formats import VERIFICATION_FORMATS
-    from .commands import chosen_output, run_verification
+    from .commands import chosen_outputs, run_verification
 
-    target = chosen_output(output, VERIFICATION_FORMATS, read, latex, fragment)
+    targets = chosen_outputs(outputs, VERIFICATION_FORMATS, read, latex, fragment)
     as_expected = run_verification(
-        chosen, timeout, jobs, scheduler, proofs=proofs, as_json=as_json, output=target, certificates=certificates
+        chosen, timeout, jobs, scheduler, proofs=proofs, as_json=as_json, outputs=targets, certificates=certificates
     )
     click.get_current_context().exit(0 if as_expected else 1)
 

@@ -35,6 +35,19 @@ def timeout_option(default: float, meaning: str) -> Callable[[Any], Any]:
     return click.option("--timeout", type=seconds, default=default, show_default=True, metavar="SECONDS", help=meaning)
 
 
+def output_option(meaning: str, *, required: bool = False) -> Callable[[Any], Any]:
+    return click.option(
+        "-o",
+        "--output",
+        "outputs",
+        type=FILE,
+        multiple=True,
+        required=required,
+        callback=lambda _context, _option, paths: tuple(dict.fromkeys(paths)),
+        help=f"{meaning} May be repeated.",
+    )
+
+
 def show_note(note: str) -> None:
     click.echo(f"note: {note}", err=True)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import click
@@ -12,9 +13,11 @@ import click
 from .._errors import InputError
 from .._formats.output_file import check_output, write_whole
 from .._processes.limits import CLAIM_SECONDS
+from .accidents import attempt_all, print_data
 from .options import (
     FILE,
     jobs_option,
+    output_option,
     read_ranges,
     read_start,
     read_system,
@@ -31,18 +34,15 @@ _start_option = click.option(
     required=True,
     help="A value for each state, as in x=1,y=2, or the name of a set of values.",
 )
-_table_option = click.option(
-    "-o", "--output", type=FILE, help="Write the table to this .csv file, in place of printing it."
-)
+_table_option = output_option("Write the table to this .csv file, in place of printing it.")
 
 
-def _write_table(heading: Iterable[str], rows: Iterable[Iterable[object]], output: Path | None) -> None:
+def _write_table(heading: Iterable[str], rows: Iterable[Iterable[object]], outputs: Sequence[Path]) -> None:
     table = io.StringIO()
     csv.writer(table, lineterminator="\n").writerows([heading, *rows])
-    if output:
-        write_whole(output, table.getvalue())
-    else:
-        click.echo(table.getvalue(), nl=False)
+    attempt_all(partial(write_whole, output, table.getvalue()) for output in outputs)
+    if not outputs:
+        print_data(table.getvalue())
 
 
 @click.command()
@@ -60,14 +60,14 @@ def simulate(
     values_name: str | None,
     settings: Sequence[str],
     until: str | None,
-    output: Path | None,
+    outputs: Sequence[Path],
 ) -> None:
     """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
     from .._language.expressions import read_number
 
     system = read_system(file, number, values_name, settings)
     first = read_start(system, start)
-    if output:
+    for output in outputs:
         check_output(output, [".csv"], [file])
     try:
         end = None if until is None else read_number(until)
@@ -80,7 +80,9 @@ def simulate(
     clock = "t"
     while clock in states:
         clock += "_"
-    _write_table([clock, *states], zip(*(column.tolist() for column in (times, *states.values())), strict=True), output)
+    _write_table(
+        [clock, *states], zip(*(column.tolist() for column in (times, *states.values())), strict=True), outputs
+    )
     click.echo(f"The orbit {fate.text}.", err=True)
 
 
@@ -109,12 +111,12 @@ def sweep(
     timeout: float,
     jobs: int | None,
     scheduler: str | None,
-    output: Path | None,
+    outputs: Sequence[Path],
 ) -> None:
     """Print as CSV where one orbit of the model in FILE goes, over a grid of parameter values."""
     system = read_system(file, number, values_name, settings)
     first, varied = read_start(system, start), read_ranges(vary)
-    if output:
+    for output in outputs:
         check_output(output, [".csv"], [file])
     from .._jobs import grids
     from .._processes.executors import Processes, dask_executor
@@ -122,4 +124,4 @@ def sweep(
 
     with dask_executor(scheduler) as executor, progress_bar("Sweeping", points ** len(varied)) as advance:
         rows = grids.sweep(system, varied, first, points, timeout, Processes(jobs, executor, advance))
-    _write_table(rows[0], (row.values() for row in rows), output)
+    _write_table(rows[0], (row.values() for row in rows), outputs)

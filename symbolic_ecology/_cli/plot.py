@@ -12,6 +12,7 @@ from .._formats.output_file import check_output
 from .options import (
     FILE,
     jobs_option,
+    output_option,
     read_ranges,
     read_start,
     read_system,
@@ -36,7 +37,7 @@ _OPTIONS = {
 @click.argument("kind", metavar="KIND", type=click.Choice([*_OPTIONS]))
 @click.argument("file", type=FILE)
 @system_option
-@click.option("-o", "--output", type=FILE, required=True, help="A .png, .svg or .pdf file.")
+@output_option("A .png, .svg or .pdf file.", required=True)
 @values_option
 @set_option
 @click.option(
@@ -56,7 +57,7 @@ def plot(
     kind: str,
     file: Path,
     number: int | None,
-    output: Path,
+    outputs: Sequence[Path],
     values_name: str | None,
     settings: Sequence[str],
     start: Sequence[str],
@@ -84,7 +85,8 @@ def plot(
     )
     if len(start) > 1 and kind != "portrait":
         raise InputError(f"plot {kind} takes one --start")
-    check_output(output, [".png", ".svg", ".pdf"], [file])
+    for output in outputs:
+        check_output(output, [".png", ".svg", ".pdf"], [file])
     system = read_system(file, number, values_name, settings)
     starts = [read_start(system, each) for each in start]
     ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
@@ -93,8 +95,8 @@ def plot(
         raise InputError(f"plot {kind} takes {words} in --vary, not {len(ranges)}")
     from .drawing import Request, write_figure
 
-    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler), output)
-    click.echo(f"Wrote {output}.")
+    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler), outputs)
+    click.echo(f"Wrote {', '.join(map(str, outputs))}.")
 
 
 def _check_options(kind: str, **given: object) -> None:

@@ -41,7 +41,7 @@ class Processes:
 
 
 def _watch(task: Task, index: int) -> Run:
-    *_, run = run_tasks([task])
+    *_, run = run_tasks([task], logged=False)
     return replace(run, index=index)
 
 
@@ -68,7 +68,9 @@ def _run_on(executor: Executor, tasks: Sequence[Task]) -> Generator[Run]:
             future = done.get()
             error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
             failure = f"the executor lost this work ({type(error).__name__}: {error})"
-            yield future.result() if error is None else Run(places[future], finished=True, failure=failure)
+            run = future.result() if error is None else Run(places[future], finished=True, failure=failure)
+            run.log_fault()
+            yield run
     finally:
         for future in places:
             future.cancel()

@@ -14,18 +14,18 @@ import pickle
 import signal
 import subprocess
 import sys
-import traceback
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from threading import Thread
-from time import monotonic
+from threading import Lock, Thread
+from time import monotonic, sleep
 from typing import IO, Any
 
 from .._errors import EcologyError, InputError
+from .faults import FAULTS, INTERNAL_ERROR, fault_text
 from .limits import MEMORY_BYTES
 
 # How long a worker may overrun before it is killed. Within this, it can still say what it tried.
@@ -33,6 +33,12 @@ _GRACE_SECONDS = 0.5
 _STARTUP_SECONDS = 120.0
 # FLINT and z3 seldom give memory back, so a worker that has grown past this is replaced.
 _RETIRING_BYTES = 280 * 2**20
+# How often a busy worker checks that its parent is still there.
+_HEARTBEAT_SECONDS = 1.0
+# A BLAS reserves address space for a thread on each core, which on a large machine would use up the memory limit.
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,10 @@ class Run:
     failure: str = ""
     seconds: float = 0
 
+    def log_fault(self) -> None:
+        if self.failure.startswith(INTERNAL_ERROR):
+            FAULTS.error(self.failure)
+
 
 class _Worker:
     def __init__(self) -> None:
@@ -84,7 +94,7 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": path, "PYTHONHASHSEED": "0"},
+            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path, "PYTHONHASHSEED": "0"},
             # Ctrl-C then reaches the parent alone, which kills its workers.
             start_new_session=True,
         )
@@ -96,7 +106,8 @@ class _Worker:
         assert self.process.stdout is not None
         with self.process.stdout as messages:
             for kind, content in _messages(messages):
-                self.inbox.put((self, kind, content))
+                if kind != "alive":
+                    self.inbox.put((self, kind, content))
         self.inbox.put((self, "died", None))
 
     def start(self, task: Task, inbox: SimpleQueue[tuple[_Worker, str, Any]]) -> None:
@@ -141,7 +152,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_tasks(tasks: Sequence[Task], jobs: int = 1) -> Generator[Run]:
+def run_tasks(tasks: Sequence[Task], jobs: int = 1, *, logged: bool = True) -> Generator[Run]:
     """Each task's `Run`, every time that it changes. A task that overruns or dies does not affect the others."""
     waiting = list(reversed(range(len(tasks))))
     busy: dict[_Worker, Run] = {}
@@ -158,6 +169,8 @@ def run_tasks(tasks: Sequence[Task], jobs: int = 1) -> Generator[Run]:
             except Empty:
                 kind, content = "late" if monotonic() > worker.deadline else "", None
             if worker in busy and kind and (run := _receive(worker, busy, tasks[busy[worker].index], kind, content)):
+                if logged:
+                    run.log_fault()
                 yield run
     except BaseException:
         for worker in busy:
@@ -177,6 +190,9 @@ def _receive(worker: _Worker, busy: dict[_Worker, Run], task: Task, kind: str, c
         run.results.append(content)
         return run
     run.finished = True
+    if kind == "died":
+        with suppress(subprocess.TimeoutExpired):
+            worker.process.wait(_GRACE_SECONDS)
     run.failure = {
         "late": f"the time limit of {task.seconds:g} s was reached",
         "died": f"the worker was killed, or reached the memory limit of {task.memory / 2**30:g} GiB",
@@ -185,6 +201,9 @@ def _receive(worker: _Worker, busy: dict[_Worker, Run], task: Task, kind: str, c
         _idle.append(worker)
     else:
         worker.kill()
+    if kind == "died" and worker.process.returncode == 1:
+        # That is Python's status for an exception. A signal or a library out of memory gives another.
+        run.failure = f"{INTERNAL_ERROR}: a worker could not start, or could not read its task"
     del busy[worker]
     return run
 
@@ -201,41 +220,50 @@ def _messages(stream: IO[bytes]) -> Iterator[Any]:
 
 
 def serve() -> None:
-    """The worker's side: run tasks until the parent goes away."""
-    replies = os.fdopen(os.dup(1), "wb")
+    """The worker's side: run tasks until the parent goes away.
+
+    Only this thread reads stdin, and only between tasks. On Windows, importing numpy hangs while another thread is
+    blocked on stdin (https://github.com/numpy/numpy/issues/24290).
+    """
+    replies, lock = os.fdopen(os.dup(1), "wb"), Lock()
     os.dup2(2, 1)
     sys.setrecursionlimit(5000)
     # Algebra makes many small objects and few cycles. At the default, a sixth of the time goes on looking for those.
     gc.set_threshold(100_000, 20, 20)
-    tasks: SimpleQueue[Task] = SimpleQueue()
 
-    def listen() -> None:
-        try:
-            for task in _messages(sys.stdin.buffer):
-                tasks.put(task)
-        finally:
-            os._exit(0)
+    def reply(kind: str, content: object = None) -> None:
+        with lock:
+            try:
+                _send(replies, (kind, content))
+            except OSError:
+                os._exit(0)
 
-    Thread(target=listen, daemon=True).start()
-    while True:
-        task = tasks.get()
+    def beat() -> None:
+        while True:
+            sleep(_HEARTBEAT_SECONDS)
+            reply("alive")
+
+    Thread(target=beat, daemon=True).start()
+    for task in _messages(sys.stdin.buffer):
         _limit(task.seconds, task.memory)
-        _send(replies, ("began", None))
-        ending = ("done", "")
-        try:
-            for result in task.function(*task.arguments):
-                _send(replies, ("result", result))
-        except MemoryError:
-            ending = ("failed", f"the memory limit of {task.memory / 2**30:g} GiB was reached")
-        except EcologyError as error:
-            ending = ("done", str(error))
-        except Exception as error:  # noqa: BLE001  A fault on one claim must not lose the others.
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            ending = ("failed", f"internal error: {error!r} at {Path(place.filename).name}:{place.lineno}")
+        reply("began")
+        kind, failure = _perform(task, reply)
         _limit(0, task.memory)
-        if ending[0] == "done" and _resident_bytes() > _RETIRING_BYTES:
-            ending = ("retired", ending[1])
-        _send(replies, ending)
+        reply("retired" if kind == "done" and _resident_bytes() > _RETIRING_BYTES else kind, failure)
+    os._exit(0)
+
+
+def _perform(task: Task, reply: Callable[[str, object], None]) -> tuple[str, str]:
+    try:
+        for result in task.function(*task.arguments):
+            reply("result", result)
+    except MemoryError:
+        return "failed", f"the memory limit of {task.memory / 2**30:g} GiB was reached"
+    except EcologyError as error:
+        return "done", str(error)
+    except Exception as error:  # noqa: BLE001  A fault on one claim must not lose the others.
+        return "failed", fault_text(error)
+    return "done", ""
 
 
 def _resident_bytes() -> int:

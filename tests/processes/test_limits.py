@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -67,3 +68,37 @@ def test_ctrl_c_stops_at_once_and_leaves_no_process(tmp_path):
 
 def test_an_analysis_that_runs_out_of_time_says_so(paper):
     assert "time" in repr(paper("yadav").analyze(timeout=0.3))
+
+
+WORKER_PROBES = """
+import os, sys, time
+
+def threads():
+    import numpy
+    numpy.ones((300, 300)) @ numpy.ones((300, 300))
+    yield len(os.listdir("/proc/self/task")), {frame.f_code.co_name for frame in sys._current_frames().values()}
+
+def idle():
+    yield os.getpid()
+    time.sleep(60)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_worker_has_no_blas_threads_and_none_that_reads_stdin_and_ends_with_its_parent(tmp_path):
+    (tmp_path / "probes.py").write_text(WORKER_PROBES)
+    (tmp_path / "script.py").write_text(
+        "import os, probes\nfrom symbolic_ecology._processes.workers import Task, run_tasks\n"
+        "runs = run_tasks([Task(probes.threads, (), 60), Task(probes.idle, (), 60)])\n"
+        "(count, functions), = next(runs).results\nnext(runs)\n"
+        "print(next(runs).results[0], count, *sorted(functions), flush=True)\nos._exit(0)\n"
+    )
+    pid, *threads = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], capture_output=True, text=True
+    ).stdout.split()
+    assert threads == ["2", "beat", "threads"]
+    with suppress(psutil.NoSuchProcess):
+        deadline = time.monotonic() + 20
+        while psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
