@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import warnings
 from types import FrameType
+from typing import Any
 
 _LIBRARIES = (f"{__name__.partition('.')[0]}.", "sympy.", "contextlib")
 
@@ -21,7 +22,7 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=_caller()[1])
 
 
-def callers_variables() -> list[object]:
+def callers_variables() -> list[Any]:
     """The values that the caller's line can name. They may decide a warning, and never a result."""
     frame, _ = _caller()
     return [] if frame is None else [*{**frame.f_globals, **frame.f_locals}.values()]
