@@ -16,6 +16,7 @@ from .._analysis.equilibria.family import Family
 from .._analysis.equilibria.thresholds import threshold_at
 from .._analysis.stability.criteria import generic_routh_hurwitz
 from .._analysis.stability.linearisation import Linearisation
+from .._analysis.truth import Truth
 from .._errors import InputError, UndecidedError
 from .._language.checking import Checker
 from .._proofs.formula import Formula, both, conjunction
@@ -89,7 +90,7 @@ class Equilibrium:
     @property
     def stable_across(self) -> Any:
         """On a continuum: when the eigenvalues that are not zero all along it have negative real parts."""
-        if not self._family.is_continuum:
+        if self._family.is_continuum is Truth.NO:
             raise InputError(f"{self.name} is not a continuum. Use `stable`")
         return self._write(self._linear.stable_across)
 
@@ -104,8 +105,8 @@ class Equilibrium:
         return self._write(self._family.exists_if)
 
     @property
-    def is_continuum(self) -> bool:
-        return self._family.is_continuum
+    def is_continuum(self) -> bool | None:
+        return self._family.is_continuum.optional
 
     @property
     def max_count(self) -> int | None:

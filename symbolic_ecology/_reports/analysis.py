@@ -10,6 +10,7 @@ from typing import Any
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
+from .._analysis.truth import Truth
 from .._model.system import System
 from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey
 from .._typesetting.document import Block, Line, Marked, Paragraph, Section, Table, listed
@@ -113,7 +114,7 @@ def position_rows(found: EquilibriumFindings) -> Rows:
         return labelled(
             "position", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
         )
-    lines = position_lines(found.recipe, found.polynomials)
+    lines = position_lines(found.triangular_form, found.polynomials)
     chosen = (
         [("those with", [found.definition])]
         if found.definition != tree.TRUE and any(c != tree.ZERO for c in found.coordinates.values())
@@ -143,7 +144,7 @@ def existence_rows(found: EquilibriumFindings) -> Rows:
     else:
         rows = [("exists", condition_line(found.exists))]
     continuum = "a continuum, which may shrink to a point" if found.at_least else "infinitely many: a continuum"
-    lines: list[Line] = [[continuum]] if found.is_continuum else []
+    lines: list[Line] = [[continuum]] if found.is_continuum is Truth.YES else []
     if found.most is not None and (found.most > 1 or found.polynomials):
         lines.append([f"at most {found.most}"])
     lines += [
@@ -224,7 +225,7 @@ def _equilibrium_json(found: EquilibriumFindings) -> Any:
             "point": found.coordinates,
             "decimals": found.decimals,
             "polynomials": found.polynomials,
-            "continuum": found.is_continuum,
+            "continuum": found.is_continuum.optional,
             "exists": found.exists,
             "exists_if": found.exists_if,
             "at_most": found.most,

@@ -183,7 +183,7 @@ def _claims_about(system: System, found: EquilibriumFindings) -> Iterator[Claim]
 
 def _position(found: EquilibriumFindings) -> list[Expr]:
     stated = [tree.compare(polynomial, "==") for polynomial in found.polynomials]
-    for state, value in found.recipe.items():
+    for state, value in found.triangular_form.items():
         if (is_exact_root(value) or value == tree.name(state)) and found.decimals is not None:
             stated.append(tree.compare(tree.name(state), "~=", found.decimals[state]))
         elif value != tree.name(state):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
+from .._analysis.truth import Truth
 from .._model.system import System
 from .._study.findings import ControlFindings, HarvestFindings, PeakFindings, PolicyFindings, SteadyFindings
 from .._typesetting.document import Block, Line, Marked, Paragraph, Section, listed, prose
@@ -39,7 +40,9 @@ def harvesting_sections(system: System, found: HarvestFindings) -> Iterator[Sect
 def _steady_lines(steady: SteadyFindings) -> list[Line]:
     if steady.decimals is not None:
         return [decimals_line(steady.decimals)]
-    lines = position_lines(steady.recipe, steady.polynomials) + [["a continuum"]] * steady.is_continuum
+    lines = position_lines(steady.triangular_form, steady.polynomials) + [["a continuum"]] * (
+        steady.is_continuum is Truth.YES
+    )
     return [*lines, ["feasible ", *condition_line(steady.exists)]] if steady.exists is not None else lines
 
 

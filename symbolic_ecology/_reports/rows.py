@@ -88,8 +88,8 @@ def condition_line(condition: Expr) -> Line:
     return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
 
 
-def position_lines(recipe: Mapping[str, Expr], polynomials: Sequence[Expr]) -> list[Line]:
-    solved = equalities({state: value for state, value in recipe.items() if value != tree.name(state)})
+def position_lines(triangular_form: Mapping[str, Expr], polynomials: Sequence[Expr]) -> list[Line]:
+    solved = equalities({state: value for state, value in triangular_form.items() if value != tree.name(state)})
     lines: list[Line] = [[tree.compare(polynomial, "==")] for polynomial in polynomials]
     short = solved and sum(part.operators for part in solved) < 12
     return [*lines, listed(solved)] if short else [*lines, *([part] for part in solved)]

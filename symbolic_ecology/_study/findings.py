@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .._algebra.expression import Expr
+from .._analysis.truth import Truth
 from .._model.system import System
 from .._numerics.shapes import Branch, Curve, Region
 from .._prover.steps import Step
@@ -25,9 +26,9 @@ class EquilibriumFindings:
     definition: Expr
     coordinates: Mapping[str, Expr]
     # The coordinates again, each perhaps in terms of those before it.
-    recipe: Mapping[str, Expr]
+    triangular_form: Mapping[str, Expr]
     polynomials: Sequence[Expr] = ()
-    is_continuum: bool = False
+    is_continuum: Truth = Truth.UNKNOWN
     # For given values only.
     decimals: Mapping[str, Expr] | None = None
     eigenvalue_decimals: Sequence[str] = ()
@@ -86,9 +87,9 @@ class SteadyFindings:
     """Stocks and efforts. The fields are those of `EquilibriumFindings`."""
 
     coordinates: Mapping[str, Expr]
-    recipe: Mapping[str, Expr]
+    triangular_form: Mapping[str, Expr]
     polynomials: Sequence[Expr]
-    is_continuum: bool
+    is_continuum: Truth
     decimals: Mapping[str, Expr] | None
     exists: Expr | None
 

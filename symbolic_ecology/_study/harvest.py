@@ -90,7 +90,7 @@ class HarvestStudy:
         except UndecidedError:
             exists = None
         return SteadyFindings(
-            family.coordinates, family.recipe, family.polynomials, family.is_continuum, decimals, exists
+            family.coordinates, family.triangular_form, family.polynomials, family.is_continuum, decimals, exists
         )
 
     def _case(self, case: Case) -> CaseFindings:

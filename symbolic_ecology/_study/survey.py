@@ -16,6 +16,7 @@ from .._analysis.equilibria.family import Family
 from .._analysis.equilibria.finding import each_family, named, singular_sets
 from .._analysis.flow import Flow
 from .._analysis.stability.linearisation import Linearisation
+from .._analysis.truth import Truth
 from .._errors import UndecidedError
 from .._model.system import System
 from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
@@ -42,7 +43,7 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
     def jacobian(family: Family) -> dict[str, Any]:
         linear = linearised(family)
         found: dict[str, Any] = {"jacobian": linear.jacobian}
-        if family.is_continuum:
+        if family.is_continuum is Truth.YES:
             found["stable_across"] = linear.stable_across
         if family.position is not None:
             found["eigenvalue_decimals"] = [_complex_text(*value) for value in linear.numeric_eigenvalues(DIGITS)]
@@ -135,7 +136,7 @@ def _position(family: Family) -> EquilibriumFindings:
         family.name,
         family.definition,
         family.coordinates,
-        family.recipe,
+        family.triangular_form,
         family.polynomials,
         family.is_continuum,
         decimals,

@@ -127,7 +127,7 @@ def test_what_analyze_writes_is_proved(name, tmp_path):
 def test_a_printed_position_is_not_given_by_its_own_root(rates, expected):
     found = equilibria(Flow(se.Model(rates)._system))[-1]
     place = {a: 3, d: 2, K: 4}
-    for state, value in found.recipe.items():
+    for state, value in found.triangular_form.items():
         place[sp.Symbol(state)] = sp.sympify(as_text(value)).subs(place)
     assert {state: place[state] for state in expected} == expected
 
@@ -135,7 +135,7 @@ def test_a_printed_position_is_not_given_by_its_own_root(rates, expected):
 def test_states_that_are_given_by_roots_of_each_other_still_have_an_order():
     (found,) = equilibria(Flow(se.Model({x: "sqrt(x*y) - a", y: "b*sqrt(x) - y + d"})._system))
     place = {a: 6, b: 2, d: 5, x: 4, y: 9}
-    assert {s: sp.sympify(as_text(value)).subs(place) for s, value in found.recipe.items()} == {"x": 4, "y": 9}
+    assert {s: sp.sympify(as_text(value)).subs(place) for s, value in found.triangular_form.items()} == {"x": 4, "y": 9}
     assert [sp.sympify(as_text(p)).subs(place) for p in found.polynomials] == [0]
 
 

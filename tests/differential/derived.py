@@ -57,7 +57,7 @@ def by_analyze(_, model, seconds):
             break
     families = []
     for each in found.equilibria:
-        places = [*each.coordinates.items(), *each.recipe.items()]
+        places = [*each.coordinates.items(), *each.triangular_form.items()]
         equations = [tree.compare(tree.name(state), "==", value) for state, value in places]
         equations += [tree.compare(polynomial, "==") for polynomial in each.polynomials]
         counts = {f"at least {count}": condition for count, condition in each.at_least.items()}

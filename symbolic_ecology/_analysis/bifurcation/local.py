@@ -26,6 +26,7 @@ from ..._prover.triangular import last_unknown
 from ..equilibria.family import Family
 from ..flow import Flow
 from ..stability.linearisation import Linearisation
+from ..truth import Truth
 from .locus import ZERO_KINDS, Locus
 
 TOO_MANY_CRITICAL = "more eigenvalues are on the imaginary axis than one zero or one pair"
@@ -239,7 +240,7 @@ class GeneralBifurcation(Bifurcation):
     @property
     def moves(self) -> bool:
         """False only if it is shown that the parameter does not decide whether the eigenvalues are critical."""
-        if self.family.is_continuum or self.parameter not in self.flow.system.rate_parameters:
+        if self.family.is_continuum is Truth.YES or self.parameter not in self.flow.system.rate_parameters:
             return False
         return self._factors is None or bool(self._factors)
 

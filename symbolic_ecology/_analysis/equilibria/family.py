@@ -22,12 +22,14 @@ from ..._proofs.formula import (
     NONZERO,
     POSITIVE,
     TRUE,
+    ZERO,
     Atom,
     Exists,
     Formula,
     both,
     clauses,
     conjunction,
+    disjunction,
     equations,
     has_sign,
     is_quantified,
@@ -38,12 +40,17 @@ from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.counting import Tally, solvable, tally
 from ..._prover.phrasing import phrase, phrase_function
 from ..._prover.points import back_substitute, holds
-from ..._prover.search import decide, is_impossible
+from ..._prover.search import is_impossible
 from ..._prover.shortening import shorten
 from ..._prover.triangular import Branch, last_unknown
 from ..flow import Flow
+from ..truth import Truth, satisfiable
+from .continua import has_curve
 
+# A comparison with more terms than this does not fit on a page.
 _LONGEST_ATOM = 120
+# Counting the members either ends at once or takes minutes, and every listing of a family waits for it.
+_CONTINUUM_SECONDS = 3.0
 
 
 class Family:
@@ -63,14 +70,14 @@ class Family:
         enclosed: Point | None = None,
     ):
         self.flow, self.face, self.selector, self.branch, self.point = flow, face, selector, branch, point
-        self.name, self._enclosed = "", enclosed
+        self.name, self.enclosed = "", enclosed
 
     @cached_property
     def position(self) -> Point | None:
         """The one member as numbers. Unlike those of `point`, they need not be algebraic."""
         kernels, branch = self.flow.kernels, self.branch
-        if self.point is not None or self._enclosed is not None:
-            return self.point or kernels.completed(self._enclosed or {})
+        if self.point is not None or self.enclosed is not None:
+            return self.point or kernels.completed(self.enclosed or {})
         if branch is None or branch.unknowns or not self.flow.system.is_numeric:
             return None
         constants = kernels.completed({})
@@ -135,7 +142,7 @@ class Family:
         return {state: value.rewrite({placeholder: root}.get) for state, value in found.items()}
 
     @cached_property
-    def recipe(self) -> dict[str, Expr]:
+    def triangular_form(self) -> dict[str, Expr]:
         """The coordinates in an order in which each may use those before it, where that is shorter."""
         if self.branch is None:
             return self.coordinates
@@ -179,9 +186,14 @@ class Family:
         if self.position is not None or self._quadratic_root is not None:
             return []
         if self.branch is None:
-            left = [e for e in equations(self.face.formula) if self.flow.moves(e.variables - self.face.fixed.keys())]
-            return [self.written(equation / equation.content()) for equation in left]
+            return self.unsolved_equations
         return [self._by_powers(e, last_unknown(e, self.branch.unknowns)) for e in self.branch.equations]
+
+    @property
+    def unsolved_equations(self) -> list[Expr]:
+        """Expressions that are zero at every equilibrium on the face."""
+        left = [e for e in equations(self.face.formula) if self.flow.moves(e.variables - self.face.fixed.keys())]
+        return [self.written(equation / equation.content()) for equation in left]
 
     def _by_powers(self, equation: Polynomial, variable: str) -> Expr:
         return by_powers(
@@ -189,16 +201,30 @@ class Family:
         )
 
     @cached_property
-    def is_continuum(self) -> bool:
-        """Too few equations do not show it: a sum of squares, or bounds that meet, may leave a single point."""
+    def is_continuum(self) -> Truth:
+        """Whether it holds a curve of equilibria, for some values of the parameters.
+
+        Too few equations do not show it: a sum of squares, or bounds that meet, may leave a single point.
+        """
         branch = self.branch
-        if branch is None or len(branch.equations) >= len(branch.unknowns):
-            return False
-        if self._regular == TRUE or self._is_met(both(branch.formula, self._regular)):
-            return True
-        with suppress(OutOfTimeError), time_limit(time_left() / 4):
-            return self._tally is not None and self._is_met(self._tally.infinite)
-        return False
+        if self.position is not None:
+            return Truth.NO
+        if branch is not None and len(branch.equations) >= len(branch.unknowns):
+            # An equation may vanish identically at special values, which says nothing of the family at large.
+            vanishing = disjunction(
+                conjunction(has_sign(c, ZERO) for c in e.coefficients(last_unknown(e, branch.unknowns)))
+                for e in branch.equations
+            )
+            is_ruled_out = self._is_met(both(branch.formula, simplify_fully(vanishing, self.facts))) is Truth.NO
+            return Truth.NO if is_ruled_out else Truth.UNKNOWN
+        if branch and (self._regular == TRUE or self._is_met(both(branch.formula, self._regular)) is Truth.YES):
+            return Truth.YES
+        with suppress(UndecidedError), time_limit(min(time_left() / 4, _CONTINUUM_SECONDS)):
+            if self._equations is None:
+                return has_curve(self.flow, self.face, self.selector)
+            if self._tally is not None:
+                return self._is_met(self._tally.infinite)
+        return Truth.UNKNOWN
 
     @cached_property
     def _regular(self) -> Formula:
@@ -210,10 +236,8 @@ class Family:
         bounds = [p for p in polynomials(branch.formula) if self.flow.moves(p.variables) and p not in branch.equations]
         return simplify_fully(conjunction(has_sign(p, NONZERO) for p in (*slopes, *bounds)), self.facts)
 
-    def _is_met(self, formula: Formula) -> bool:
-        return (
-            decide(self.flow.kernels.with_facts(both(self.flow.parameter_region, formula)), rounds=3).point is not None
-        )
+    def _is_met(self, formula: Formula) -> Truth:
+        return satisfiable(self.flow.kernels, both(self.flow.parameter_region, formula), rounds=3)
 
     @cached_property
     def _tally(self) -> Tally | None:
@@ -294,10 +318,10 @@ class Family:
         system = self._equations
         if self.position is not None or self._quadratic_root is not None or (system and not system.unknowns):
             return 1, {}
-        if (self.is_continuum and self._regular == TRUE) or (counted := self._tally) is None:
+        if (self.is_continuum is Truth.YES and self._regular == TRUE) or (counted := self._tally) is None:
             return None, {}
         region = self.flow.kernels.with_facts(self.flow.parameter_region)
-        if self.is_continuum:
+        if self.is_continuum is Truth.YES:
             # For some values it may shrink to a point, as a circle of radius zero does.
             if is_impossible(both(region, counted.exactly(1))):
                 return None, {}

@@ -46,17 +46,20 @@ from .family import Family
 _SHORT_QUADRATIC = 8
 
 
-def equilibria(flow: Flow, *, checked: bool = True) -> list[Family]:
-    """Families that between them hold every equilibrium, from the fewest species present to the most."""
+def equilibria(flow: Flow, *, checked: bool = True, condition: Formula = TRUE) -> list[Family]:
+    """Families that between them hold every equilibrium that meets `condition`, from the fewest species to the most."""
     if checked:
         flow.check_assumptions()
-    return named(flow, list(each_family(flow)))
+    return named(flow, list(each_family(flow, condition)))
 
 
-def each_family(flow: Flow) -> Iterator[Family]:
+def each_family(flow: Flow, condition: Formula = TRUE) -> Iterator[Family]:
     """The same, one at a time and not yet named."""
+    # Assumptions that contradict each other leave only `false`, and it names no state, so the faces do not see it.
+    if flow.parameter_region == FALSE:
+        return
     for face in sorted(
-        flow.faces(), key=lambda face: (len(face.present), [s not in face.present for s in flow.states])
+        flow.faces(condition), key=lambda face: (len(face.present), [s not in face.present for s in flow.states])
     ):
         yield from _on_face(flow, face)
 

@@ -33,9 +33,10 @@ from ..._proofs.formula import (
 )
 from ..._proofs.signs import simplify_fully
 from ..._prover.points import holds
-from ..._prover.search import decide, is_impossible
+from ..._prover.search import is_impossible
 from ..equilibria.family import Family
 from ..equilibria.reduction import PRINTABLE_TERMS, Reduction
+from ..truth import Truth, satisfiable
 from .criteria import generic_routh_hurwitz
 
 
@@ -130,11 +131,10 @@ class Linearisation(Reduction):
         """Every eigenvalue has a negative real part, but for those that are zero all along the continuum."""
         coefficients = characteristic(self.matrix)
         while len(coefficients) > 1:
-            question = self.flow.kernels.with_facts(both(self.family.context, has_sign(coefficients[-1], NONZERO)))
-            decision = decide(question, rounds=3)
-            if decision.point is not None:
+            nonzero = satisfiable(self.flow.kernels, both(self.family.context, has_sign(coefficients[-1], NONZERO)), 3)
+            if nonzero is Truth.YES:
                 break
-            if decision.proof is None:
+            if nonzero is Truth.UNKNOWN:
                 raise UndecidedError("it is not known how many eigenvalues are zero all along the continuum")
             coefficients.pop()
         if len(coefficients) == 1:
@@ -176,4 +176,4 @@ class Linearisation(Reduction):
             with suppress(UndecidedError):
                 return [kind for kind, formula in kinds.items() if holds(formula, point)]
         questions = {kind: self.flow.kernels.with_facts(both(self.family.context, f)) for kind, f in kinds.items()}
-        return [kind for kind, question in questions.items() if decide(question, rounds=2).proof is None]
+        return [kind for kind, question in questions.items() if not is_impossible(question)]
