@@ -11,6 +11,7 @@ from flint import fmpq
 from .._algebra.lazy import lazy
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
+from .._errors import UndecidedError
 
 # A set of signs is a bit mask.
 NEGATIVE, ZERO, POSITIVE = 1, 2, 4
@@ -237,6 +238,10 @@ def clauses(formula: Formula) -> tuple[Formula, ...]:
     return formula.args if isinstance(formula, And) else (formula,)
 
 
+def without(formula: Formula, *dropped: Formula) -> Formula:
+    return conjunction(clause for clause in clauses(formula) if clause not in dropped)
+
+
 def equations(formula: Formula) -> list[Polynomial]:
     """The polynomials that the formula's own clauses set to zero, shortest first."""
     found = [clause for clause in clauses(formula) if isinstance(clause, Atom) and clause.signs == ZERO]
@@ -275,19 +280,31 @@ def map_leaves(formula: Formula, change: Callable[[Atom | Exists], Formula]) -> 
     return _junction(type(formula), (map_leaves(arg, change) for arg in formula.args))
 
 
-def _map_atoms(formula: Formula, names: Iterable[str], change: Callable[[Atom], Formula]) -> Formula:
+def _map_atoms(
+    formula: Formula, names: Iterable[str], change: Callable[[Atom], Formula], new: Iterable[str] = ()
+) -> Formula:
+    """Change each atom that has one of `names`, which may bring in the `new` variables."""
     touched = frozenset(names)
 
     def visit(leaf: Atom | Exists) -> Formula:
         if touched.isdisjoint(leaf.variables):
             return leaf
-        return change(leaf) if isinstance(leaf, Atom) else leaf.with_body(map_leaves(leaf.body, visit))
+        if isinstance(leaf, Atom):
+            return change(leaf)
+        if not touched.union(new).isdisjoint(leaf.bound):
+            raise UndecidedError("a substitution would capture a bound variable")
+        return leaf.with_body(map_leaves(leaf.body, visit))
 
     return map_leaves(formula, visit)
 
 
 def rename(formula: Formula, renaming: Mapping[str, str]) -> Formula:
-    return _map_atoms(formula, renaming, lambda atom: sign_of([f.rename(renaming) for f in atom.factors], atom.signs))
+    return _map_atoms(
+        formula,
+        renaming,
+        lambda atom: sign_of([f.rename(renaming) for f in atom.factors], atom.signs),
+        renaming.values(),
+    )
 
 
 def assign(formula: Formula, values: Mapping[str, fmpq]) -> Formula:
@@ -304,4 +321,4 @@ def substitute(formula: Formula, variable: str, value: RationalFunction) -> Form
             factors.append(value.denominator)
         return sign_of(factors, atom.signs)
 
-    return _map_atoms(formula, [variable], change)
+    return _map_atoms(formula, [variable], change, value.variables)

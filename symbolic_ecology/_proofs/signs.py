@@ -72,6 +72,14 @@ class Facts:
             more.learn(formula)
         return more
 
+    def apart_from(self, names: Iterable[str]) -> Facts:
+        """What is known that does not name any of these variables."""
+        hidden = frozenset(names)
+        if all(hidden.isdisjoint(factor.variables) for factors in self.atoms for factor in factors):
+            return self
+        known = (Atom(factors, signs) for factors, signs in self.atoms.items())
+        return Facts(*(atom for atom in known if hidden.isdisjoint(atom.variables)))
+
     def learn(self, formula: Formula) -> None:
         self._grouped.clear()
         for atom in clauses(formula):
@@ -167,7 +175,7 @@ def simplify(formula: Formula, facts: Facts) -> Formula:
     if isinstance(formula, Atom):
         return _simplify_atom(formula, facts)
     if isinstance(formula, Exists):
-        return formula.with_body(simplify(formula.body, facts))
+        return formula.with_body(simplify(formula.body, facts.apart_from(formula.bound)))
     check_time()
     kind, rebuild, absorbing = (And, conjunction, FALSE) if isinstance(formula, And) else (None, disjunction, TRUE)
     # Each part is read in the light of the parts before it, never of itself.

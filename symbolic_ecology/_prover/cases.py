@@ -15,34 +15,35 @@ from .._algebra.rational import RationalFunction
 from .._algebra.reals import Point, Real
 from .._definitions.kernels import Functions
 from .._errors import UndecidedError
+from .._proofs.counting import Counter, Eliminate, NoRoots
 from .._proofs.formula import (
     ANY,
     FALSE,
     NEGATIVE,
-    NONZERO,
     POSITIVE,
     ZERO,
     Atom,
     Exists,
     Formula,
     Or,
+    all_variables,
     assign,
-    both,
     clauses,
     conjunction,
     equations,
-    has_sign,
     is_quantified,
     leaves,
-    rename,
     substitute,
 )
+from .._proofs.partitions import Alternatives, Branch, Partition, SignCases
+from .._proofs.points import solutions_on_line
+from .._proofs.proof import Oracle, Proof, Rule
+from .._proofs.rules import NameSolution, Signs
 from .._proofs.signs import Facts, simplify_fully
 from .combination import find_combination
-from .counting import eliminate
-from .points import back_substitute, holds, isolated_solutions, solutions_on_line
-from .positivity import Absorption, SignSearch
-from .proof import Proof
+from .counting import Chooser
+from .points import back_substitute, holds, isolated_solutions
+from .positivity import SignSearch
 from .sampling import SMALL, Sampler
 from .scaling import redundant_scales
 from .smt import ask_z3
@@ -50,6 +51,14 @@ from .triangular import best_pivot
 
 # The work, in terms, of a first look at the signs.
 _GLANCE = 150
+# A solver's first slice of time, which is ample for a small formula, and its growth from round to round. With a growth
+# of just over 2, the rounds that fail cost less together than the one that succeeds.
+_FIRST_SLICE_SECONDS, _SLICE_GROWTH = 0.06, 2.2
+# The first round's samples, and how many each later round adds. Most false claims fall to the first few dozen.
+_FIRST_SAMPLES, _MORE_SAMPLES = 64, 96
+# In terms: the first round's work on signs, and the longest case that it takes on.
+_SIGN_WORK, _LONGEST_CASE = 1500, 2000
+_SINGLE_SIGNS = (POSITIVE, NEGATIVE, ZERO)
 
 # Solutions, each with the method that found it.
 _Found: TypeAlias = Iterator[tuple[Point, str]]
@@ -77,13 +86,26 @@ class Case:
         solved: tuple[tuple[str, RationalFunction], ...] = (),
     ) -> None:
         self.formula, self.request, self.functions, self.solved = formula, request, functions, solved
-        self.proof = Proof()
-        self.closed = False
+        self.proof: Proof | None = None
+        # The steps that led from the formula that the case began with to the one that it has now.
+        self._steps: list[Rule] = []
         # Every solution is known, and none was accepted.
         self.exhausted = False
         self._reduced, self._depth = False, 0
         self._cases: list[Case] | None = None
+        self._partition: tuple[Partition, ...] = ()
         self._signs: SignSearch | None = None
+
+    @property
+    def closed(self) -> bool:
+        return self.proof is not None
+
+    def _close(self, *steps: Rule, cases: tuple[Proof, ...] = ()) -> None:
+        self.proof = Proof((*self._steps, *steps), cases)
+
+    def _take(self, rule: Rule, result: Formula) -> None:
+        self._steps.append(rule)
+        self.formula = result
 
     def advance(self, effort: int) -> _Found:
         """Our own methods, which give the plainer proofs and witnesses."""
@@ -93,7 +115,7 @@ class Case:
         if self.closed or self.exhausted:
             return
         if self._cases is None:
-            yield from self._exactly()
+            yield from self._by_isolating_roots()
             if self.closed or self.exhausted:
                 return
         if effort == 0 and self._depth < 2 and not equations(self.formula):
@@ -108,94 +130,81 @@ class Case:
             self._by_signs(_GLANCE)
         if not self.closed:
             # Deep cases are many, and most are empty.
-            yield from self._sampled((64 + 96 * effort) * 2 // max(2, self._depth), effort + 1, solving=True)
+            yield from self._sampled(
+                (_FIRST_SAMPLES + _MORE_SAMPLES * effort) * 2 // max(2, self._depth), effort + 1, solving=True
+            )
             if self._is_within_reach(effort):
-                self._by_signs(1500 * 4**effort)
+                self._by_signs(_SIGN_WORK * 4**effort)
 
     def _is_within_reach(self, effort: int) -> bool:
         """A very long case waits for a later round, which a brief search never reaches."""
-        return bool(self.formula.size <= 2000 * 2**effort)
+        return bool(self.formula.size <= _LONGEST_CASE * 2**effort)
 
-    def consult(self, effort: int) -> _Found:
+    def try_solvers(self, effort: int) -> _Found:
         """The solvers, on the cases that `advance` has left open."""
         check_time()
         if self.closed or self.exhausted:
             return
         if self._cases:
-            yield from self._in_each_case(lambda case: case.consult(effort))
+            yield from self._in_each_case(lambda case: case.try_solvers(effort))
         elif self._is_within_reach(effort):
             yield from self._by_solvers(effort)
 
     def _sampled(self, trials: int, seed: int, *, solving: bool) -> _Found:
         self.request.tried["exact sampling"] = None
-        trials = trials * 2000 // (2000 + self.formula.size) // (3 if is_quantified(self.formula) else 1)
+        trials = (
+            trials * _LONGEST_CASE // (_LONGEST_CASE + self.formula.size) // (3 if is_quantified(self.formula) else 1)
+        )
         for point in Sampler(self.formula, self.functions, seed).solutions(max(16, trials), solving=solving):
-            yield from self._offer(point, "exact sampling")
+            yield from self._if_accepted(point, "exact sampling")
 
     def _in_each_case(self, attempt: Callable[[Case], _Found]) -> _Found:
         assert self._cases is not None
         for case in self._cases:
             yield from attempt(case)
-        self.closed = all(case.closed for case in self._cases)
+        proofs = tuple(case.proof for case in self._cases if case.proof)
+        if len(proofs) == len(self._cases):
+            self._close(*self._partition, cases=proofs)
         self.exhausted = not self.closed and all(case.closed or case.exhausted for case in self._cases)
-        if self.closed:
-            self.proof.by_cases([case.proof for case in self._cases])
 
     def _reduce(self) -> None:
         """Simplify, remove quantifiers, and solve every equation that can be solved without a case distinction."""
         self._reduced = True
         eliminated = False
-        if not self._depth:
-            self.proof.restating(self.formula)
         while True:
-            written, self.formula = self.formula, simplify_fully(self.formula, Facts())
-            if self.formula == FALSE:
-                self.closed = True
-                self.proof.by_signs(written)
+            if (simple := simplify_fully(self.formula, Facts())) == FALSE:
+                self._close(Signs())
                 return
+            if simple != self.formula:
+                self._take(Signs(), simple)
             facts = Facts(self.formula)
             pivot = best_pivot(self.formula, self._solvable, facts)
             if pivot and pivot.safe and (eliminated or not pivot.value.variables or not is_quantified(self.formula)):
-                self._solve(pivot.variable, pivot.value)
+                self.request.tried["solving linear equations"] = None
+                self.solved = (*self.solved, (pivot.variable, pivot.value))
+                self._take(pivot.rule, substitute(self.formula, pivot.variable, pivot.value))
             elif is_quantified(self.formula) and not eliminated:
                 eliminated = True
-                self._eliminate()
+                self.request.tried["quantifier elimination"] = None
+                chooser = Chooser()
+                result = Counter(chooser).eliminate(self.formula, facts)
+                self._take(Eliminate(tuple(chooser.steps)), result)
             elif found := [c for c in clauses(self.formula) if isinstance(c, Exists) and not c.negated]:
-                self._name_a_solution(found[0])
+                rule = NameSolution(clauses(self.formula).index(found[0]), self._new_names(found[0].bound))
+                self._take(rule, *rule.cases(self.formula))
             else:
-                self.proof.restating(self.formula)
                 return
+
+    def _new_names(self, bound: Sequence[str]) -> tuple[str, ...]:
+        taken = all_variables(self.formula).union(*({name, *value.variables} for name, value in self.solved))
+        options = ((f"{name.rstrip(chr(39))}[{number}]" for number in count(1)) for name in bound)
+        return tuple(next(name for name in names if name not in taken) for names in options)
 
     @property
     def _solvable(self) -> frozenset[str]:
         return self.formula.variables - self.functions.arguments - self.functions.values.keys()
 
-    def _solve(self, variable: str, value: RationalFunction) -> None:
-        self.request.tried["solving linear equations"] = None
-        before, self.formula = self.formula, substitute(self.formula, variable, value)
-        self.solved = (*self.solved, (variable, value))
-        self.proof.solving(variable, value, before if self.formula == FALSE else None)
-
-    def _eliminate(self) -> None:
-        self.request.tried["quantifier elimination"] = None
-        facts = Facts(self.formula)
-        for quantified in dict.fromkeys(leaf for leaf in leaves(self.formula) if isinstance(leaf, Exists)):
-            if not quantified.stuck and not quantified.negated:
-                self.proof.eliminating(quantified, facts)
-        self.formula = eliminate(self.formula, facts)
-
-    def _name_a_solution(self, quantified: Exists) -> None:
-        taken = self.formula.variables.union(*({name, *value.variables} for name, value in self.solved))
-        names = {}
-        for name in quantified.bound:
-            options = (f"{name.rstrip(chr(39))}[{number}]" for number in count(1))
-            names[name] = next(option for option in options if option not in taken)
-        self.formula = both(self._without(quantified), rename(quantified.body, names))
-
-    def _without(self, clause: Formula) -> Formula:
-        return conjunction(other for other in clauses(self.formula) if other != clause)
-
-    def _exactly(self) -> _Found:
+    def _by_isolating_roots(self) -> _Found:
         """List all solutions, where there is one variable or as many equations as variables."""
         if self.functions.values:
             return
@@ -218,79 +227,78 @@ class Case:
             found, core = [{**point, name: value} for point in found for value in values], core if values else own
         self.request.tried["root isolation"] = None
         for point in found:
-            yield from self._offer(point, "root isolation" if names else "exact evaluation")
-        self.closed = not found
+            yield from self._if_accepted(point, "root isolation" if names else "exact evaluation")
         self.exhausted = bool(found) and len(equations(self.formula)) >= len(self.formula.variables)
-        if self.closed:
-            self.proof.by_roots(core)
+        if not found:
+            self._by_roots(core)
+
+    def _by_roots(self, core: Formula) -> None:
+        chooser, names = Chooser(), tuple(sorted(core.variables))
+        with suppress(UndecidedError):
+            if Counter(chooser).solvable(NoRoots(names, ()).core(self.formula), names, Facts()) == FALSE:
+                self._close(NoRoots(names, tuple(chooser.steps)))
 
     def _split(self) -> list[Case]:
-        def case(choice: Formula, rest: Formula) -> Case:
-            child = Case(both(rest, choice), self.request, self.functions, self.solved)
-            child.proof.assuming(choice)
-            child._depth = self._depth + 1
-            return child
-
         facts = Facts(self.formula)
-        alternatives = [clause for clause in clauses(self.formula) if isinstance(clause, Or)]
-        if alternatives:
+        rule = self._case_distinction(facts)
+        if rule is None:
+            return []
+        self._partition = (rule,)
+        parts = rule.parts(Branch(self.formula, tuple(self.formula.variables)), facts)
+        cases = [Case(part.formula, self.request, self.functions, (*self.solved, *part.solved)) for part in parts]
+        for case in cases:
+            case._depth = self._depth + 1
+        return cases
+
+    def _case_distinction(self, facts: Facts) -> Partition | None:
+        premises = clauses(self.formula)
+        if alternatives := [clause for clause in premises if isinstance(clause, Or)]:
             clause = min(alternatives, key=lambda option: (not equations(option.args[0]), len(option.args)))
-            return [case(arg, self._without(clause)) for arg in clause.args]
+            return Alternatives(premises.index(clause))
         if pivot := best_pivot(self.formula, self._solvable, facts):
-            flat = both(self._without(has_sign(pivot.equation, ZERO)), has_sign(pivot.rest, ZERO))
-            regular = case(has_sign(pivot.slope, NONZERO), self.formula)
-            regular._solve(pivot.variable, pivot.value)
-            return [regular, case(has_sign(pivot.slope, ZERO), flat)]
-        for atom in clauses(self.formula):
-            if isinstance(atom, Atom) and len(atom.factors) > 1:
-                factor = atom.factors[0]
-                signs = [signs for signs in (POSITIVE, NEGATIVE, ZERO) if facts.of_factor(factor) & signs]
-                if len(signs) > 1:
-                    return [case(has_sign(factor, one), self.formula) for one in signs]
-        return []
+            return pivot.rule
+        for atom in premises:
+            if isinstance(atom, Atom) and atom.factors[1:] and facts.signs(atom.factors[0]) not in _SINGLE_SIGNS:
+                return SignCases(atom.factors[0])
+        return None
 
     def _by_signs(self, work: int) -> None:
         if self.functions.values or not self.request.proving:
             return
         self.request.tried["signs of coefficients"] = None
-        if self._signs is None:
-            plain = conjunction(clause for clause in clauses(self.formula) if isinstance(clause, Atom))
-            self._signs = SignSearch(plain)
-        if refutation := self._signs.run(work):
-            self.closed = True
-            self.proof.by_absorbing(refutation)
+        self._signs = self._signs or SignSearch(self.formula)
+        if steps := self._signs.run(work):
+            self._close(*steps)
 
     def _by_solvers(self, effort: int) -> _Found:
+        """A positive combination goes first, because the checker can replay it."""
         assert self._signs is not None
+        if effort in (1, 4) and (found := find_combination(self.formula, _solver_seconds(effort + 2))):
+            self._close(found)
+            return
         yield from self.by_z3(self.formula, effort)
-        if not self.closed and effort in (1, 4) and (found := find_combination(self.formula, self._slice(effort + 2))):
-            self.closed = True
-            self.proof.by_combination(found)
         if not self.closed and self._signs.simplest != self.formula:
             # Its variables have changed their meaning, so a solution of it is of no use.
             for _ in self.by_z3(self._signs.simplest, effort, absorbed=self._signs.to_simplest):
                 pass
 
-    def _slice(self, effort: int) -> float:
-        return min(0.06 * 2.2**effort, time_left())
-
     def by_z3(
-        self, formula: Formula, effort: int, *, longer: int = 0, absorbed: Sequence[Absorption] | None = None
+        self, formula: Formula, effort: int, *, longer: int = 0, absorbed: Sequence[Rule] | None = None
     ) -> _Found:
         self.request.tried["z3"] = None
         formula = simplify_fully(formula, Facts())
-        if any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
+        if formula == FALSE:
+            self._close(*(absorbed or ()), Signs())
+        if formula == FALSE or any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(formula)):
             return
         units = redundant_scales(formula)
-        answer = ask_z3(assign(formula, units), self._slice(effort + longer), seed=0 if effort % 2 else effort)
+        answer = ask_z3(assign(formula, units), _solver_seconds(effort + longer), seed=0 if effort % 2 else effort)
         if answer.impossible:
-            self.closed = True
-            self.proof.absorbing(absorbed or ())
-            self.proof.by_z3(formula, list(units))
+            self._close(*(absorbed or ()), Signs(), Oracle("z3", formula))
         elif answer.point is not None and absorbed is None:
-            yield from self._offer({**answer.point, **units}, "z3")
+            yield from self._if_accepted({**answer.point, **units}, "z3")
 
-    def _offer(self, point: Point, method: str) -> _Found:
+    def _if_accepted(self, point: Point, method: str) -> _Found:
         with suppress(UndecidedError, ZeroDivisionError):
             for _, value in self.solved:
                 for name in value.variables - point.keys() - dict(self.solved).keys():
@@ -316,3 +324,7 @@ class Case:
                 if holds(self.formula, candidate) and (lower := height(candidate)) < least:
                     point, least = candidate, lower
         return point
+
+
+def _solver_seconds(effort: int) -> float:
+    return min(_FIRST_SLICE_SECONDS * _SLICE_GROWTH**effort, time_left())

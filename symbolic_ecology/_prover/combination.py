@@ -6,31 +6,19 @@ The weights come from a linear programme, and the identity that they give is the
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 from itertools import combinations
 
 from .._algebra.polynomial import Polynomial, product
 from .._proofs.formula import NONZERO, POSITIVE, ZERO, Atom, Formula, clauses
+from .._proofs.proof import ProofError
+from .._proofs.rules import Combination, excess
 from .._proofs.signs import Facts
 from .smt import nonnegative_solution
 
 _LONGEST_TARGET = 1500
 _MOST_PRODUCTS = 1500
-# A product is a candidate when at least this share of its monomials occur in the target.
+# A product is a candidate when at least this fraction of its monomials occur in the target.
 _OVERLAP = 0.7
-
-
-@dataclass(frozen=True)
-class Combination:
-    """The side of `target` that should be positive is minus `rest`, less each monomial times its block."""
-
-    target: Atom
-    rest: Polynomial
-    terms: tuple[tuple[Polynomial, Polynomial], ...]
-
-
-def _excess(atom: Atom) -> Polynomial:
-    return product(atom.factors) * (1 if atom.signs & POSITIVE else -1)
 
 
 def _monomials(polynomial: Polynomial, among: Polynomial) -> dict[int, dict[str, int]]:
@@ -54,15 +42,16 @@ def find_combination(formula: Formula, seconds: float) -> Combination | None:
     if not inequalities or inequalities[-1].size > _LONGEST_TARGET:
         return None
     *premises, target = inequalities
-    goal = -_excess(target)
+    goal = -excess(target)
     one = Polynomial.constant(1)
     curved = [Polynomial.variable(name) for name, degree in goal.degrees.items() if degree > 1]
-    squares = [one, *((a - b) ** 2 for a, b in combinations([*curved, one], 2))]
-    factors = [one, *(_excess(premise) for premise in premises if premise.variables <= goal.variables)]
+    squares = [(), *((a - b, a - b) for a, b in combinations([*curved, one], 2))]
+    factors = [(), *((excess(premise),) for premise in premises if premise.variables <= goal.variables)]
     support = _monomials(goal, goal)
     shifted = []
-    for block in [square * factor for square in squares for factor in factors][1:]:
-        own, least = _monomials(block, goal), _OVERLAP * len(block)
+    for block in [(*square, *factor) for square in squares for factor in factors][1:]:
+        own = _monomials(product(block), goal)
+        least = _OVERLAP * len(own)
         for shift, overlap in Counter([t - u for u in own for t in support]).items():
             if overlap >= least:
                 inside = next(u for u in own if u + shift in support)
@@ -73,16 +62,15 @@ def find_combination(formula: Formula, seconds: float) -> Combination | None:
                     shifted.append((block, powers))
         if len(shifted) > _MOST_PRODUCTS:
             return None
-    candidates = [(block, block * goal.monomial(powers)) for block, powers in shifted]
-    weights = nonnegative_solution([term for _, term in candidates], goal, seconds) if candidates else None
+    candidates = [(goal.monomial(powers), *block) for block, powers in shifted]
+    weights = nonnegative_solution([*map(product, candidates)], goal, seconds) if candidates else None
     if weights is None:
         return None
-    rest = goal - sum((term * weight for (_, term), weight in zip(candidates, weights, strict=True)), goal * 0)
-    used = [(block, term * weight) for (block, term), weight in zip(candidates, weights, strict=True) if weight]
-    strict = {_excess(premise) for premise in premises if not premise.signs & ZERO}
-    positive = facts.by_coefficients(rest) == POSITIVE or any(
-        block in strict and facts.by_coefficients(term / block) == POSITIVE for block, term in used
-    )
-    if rest.positive_terms < len(rest) or min(weights) < 0 or (target.signs & ZERO and not positive):
+    used = [(monomial * w, *block) for (monomial, *block), w in zip(candidates, weights, strict=True) if w]
+    found = Combination(((-goal,), *used, (goal - sum(map(product, used), goal * 0),)))
+    try:
+        found.cases(formula)
+    except ProofError:
+        # The linear programme does not see whether a strict inequality is needed.
         return None
-    return Combination(target, rest, tuple((term / block, block) for block, term in used))
+    return found

@@ -12,7 +12,6 @@ from .._algebra.rational import RationalFunction
 from .._algebra.shaping import expanded, short_form
 from .._proofs.formula import FALSE, RELATIONS, TRUE, Atom, Formula, clauses
 from .._proofs.signs import Facts, conflict, simplify
-from .combination import Combination
 from .phrasing import phrase
 
 # The longest polynomial that a step writes out.
@@ -48,16 +47,12 @@ class Briefly:
         ]
         return f"{self.formulas(core)} {'is impossible' if len(core) == 1 else 'cannot hold together'}"
 
-    def combination(self, found: Combination) -> str:
-        blocks = ", ".join(map(self.function, dict.fromkeys(block for _, block in found.terms)))
-        return f"a sum of positive monomials and of such monomials times {blocks or 'premises and squares'}"
-
     def reminder(self, formula: Formula) -> str:
         return ""
 
 
 class InFull(Briefly):
-    """For a checker: every formula whole, as a product of expanded factors."""
+    """For a certificate: every formula whole, as a product of expanded factors."""
 
     def formula(self, formula: Formula) -> str:
         def factored(atom: Atom) -> Expr:
@@ -72,10 +67,6 @@ class InFull(Briefly):
 
     def contradiction(self, formula: Formula) -> str:
         return f"{self.formula(formula)} is impossible"
-
-    def combination(self, found: Combination) -> str:
-        products = (expanded(weight) * expanded(block) for weight, block in found.terms)
-        return f"`{as_text(tree.add(expanded(found.rest), *products))}`"
 
     def reminder(self, formula: Formula) -> str:
         return f"What must hold is {self.formula(formula)}."

@@ -14,19 +14,20 @@ from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real, approximation
 from .._definitions.kernels import Functions
 from .._proofs.formula import POSITIVE, Formula, assign, both, has_sign
+from .._proofs.proof import Proof, Replay
 from .cases import Case, Request
 from .points import pinned
-from .proof import Proof
 
 
 @dataclass
 class Decision:
-    """A solution in `point`, a `proof` that there is none, or neither."""
+    """A solution in `point` and the `method` that found it, a `proof` that there is none, or neither."""
 
     point: Point | None = None
     proof: Proof | None = None
     method: str = ""
     tried: list[str] = field(default_factory=list)
+    replay: Replay = field(default_factory=Replay)
 
 
 def decide(
@@ -36,11 +37,13 @@ def decide(
     functions: Functions | None = None,
     accept: Callable[[Point], bool] = lambda _: True,
     tidy: bool = False,
+    replayed: bool = True,
 ) -> Decision:
     """Find a solution that `accept` confirms, or prove that there is none. `tidy` asks for small numbers.
 
     With `functions`, a proof treats their values as unknowns that obey only what the formula says of them,
     and a second search, which leaves their arguments free, looks for solutions with their true values.
+    The checker replays a proof before it is returned. A caller that has it checked later may turn `replayed` off.
     """
     request = Request(accept, tidy, functions or Functions())
     roots = [Case(formula, request, Functions())]
@@ -52,12 +55,19 @@ def decide(
             if effort:
                 # The formula also goes to z3 as it is: each way decides some formulas that the other misses.
                 whole = Case(formula, request, Functions())
-                attempts += [(whole, whole.by_z3(formula, effort, longer=1)), (roots[-1], roots[-1].consult(effort))]
+                attempts += [
+                    (whole, whole.by_z3(formula, effort, longer=1)),
+                    (roots[-1], roots[-1].try_solvers(effort)),
+                ]
             for case, attempt in attempts:
                 for point, method in attempt:
                     return Decision(point=point, method=method)
                 if case.closed:
-                    return Decision(proof=case.proof, method=case.proof.method)
+                    assert case.proof is not None
+                    decision = Decision(proof=case.proof)
+                    if replayed:
+                        decision.replay.refute(formula, case.proof)
+                    return decision
             if all(root.exhausted for root in roots):
                 break
             check_time()

@@ -21,9 +21,10 @@ from .._language.checking import words_in
 from .._language.claim import Claim
 from .._language.vocabulary import SIGNATURES
 from .._model.system import System
-from .._prover.proof import Proof
+from .._prover.quoting import Briefly, InFull
 from .._prover.search import Decision
 from .._prover.steps import Step
+from .._prover.wording import Wording, method
 from .all_orbits import Finding, LongTerm, long_term_words
 from .corrections import correct
 from .enclosed import METHOD, Checked, check_each
@@ -87,12 +88,12 @@ def _outcomes(question: Question, in_full: bool) -> Iterator[Outcome]:
     if met.point is None:
         yield from _vacuous(claim, met, in_full)
         return
-    yield (outcome := Outcome(claim, "proved", broken.proof.method))
+    yield (outcome := Outcome(claim, "proved", method(broken.proof, broken.replay)))
     shown = _shown(question, question.evaluator(met.point))
     example = ", ".join(f"`{name} == {_short(value)}`" for name, value in shown.items())
     failure = "just one of the two sides does" if claim.iff else "the statement fails"
     closing = [Step(f"The premises can be met, for example at {example}.")] if example else []
-    yield from _with_proof(outcome, f"Suppose that the premises hold, and {failure}.", broken.proof, closing, in_full)
+    yield from _with_proof(outcome, f"Suppose that the premises hold, and {failure}.", broken, closing, in_full)
 
 
 def _premises_met(question: Question, that: Expr, iff: Expr) -> Decision:
@@ -104,14 +105,23 @@ def _premises_met(question: Question, that: Expr, iff: Expr) -> Decision:
 def _vacuous(claim: Claim, met: Decision, in_full: bool) -> Iterator[Outcome]:
     if met.proof is None:
         raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
-    yield (outcome := Outcome(claim, "vacuous", met.proof.method))
-    yield from _with_proof(outcome, "Suppose that the premises hold.", met.proof, [], in_full)
+    yield (outcome := Outcome(claim, "vacuous", method(met.proof, met.replay)))
+    yield from _with_proof(outcome, "Suppose that the premises hold.", met, [], in_full)
 
 
-def _with_proof(outcome: Outcome, opening: str, proof: Proof, closing: list[Step], in_full: bool) -> Iterator[Outcome]:
-    yield (outcome := replace(outcome, steps=(Step(opening), *proof.steps(), *closing)))
+def _with_proof(
+    outcome: Outcome, opening: str, found: Decision, closing: list[Step], in_full: bool
+) -> Iterator[Outcome]:
+    assert found.proof is not None
+    yield (
+        outcome := replace(
+            outcome, steps=(Step(opening), *Wording(found.replay, Briefly()).steps(found.proof), *closing)
+        )
+    )
     if in_full:
-        yield replace(outcome, derivation=(Step(opening), *proof.steps(in_full=True), *closing))
+        yield replace(
+            outcome, derivation=(Step(opening), *Wording(found.replay, InFull()).steps(found.proof), *closing)
+        )
 
 
 def _enclosed_outcome(question: Question, checked: Checked) -> Outcome:

@@ -60,7 +60,7 @@ def test_decisions_agree_with_z3(batch):
             assert holds(whole, {name: decision.point.get(name, fmpq(1)) for name in "abc"}), seed
         elif decision.proof is not None:
             assert ask_z3(whole, 2).point is None, seed
-            assert decision.proof.steps()
+            assert decision.proof.steps
         outcomes.append(decision.proof is not None)
     assert 3 <= sum(outcomes) <= 37
 
