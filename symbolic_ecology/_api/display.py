@@ -29,10 +29,20 @@ class _Shown(Symbols):
         return found
 
 
-def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
-    """An expression or condition with its recurring blocks named A1, A2, ..., and the meaning of each name.
+def abbreviate(expression: sp.Basic | str) -> tuple[sp.Basic, dict[sp.Symbol, sp.Expr]]:
+    """A formula with its recurring blocks named A1, A2, ..., and the meaning of each name.
 
     A meaning may use the names before it.
+
+    Parameters
+    ----------
+    expression : sympy expression, condition or str
+        The formula to shorten.
+
+    Examples
+    --------
+    >>> se.abbreviate("x/(1 + a*x + b*y) - y/(1 + a*x + b*y)^2")
+    (x/A1 - y/A1**2, {A1: a*x + b*y + 1})
     """
     symbols = Symbols()
     read = symbols.read(expression, introducing=True)
@@ -40,8 +50,21 @@ def abbreviate(expression: Any) -> tuple[Any, dict[Any, Any]]:
     return symbols.write(short), {symbols.symbol(name): symbols.write(meaning) for name, meaning in meanings.items()}
 
 
-def latex(expression: Any, names: Mapping[Any, str] | None = None) -> str:
-    """LaTeX for a result, with the recurring blocks of a long one named. `names` sets the LaTeX of symbols."""
+def latex(expression: object, names: Mapping[Any, str] | None = None) -> str:
+    r"""LaTeX for a result, with the recurring blocks of a long one named.
+
+    Parameters
+    ----------
+    expression
+        An expression, a condition, a matrix, a mapping of them, or an object of this package such as a model.
+    names : mapping, optional
+        The LaTeX of some symbols.
+
+    Examples
+    --------
+    >>> print(se.latex("alpha*x/(K1 + x)"))
+    \frac{\alpha x}{K_{1} + x}
+    """
     if isinstance(expression, Mapping):
         entries = [
             (latex_text(k) if isinstance(k, str) else latex(k, names), latex(v, names)) for k, v in expression.items()

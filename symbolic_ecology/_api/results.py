@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from .._algebra.notation import as_text
 from .._certificates.outcome import Outcome
@@ -29,13 +30,21 @@ from .conversion import Symbols
 
 
 class Verdict:
-    """What became of a claim. It is true just when the claim was proved."""
+    """What became of a claim. It is true if and only if the claim was proved.
+
+    Examples
+    --------
+    >>> verdict = se.Model({"x": "2 - 3*x"}).verify("x ~= 0.60", at="x > 0")
+    >>> bool(verdict), verdict.status, verdict.correction_text
+    (False, 'refuted', 'x ~= 0.67')
+    """
 
     def __init__(self, outcome: Outcome, symbols: Symbols, system: System) -> None:
         self._outcome, self._symbols, self._system = outcome, symbols, system
 
     @property
     def id(self) -> str:
+        """The id of the claim in its file."""
         return self._outcome.claim.id
 
     @property
@@ -45,6 +54,7 @@ class Verdict:
 
     @property
     def expected(self) -> str:
+        """The verdict that the file expects."""
         return self._outcome.claim.expected
 
     @property
@@ -54,6 +64,7 @@ class Verdict:
 
     @property
     def seconds(self) -> float:
+        """How long the verdict took."""
         return self._outcome.seconds
 
     @property
@@ -62,8 +73,16 @@ class Verdict:
         return tuple(line for step in self._outcome.steps for line in step.lines())
 
     @property
-    def witness(self) -> Mapping[Any, Any] | None:
-        """Values that meet the premises and break the statement. A transcendental one is rounded to 40 digits."""
+    def witness(self) -> Mapping[sp.Symbol, sp.Expr] | None:
+        """A counterexample, which meets the premises and breaks the statement, or None.
+
+        A transcendental value is rounded to 40 digits.
+
+        Examples
+        --------
+        >>> dict(se.Model({"x": "2 - 3*x"}).verify("x > 1", at="x > 0").witness)
+        {x: 2/3}
+        """
         witness, symbols = self._outcome.witness, self._symbols
         return (
             None
@@ -72,7 +91,7 @@ class Verdict:
         )
 
     @property
-    def correction(self) -> Any:
+    def correction(self) -> Boolean | None:
         """A condition that is proved in place of `that` (of `iff`, if the claim has one), or None."""
         correction = self._outcome.correction
         return None if correction is None else self._symbols.write(self._system.expand(correction))
@@ -117,6 +136,7 @@ class Report:
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
+        """The verdict on each claim, in the order of the file. An analysis has none."""
         return self._verdicts
 
     def __iter__(self) -> Iterator[Verdict]:
@@ -131,9 +151,16 @@ class Report:
     def save(
         self, path: str | PathLike[str], *, names: Mapping[Any, str] | None = None, fragment: bool = False
     ) -> None:
-        """Write the report in the format that the suffix names, such as .tex, .html, .md or .ipynb.
+        """Write the report to a file.
 
-        `names` sets the LaTeX of symbols. A `fragment` has no preamble or title, to go inside another document.
+        Parameters
+        ----------
+        path : str or path
+            Its suffix chooses the format: .tex, .html, .md, .ipynb or .json, or for an analysis also .toml.
+        names : mapping, optional
+            The LaTeX of some symbols.
+        fragment : bool, optional
+            Leave out the preamble and the title, so that it can go inside another document.
         """
         chosen = {self._symbols.name_of(symbol): latex for symbol, latex in (names or {}).items()}
         data = ANALYSIS_FORMATS if isinstance(self._results, Survey) else VERIFICATION_FORMATS

@@ -65,10 +65,22 @@ class Costate(sp.Symbol):  # type: ignore[misc]
         return rf"\lambda_{{{printer._print(sp.Symbol(self.name[len('costate(') : -1]))}}}"
 
 
-def word(name: str, *args: Any) -> Any:
-    """A word of the claim language as a sympy object, as in `word("trace") < 0` or `word("exists", "interior")`.
+def word(name: str, *args: sp.Basic | float | str) -> sp.Basic:
+    """A function or predicate of the claim language, as a sympy object.
 
-    A string among the arguments is a name: of a state, a parameter, or a set of equilibria.
+    It has a value only once a model is known. Sympy leaves its derivatives for the model to work out.
+
+    Parameters
+    ----------
+    name : str
+        Such as "trace", "rate", "stable" or "exists".
+    *args
+        Its arguments. A string is a name: of a state, a parameter, or a set of equilibria.
+
+    Examples
+    --------
+    >>> se.Model({"x": "r*x*(1 - x/K)"}).verify(se.word("trace") < 0, at="interior").status
+    'proved'
     """
     if name not in SIGNATURES:
         raise InputError(f"there is no word '{name}'.{suggestion(name, SIGNATURES)}")
@@ -85,8 +97,22 @@ def word(name: str, *args: Any) -> Any:
     return _function(name)(*operands)
 
 
-def approx(expression: Any, printed: str) -> Any:
-    """`expression ~= printed`: it differs from the printed number by less than one unit of the last digit."""
+def approx(expression: sp.Expr, printed: str) -> BooleanFunction:
+    """The condition `expression ~= printed`: they differ by less than one unit of the last printed digit.
+
+    Parameters
+    ----------
+    expression : sympy expression
+        The exact quantity.
+    printed : str
+        A number as a paper prints it, such as "18.00".
+
+    Examples
+    --------
+    >>> model = se.Model({"x": "2 - x^2"})
+    >>> model.verify(se.approx(model.symbols("x"), "1.414"), at="x > 0").status
+    'proved'
+    """
     if not isinstance(printed, str) or printed_interval(parse(printed)) is None:
         raise InputError(
             f'`printed` must be a number as text, such as "18.00", so that its digits are known, not {printed!r}'

@@ -7,13 +7,13 @@ from typing import Any
 
 import sympy as sp
 
-from .._analysis.control.pontryagin import costate_name
-from .._errors import InputError
-from .._model.system import System
-from .._numerics.functions import NumericFunction
-from .comparisons import with_numbers
-from .conversion import Symbols
-from .words import Costate, TruthWord
+from ..._analysis.control.pontryagin import costate_name
+from ..._errors import InputError
+from ..._model.system import System
+from ..._numerics.functions import NumericFunction
+from ..comparisons import with_numbers
+from ..conversion import Symbols
+from ..words import Costate, TruthWord
 
 
 def numeric_function(

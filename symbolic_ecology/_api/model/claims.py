@@ -1,0 +1,114 @@
+"""Verdicts on claims about a model."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..._analysis.charts import change_variables
+from ..._jobs.running import verify_files
+from ..._language.checking import check_claim_part
+from ..._language.claim import Claim, ClaimFile
+from ..._processes.executors import Processes
+from ..._processes.limits import CLAIM_SECONDS
+from ..arguments import Conditions, Formulas, Values
+from ..assumptions import warn_if_settled
+from ..conversion import Symbols
+from ..declaration import read_chart, read_values, reading
+from ..equilibrium import Equilibrium
+from ..results import Report, Verdict
+from ..selections import Selections
+from .core import start_values
+from .derivations import Derivations
+
+if TYPE_CHECKING:
+    pass
+
+
+class Claims(Derivations):
+    """A claim may name the equilibria that were derived."""
+
+    def verify(
+        self,
+        that: Conditions,
+        *,
+        at: Equilibrium | Conditions | None = None,
+        given: Conditions = (),
+        iff: Conditions | None = None,
+        values: Values | str | None = None,
+        chart: Formulas | str | None = None,
+        start: Values | str | None = None,
+        timeout: float = CLAIM_SECONDS,
+    ) -> Verdict:
+        """Prove or refute that, for all parameters and all states that `at` allows, `given` implies `that`.
+
+        Parameters
+        ----------
+        that : str or sympy condition
+            The statement. A list is a conjunction.
+        at : Equilibrium, str or sympy condition, optional
+            An equilibrium, the name of one, or a condition that selects equilibria. Without it, the states range
+            over all positive values.
+        given : str or sympy condition, optional
+            The premises.
+        iff : str or sympy condition, optional
+            With this, the claim is that `that` holds if and only if `iff` does.
+        values : mapping or str, optional
+            Numbers for some parameters or states, or the name of the file's set that has them.
+        chart : mapping or str, optional
+            New states in which the claim is made, as for `change_variables`.
+        start : mapping or str, optional
+            Initial values. The claim is then about that one simulated orbit, and is observed or contradicted.
+        timeout : float, optional
+            Seconds after which the claim is undecided.
+
+        Examples
+        --------
+        >>> model = se.Model({"x": "x*(r - h - x)"})
+        >>> model.verify("stable()", at="x == 0", iff="r < h").status
+        'proved'
+        >>> model.verify("exists(x > 0)").status
+        'refuted'
+        """
+        system, symbols = self._system, Symbols(self._symbols.by_name)
+        change = None if chart is None else read_chart(system, symbols, chart)
+        if change is not None:
+            system = replace(system, charts={"chart": change})
+        selections = Selections(self._system, symbols, self.equilibrium, change)
+        parts: dict[str, Any] = {}
+        for key, part in {"that": that, "given": given, "iff": iff}.items():
+            with reading(f"`{key}`"):
+                parts[key] = None if part is None else selections.spelt_out(symbols.read(part))
+        with reading("`that`"):
+            symbols.refuse_if_decided(that, system.states if at is not None else ())
+        with reading("`at`"):
+            parts["at"] = None if at is None else selections.read(at)
+        for key, part in {"that": that, "given": given, "iff": iff, "at": at}.items():
+            warn_if_settled(f"`{key}`", part, system, symbols, parts["at"])
+        numbers = system.value_set(values) if isinstance(values, str) else read_values(self._symbols, values or {})
+        charted = change_variables(system, system.charts["chart"]) if chart else system
+        first = None if start is None else read_values(symbols, start_values(charted, start))
+        charted.with_values({**numbers, **(first or {})})
+        claim = Claim("", **parts, values=numbers, chart="" if chart is None else "chart", start=first)
+        for key in parts:
+            with reading(f"`{key}`"):
+                check_claim_part(system, claim, key)
+        ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, Processes(1))
+        return Verdict(outcome, symbols, system)
+
+    def verify_claims(
+        self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None, executor: Executor | None = None
+    ) -> Report:
+        """Give each claim of the loaded file a verdict.
+
+        Parameters
+        ----------
+        timeout : float, optional
+            Seconds for each claim, on an `executor` too.
+        jobs : int, optional
+            How many processes to use. By default there is one for each core.
+        executor : concurrent.futures.Executor, optional
+            Runs the work in place of this machine's processes.
+        """
+        return Report(verify_files([self._file], timeout, Processes(jobs, executor)), self._file, self._symbols)
