@@ -14,8 +14,7 @@ from matplotlib.patches import Patch
 from .._algebra import expression as tree
 from .._numerics.shapes import Path
 from .._study.findings import DiagramFindings, MapFindings, PointFindings, region_text
-from .._typesetting.latex_notation import Latex
-from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label
+from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label, symbol_latex
 
 _MARKS = {
     "hopf": ("H", "o"),
@@ -72,7 +71,7 @@ def draw_diagram(found: DiagramFindings, state: str, ax: Axes | None = None) -> 
     shown = [*_usual_heights(found, state), *(_value(point, state) for point in found.points)]
     margin = 0.07 * (max(shown) - min(shown)) or 1
     ax.set(xlim=found.window, ylim=(min(shown) - margin, max(shown) + margin))
-    ax.set(xlabel=symbol_label(found.parameter), ylabel=f"${{{Latex().name(state)}}}^*$")
+    ax.set(xlabel=symbol_label(found.parameter, [state]), ylabel=f"${{{symbol_latex(state, [found.parameter])}}}^*$")
     legend_below(ax, columns=3)
     return ax
 
@@ -126,6 +125,7 @@ def draw_map(found: MapFindings, ax: Axes | None = None) -> Axes:
     for point in found.points:
         _mark(ax, point, *found.parameters)
     ax.set(xlim=found.windows[0], ylim=found.windows[1])
-    ax.set(xlabel=symbol_label(found.parameters[0]), ylabel=symbol_label(found.parameters[1]))
+    across, up = (symbol_label(name, found.parameters) for name in found.parameters)
+    ax.set(xlabel=across, ylabel=up)
     ax.legend(handles=handles, fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(0, -0.14))
     return ax

@@ -23,7 +23,7 @@ _MOST_LISTED = 10
 def draw_series(times: Array, states: Mapping[str, Array], ax: Axes | None = None) -> Axes:
     ax = new_axes(ax)
     for (state, values), colour, dashes in zip(states.items(), cycle(COLOURS), cycle(_DASHES), strict=False):
-        ax.plot(times, values, color=colour, linestyle=dashes, linewidth=1.4, label=symbol_label(state))
+        ax.plot(times, values, color=colour, linestyle=dashes, linewidth=1.4, label=symbol_label(state, states))
     if max(np.abs(values).max() for values in states.values()) > 1e9 * max(1, *(abs(v[0]) for v in states.values())):
         ax.set_yscale("symlog")
     ax.set(xlabel="$t$", xlim=(times[0], times[-1]))
@@ -55,7 +55,7 @@ def draw_basins(grid: Mapping[str, Array], labels: Any, fates: Sequence[Ending],
     if (labels == UNLABELLED).any():
         handles.append(Patch(facecolor="white", edgecolor="0.6", label="undecided, or not an allowed start"))
     ax.pcolormesh(across, up, picture, shading="nearest")
-    ax.set(xlabel=f"{symbol_label(first)} at the start", ylabel=f"{symbol_label(second)} at the start")
+    ax.set(xlabel=f"{symbol_label(first, grid)} at the start", ylabel=f"{symbol_label(second, grid)} at the start")
     ax.legend(handles=handles, fontsize="small", frameon=False, loc="upper left", bbox_to_anchor=(0, -0.14))
     return ax
 

@@ -13,8 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from .._errors import InputError
 from .._numerics.field import Array
 from .._numerics.portrait import Plane, Portrait
-from .._typesetting.latex_notation import Latex
-from .style import COLOURS, legend_below, new_axes, symbol_label
+from .style import COLOURS, legend_below, new_axes, symbol_label, symbol_latex
 
 # A filled marker attracts, and an open one repels.
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -47,7 +46,7 @@ def draw_portrait(found: Portrait, ax: Axes | None = None) -> Axes:
         # A marker on an axis shows whole.
         ax.plot(*positions.T, "k", linestyle="none", label=kind, clip_on=False, in_layout=False, zorder=6, **style)
     for axis, (state, window) in zip("xyz", found.windows.items(), strict=False):
-        ax.set(**{f"{axis}lim": window, f"{axis}label": symbol_label(state)})
+        ax.set(**{f"{axis}lim": window, f"{axis}label": symbol_label(state, found.windows)})
         getattr(ax, f"{axis}axis").set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
     legend_below(ax, columns=3)
     return ax
@@ -100,7 +99,7 @@ def _draw_plane(ax: Axes, plane: Plane, states: Sequence[str], box: Array) -> No
     places = [coordinate[some] for coordinate in plane.grid]
     ax.quiver(*places, *arrows, color="0.82", angles="xy", scale_units="xy", scale=1, pivot="mid", width=0.003)
     for state, level, colour, dashes in zip(states, plane.levels, COLOURS, ("--", "-."), strict=False):
-        label = rf"$d{{{Latex().name(state)}}}/dt = 0$"
+        label = rf"$d{{{symbol_latex(state, states)}}}/dt = 0$"
         lines: Any = contour_generator(*plane.grid, np.ma.masked_invalid(level), line_type="Separate").lines(0)
         for index, line in enumerate(lines):
             ax.plot(*line.T, color=colour, linestyle=dashes, linewidth=1.5, label=None if index else label, zorder=3)

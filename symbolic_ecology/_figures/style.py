@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from .._typesetting.latex_notation import Latex
+from .._algebra import expression as tree
+from .._typesetting.latex_notation import Latex, distinct_names
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
@@ -21,8 +22,13 @@ def new_axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2), projection
     return pyplot.subplots(figsize=size, layout="constrained", subplot_kw={"projection": projection})[1]
 
 
-def symbol_label(name: str) -> str:
-    return f"${Latex().name(name)}$"
+def symbol_latex(name: str, beside: Iterable[str] = ()) -> str:
+    """`beside` are the other names in the figure, from which it must be told apart."""
+    return Latex(distinct_names(map(tree.name, [name, *beside]), {})).name(name)
+
+
+def symbol_label(name: str, beside: Iterable[str] = ()) -> str:
+    return f"${symbol_latex(name, beside)}$"
 
 
 def plain_label(text: str) -> str:

@@ -9,6 +9,7 @@ from itertools import count, pairwise
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import Notation
+from .look_alikes import look_alikes
 
 GREEK = dict(
     zip(
@@ -214,11 +215,8 @@ def distinct_names(formulas: Iterable[Expr], chosen: Mapping[str, str]) -> dict[
     def look(name: str) -> str:
         return re.sub(r"[\s{}]", "", notation.name(name)).replace(r"\ast", "*")
 
-    taken = {r"\pi" for node in calls if node.text == "pi"}
-    for name in sorted(own, key=lambda name: (name not in chosen, name.isascii(), -name.count("_"), name)):
-        if look(name) in taken:
-            names[name] = _literal(name)
-        taken.add(look(name))
+    constants = {r"\pi" for node in calls if node.text == "pi"}
+    names |= {name: _literal(name) for name in look_alikes(own, look, chosen, constants)}
     reserved = {*map(look, made)}
     names |= {name: _literal(name) for name in own if look(name) in reserved}
-    return names | ({JACOBIAN: r"\mathbf{J}"} if "J" in taken else {})
+    return names | ({JACOBIAN: r"\mathbf{J}"} if "J" in map(look, own) else {})

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 
@@ -16,6 +15,7 @@ from .._algebra.expression import Expr
 from .._algebra.notation import Notation
 from .document import Block, Entries, Line, Marked, Paragraph, Proof, Proposition, Section, Steps, Table, formulas
 from .latex_notation import GREEK
+from .look_alikes import look_alikes
 
 _STYLES = {
     "proved": "green",
@@ -49,15 +49,14 @@ class _Typeset(Notation):
 
     def __init__(self, printed: Iterable[Expr]) -> None:
         names = {re.sub(r"^d(.+)/dt$", r"\1", name) for formula in printed for name in formula.names}
-        self.looks = Counter(map(_lettered, names))
+        self.literal = look_alikes(names, _lettered, {name for name in names if _lettered(name) == name})
 
     def name(self, text: str) -> str:
         if derivative := re.fullmatch(r"d(.+)/dt", text):
             return f"d{self.name(derivative[1])}/dt"
         if text.startswith("costate("):
             return "λ_" + self.name(text[len("costate(") : -1])
-        # Names that would look alike, as x1 and x_1 do, stay as they were typed.
-        return text if self.looks[_lettered(text)] > 1 else _lettered(text)
+        return text if text in self.literal else _lettered(text)
 
     def reads_as(self, node: Expr) -> str:
         # With no bar over it, the square of a root would read as the root of a square.
