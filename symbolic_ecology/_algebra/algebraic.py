@@ -61,6 +61,10 @@ class NumberField:
             total = (total * argument + coefficient) % self.modulus
         return total
 
+    def joined(self, other: NumberField) -> NumberField:
+        """A field that holds both."""
+        return self if other in self.subfields else other if self in other.subfields else _compositum(self, other)
+
     def adopt(self, subfield: NumberField, generator: fmpq_poly) -> None:
         for smaller, image in list(subfield.subfields.items()):
             self.subfields.setdefault(smaller, self.compose(image, generator))
@@ -90,7 +94,7 @@ class Algebraic:
             return total
 
     def _in_common_field(self, other: Exact | int) -> tuple[NumberField, fmpq_poly, fmpq_poly]:
-        field = _join(self.field, other.field) if isinstance(other, Algebraic) else self.field
+        field = self.field.joined(other.field) if isinstance(other, Algebraic) else self.field
         return field, field.express(self), field.express(other)
 
     def __add__(self, other: Exact | int) -> Exact:
@@ -186,14 +190,6 @@ def _identify(value: Algebraic, candidates: Sequence[Exact]) -> Algebraic:
             break
         found = [candidate for candidate in found if candidate.ball(precision).overlaps(value.ball(precision))]
     return found[0]
-
-
-def _join(left: NumberField, right: NumberField) -> NumberField:
-    if right in left.subfields:
-        return left
-    if left in right.subfields:
-        return right
-    return _compositum(left, right)
 
 
 @lru_cache(maxsize=256)
@@ -296,7 +292,7 @@ def real_roots(coefficients: Sequence[Exact]) -> list[Exact]:
     field = None
     for coefficient in monic:
         if isinstance(coefficient, Algebraic):
-            field = coefficient.field if field is None else _join(field, coefficient.field)
+            field = coefficient.field if field is None else field.joined(coefficient.field)
     if field is None:
         return ascending(_rational_roots(fmpq_poly([c for c in monic if isinstance(c, fmpq)])))
     return ascending(_adjoin(field, [field.express(c) for c in monic]))

@@ -61,6 +61,11 @@ class Polynomial:
             total = total * power + coefficient
         return total
 
+    @staticmethod
+    def from_terms(names: Sequence[str], terms: Mapping[tuple[int, ...], fmpq]) -> Polynomial:
+        """`names` are distinct and in order, and each term has an exponent for each."""
+        return Polynomial(_ring(tuple(names)).from_dict(dict(terms)), tuple(names))
+
     def _like(self, raw: fmpq_mpoly) -> Polynomial:
         return Polynomial(raw, self._names)
 

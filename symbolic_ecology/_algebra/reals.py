@@ -25,8 +25,10 @@ _LARGEST_EXACT_POWER = 200
 class _Constant:
     enclose: Callable[[int], arb]
     function: str = ""
-    argument: Real | None = None
+    arguments: tuple[Real, ...] = ()
     relation: Polynomial | None = None
+    # The degree of a root, or which real root of a polynomial this is.
+    index: int = 0
 
 
 class Transcendental:
@@ -51,7 +53,7 @@ class Transcendental:
     def _combine(self, other: Real | int, operation: Callable[[Any, Any], RationalFunction]) -> Real:
         if not isinstance(other, Transcendental | Algebraic | fmpq | int):
             return NotImplemented
-        operand = _as_transcendental(other)
+        operand = as_transcendental(other)
         form = operation(self.form, operand.form)
         value = form.constant
         return Transcendental(form, {**self.constants, **operand.constants}) if value is None else value
@@ -94,7 +96,7 @@ def _name(*parts: object) -> str:
     return "c" + sha256(repr(parts).encode()).hexdigest()[:24]
 
 
-def _as_transcendental(value: Real | int) -> Transcendental:
+def as_transcendental(value: Real | int) -> Transcendental:
     if isinstance(value, Transcendental):
         return value
     if not isinstance(value, Algebraic):
@@ -102,13 +104,15 @@ def _as_transcendental(value: Real | int) -> Transcendental:
     field = value.field
     name = _name(field.coefficients, field.index)
     relation = Polynomial.from_coefficients(field.coefficients, name)
-    generator = _Constant(Algebraic(field, fmpq_poly([0, 1])).ball, relation=relation)
+    generator = _Constant(
+        Algebraic(field, fmpq_poly([0, 1])).ball, "root_of", field.coefficients, relation, field.index
+    )
     form = RationalFunction(Polynomial.from_coefficients(value.polynomial.coeffs(), name))
     return Transcendental(form, {name: generator})
 
 
 def _apply(function: str, argument: Real, enclose: Callable[[arb], arb], root: int = 0) -> Transcendental:
-    inner = _as_transcendental(argument)
+    inner = as_transcendental(argument)
     name = _name(function, root, inner.form)
 
     def enclosure(precision: int) -> arb:
@@ -118,7 +122,8 @@ def _apply(function: str, argument: Real, enclose: Callable[[arb], arb], root: i
 
     variable = RationalFunction.variable(name)
     relation = (variable**root - inner.form).numerator if root else None
-    return Transcendental(variable, {**inner.constants, name: _Constant(enclosure, function, argument, relation)})
+    constant = _Constant(enclosure, function, () if function == "pi" else (argument,), relation, root)
+    return Transcendental(variable, {**inner.constants, name: constant})
 
 
 def _inverse_of(function: str, value: Real) -> Real | None:
@@ -126,7 +131,7 @@ def _inverse_of(function: str, value: Real) -> Real | None:
     if isinstance(value, Transcendental):
         for name, constant in value.constants.items():
             if constant.function == function and value.form == RationalFunction.variable(name):
-                return constant.argument
+                return constant.arguments[0]
     return None
 
 

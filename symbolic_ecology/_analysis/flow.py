@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.rational import RationalFunction
-from .._definitions.field import Face, VectorField
-from .._errors import InputError, UndecidedError
+from .._definitions.field import Face
+from .._definitions.hints import Hints
+from .._definitions.words import ClaimScope
+from .._errors import InputError
+from .._model.system import System
 from .._proofs.formula import (
     FALSE,
     Formula,
@@ -16,20 +19,16 @@ from .._proofs.formula import (
     clauses,
     conjunction,
 )
+from .._prover.hints import SearchedHints
 from .._prover.phrasing import phrase_function
 from .._prover.search import is_impossible
 
 
-class Flow(VectorField):
-    """It discharges its own obligations, and writes results in short forms."""
+class Flow(ClaimScope):
+    """It searches for its own hints, and writes results in short forms."""
 
-    def rule_out(self, points_without_value: Formula) -> None:
-        if not is_impossible(points_without_value):
-            raise UndecidedError(
-                "a power of a base that may be negative, or a derivative at a kink, has no known value. "
-                "Add an assumption that rules it out"
-            )
-        super().rule_out(points_without_value)
+    def __init__(self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None) -> None:
+        super().__init__(system, symbolic, hints or SearchedHints())
 
     def written(self, function: RationalFunction) -> Expr:
         return self.kernels.restore(phrase_function(function, self.facts.given(self.state_region)))

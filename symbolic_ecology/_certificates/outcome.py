@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .._algebra.expression import Expr
 from .._language.claim import Claim
@@ -40,6 +40,12 @@ class Outcome:
     difference: str = ""
     # The steps with every formula written out, if they were asked for.
     derivation: tuple[Step, ...] = ()
+    # The claim, the model and the proof as JSON, and what the checker took on trust in replaying them.
+    proof: str = ""
+    oracles: tuple[str, ...] = ()
+    # The verdict as SMT-LIB problems, if they were asked for, or why there are none.
+    problems: Mapping[str, str] = field(default_factory=dict)
+    no_problems: str = ""
 
     @property
     def as_expected(self) -> bool:

@@ -38,6 +38,7 @@ from .._proofs.formula import (
 )
 from .._proofs.linear import is_linearly_impossible
 from .._proofs.signs import Facts, simplify_fully
+from .hints import Hints
 
 Monomial: TypeAlias = tuple[tuple[str, int], ...]
 
@@ -62,13 +63,12 @@ class Face:
 class VectorField(Translator):
     """Translates expressions about one system. Values are put in at once, except for the `symbolic` parameters."""
 
-    def __init__(self, system: System, symbolic: Iterable[str] = ()) -> None:
-        self.system = system
+    def __init__(self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None) -> None:
+        self.system, self.hints = system, hints or Hints()
         self.states = system.states
         self._symbolic = {*symbolic, *system.states}
         numbers = {name: tree.number(value) for name, value in system.values.items() if name not in self._symbolic}
         super().__init__({**system.lets, **numbers})
-        self.obligations: list[Formula] = []
         self._spectra: dict[Formula | None, Spectrum] = {}
 
     def derivative(self, term: Term, variable: str) -> Term:
@@ -103,12 +103,12 @@ class VectorField(Translator):
 
     def _require_values(self, domain: Domain, region: Formula) -> None:
         """A point at which no formula gives the value, such as (-1)^n, may still count, so it cannot be dropped."""
-        if domain.smooth:
-            self.rule_out(self.kernels.with_facts(both(region, *domain.defined, ~conjunction(domain.smooth))))
-
-    def rule_out(self, points_without_value: Formula) -> None:
-        """The formulas of this field are exact only once every one of `obligations` is shown to have no solution."""
-        self.obligations.append(points_without_value)
+        unknown = both(region, *domain.defined, ~conjunction(domain.smooth))
+        if domain.smooth and not self.hints.refutes(self.kernels.with_facts(unknown)):
+            raise UndecidedError(
+                "a power of a base that may be negative, or a derivative at a kink, has no known value. "
+                "Add an assumption that rules it out"
+            )
 
     def _values_of(self, names: Collection[str]) -> Formula:
         given = {name: value for name, value in self.system.values.items() if name in names}
@@ -218,8 +218,8 @@ class VectorField(Translator):
         matrix = [[restricted(entry) for entry in row] for row in self.jacobian]
         for i, state in enumerate(self.states):
             if state in face.present:
-                per_head = restricted(self.rates[state].value / RationalFunction.variable(state))
-                matrix[i][i] = min(matrix[i][i] - per_head, matrix[i][i], key=len)
+                per_capita = restricted(self.rates[state].value / RationalFunction.variable(state))
+                matrix[i][i] = min(matrix[i][i] - per_capita, matrix[i][i], key=len)
         return matrix
 
     def spectrum_on(self, face: Face | None) -> Spectrum:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, permutations
 
 from flint import arb, fmpq
 
@@ -23,6 +23,7 @@ from .._algebra.reals import Point, Real
 from .._algebra.shaping import short_form
 from .._errors import UndecidedError
 from .._proofs.formula import (
+    ANY,
     NEGATIVE,
     NONNEGATIVE,
     NONZERO,
@@ -291,6 +292,19 @@ class Kernels:
             if {left.function, right.function} == {"sin", "cos"} and left.arguments == right.arguments:
                 squares = RationalFunction.variable(first) ** 2 + RationalFunction.variable(second) ** 2
                 known.append(has_sign(squares - 1, ZERO))
+            for (high, upper), (low, lower) in permutations([(first, left), (second, right)]):
+                if upper.function == lower.function == "power" and upper.arguments == (
+                    lower.arguments[0],
+                    lower.arguments[1] + 1,
+                ):
+                    base = lower.arguments[0]
+                    gap = RationalFunction.variable(high) - base * RationalFunction.variable(low)
+                    known.append(
+                        either(
+                            ~both(_finite_with_sign(base, POSITIVE), _finite_with_sign(lower.arguments[1], ANY)),
+                            has_sign(gap, ZERO),
+                        )
+                    )
             if left.function == right.function and left.function in ("exp", "log", "atan"):
                 usable = POSITIVE if left.function == "log" else NEGATIVE | ZERO | POSITIVE
                 inside = both(*(_finite_with_sign(kernel.arguments[0], usable) for kernel in (left, right)))
@@ -345,7 +359,17 @@ class Kernels:
                 for argument, slope in zip(kernel.arguments, kernel.slopes, strict=True):
                     if inner := self.derivative(argument, variable):
                         total += value.derivative(name) * slope() * inner
-        return total
+        return self._without_false_poles(total, value, variable)
+
+    def _without_false_poles(self, slope: RationalFunction, value: RationalFunction, variable: str) -> RationalFunction:
+        """The derivative of u^p is written p u^p/u. For a number p > 1 it exists at u = 0, so put u u^(p-1) for u^p."""
+        for name in self.depending_on([variable], slope.variables):
+            base, *exponent = self.table[name].arguments
+            if name in slope.variables and exponent and (exponent[0].constant or 0) > 1:
+                new_poles = slope.denominator / slope.denominator.gcd(value.denominator**2)
+                if new_poles.gcd(base.numerator).degrees:
+                    slope = slope.substitute(name, base * self.power(base, exponent[0] - 1))
+        return slope
 
 
 def _root_or_one(value: Real, degree: int) -> Real:

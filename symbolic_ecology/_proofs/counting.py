@@ -101,6 +101,10 @@ class Counter:
             return reduce(Tally.__or__, tallies, Tally())
         return self.total(tallies, facts)
 
+    def count(self, formula: Formula, unknowns: Sequence[str], facts: Facts) -> Tally:
+        """The tally of a formula that may have quantifiers of its own."""
+        return self.tally(Branch(self.eliminate(formula, facts), tuple(unknowns)), facts)
+
     def total(self, parts: Iterable[Tally], facts: Facts) -> Tally:
         if not self.counting:
             return Tally((disjunction(part.at_least(1) for part in parts),))

@@ -27,7 +27,6 @@ class Decision:
     proof: Proof | None = None
     method: str = ""
     tried: list[str] = field(default_factory=list)
-    replay: Replay = field(default_factory=Replay)
 
 
 def decide(
@@ -64,10 +63,9 @@ def decide(
                     return Decision(point=point, method=method)
                 if case.closed:
                     assert case.proof is not None
-                    decision = Decision(proof=case.proof)
                     if replayed:
-                        decision.replay.refute(formula, case.proof)
-                    return decision
+                        Replay().refute(formula, case.proof)
+                    return Decision(proof=case.proof)
             if all(root.exhausted for root in roots):
                 break
             check_time()

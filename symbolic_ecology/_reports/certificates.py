@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
+from typing import Any
 
-from .._algebra import expression as tree
 from .._algebra.notation import as_text
-from .._certificates.calculus import NotExpressibleError
 from .._certificates.outcome import Outcome
-from .._certificates.problems import ANSWERS, problems
-from .._errors import InputError, UndecidedError
+from .._certificates.problems import ANSWERS
+from .._errors import InputError
 from .._formats.output_file import write_whole
 from .._language.claim import ClaimFile
 from .verification import Verified, verification_json
@@ -56,24 +56,29 @@ def _free_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _certificate(file: ClaimFile, outcome: Outcome, stem: str) -> dict[str, str]:
-    claim = outcome.claim
-    parts = {"at": claim.at, "given": claim.given, "that": claim.that, "iff": claim.iff}
-    stated = {key: as_text(part) for key, part in parts.items() if part is not None and part != tree.TRUE}
+def certificate_record(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
+    """The JSON file of a verdict, which stands alone."""
     (record,) = verification_json([(file, [outcome])])["claims"]
     del record["seconds"]
-    record = {"format": 1, **record, "claim": stated}
     if outcome.derivation:
         record["derivation"] = [line for step in outcome.derivation for line in step.lines()]
     if outcome.witness:
         record["exact_witness"] = {name: as_text(value.exact) for name, value in outcome.witness.items()}
+    return {"format": 1, **record, **json.loads(outcome.proof)}
+
+
+def certificate_text(record: Mapping[str, Any]) -> str:
+    """Indented for a reader, but for the proof, which is for the checker and would take a line for each number."""
+    readable = json.dumps({key: part for key, part in record.items() if key != "proof"}, indent=1)
+    return f'{readable[:-2]},\n "proof": {json.dumps(record["proof"], separators=(",", ":"))}\n}}\n'
+
+
+def _certificate(file: ClaimFile, outcome: Outcome, stem: str) -> dict[str, str]:
+    record = certificate_record(file, outcome)
     # JSON escapes line breaks, so that no text of the user's can leave its comment.
-    about = {"id": claim.id, "verdict": outcome.verdict, **stated}
+    about = {"id": outcome.claim.id, "verdict": outcome.verdict, **record["claim"]}
     heading = "".join(f"; {key}: {json.dumps(text)}\n" for key, text in about.items())
-    try:
-        texts = {f"{stem}.{sought}.smt2": heading + text for sought, text in problems(file.system, outcome).items()}
-    except (NotExpressibleError, UndecidedError) as reason:
-        texts, record["no_problems"] = {}, str(reason)
-    except RecursionError:
-        texts, record["no_problems"] = {}, "the claim is nested too deeply to write out"
-    return {**texts, f"{stem}.json": json.dumps({**record, "problems": list(texts)}, indent=1) + "\n"}
+    texts = {f"{stem}.{sought}.smt2": heading + text for sought, text in outcome.problems.items()}
+    if not texts:
+        record["no_problems"] = outcome.no_problems or "the time ran out before they were written"
+    return {**texts, f"{stem}.json": certificate_text({**record, "problems": list(texts)})}

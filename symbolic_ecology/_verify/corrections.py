@@ -20,6 +20,7 @@ from .._analysis.equilibria.family import Family
 from .._analysis.equilibria.reduction import PRINTABLE_TERMS, Reduction
 from .._analysis.equilibria.thresholds import threshold_at
 from .._analysis.stability.linearisation import Linearisation
+from .._checker.certificate import corrected_sides
 from .._definitions.field import Face
 from .._errors import UndecidedError
 from .._language.checking import Checker, words_in
@@ -70,7 +71,7 @@ class _Corrector:
         self._checker = Checker(self.system)
 
     def _sides(self, statement: Expr) -> tuple[Expr, Expr]:
-        return (statement, tree.TRUE) if self.claim.iff is None else (self.claim.that, statement)
+        return corrected_sides(self.claim, statement)
 
     def _passes(self, statement: Expr) -> bool:
         check_time()

@@ -27,6 +27,8 @@ from .scope import Meaning
 # A real number, or a dual number over such numbers.
 Number: TypeAlias = Any
 
+Evaluation: TypeAlias = Callable[["Evaluator", Expr], Any]
+
 _tags = count(1)
 _ACCEPTED = {"<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1), "==": (0,), "!=": (-1, 1)}
 

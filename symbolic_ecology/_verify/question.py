@@ -3,113 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import TypeAlias
 
 from flint import fmpq
 
-from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._algebra.reals import Point
-from .._analysis.charts import change_variables
 from .._analysis.control.pontryagin import costate_name
-from .._definitions.terms import Statement, domain_of
+from .._definitions import claim_formulas
+from .._definitions.claim_formulas import ClaimFormulas
 from .._errors import UndecidedError
-from .._language.checking import differentiated, words_in
 from .._language.claim import Claim
-from .._language.vocabulary import SIGNATURES
 from .._model.system import System
-from .._proofs.formula import Formula, both, conjunction, differ, disjunction
+from .._proofs.formula import Formula
+from .._proofs.proof import Proof
+from .._prover.hints import SearchedHints
 from .._prover.search import Decision, decide
 from .evaluator import Evaluator, NotRealError, sign
 from .scope import Scope
 from .words import WORDS
 
-
-@dataclass(frozen=True)
-class Site:
-    """Where the claim speaks: one face of the selected equilibria, or all positive states."""
-
-    scope: Scope
-    place: Formula
-    given: Statement
+Site: TypeAlias = claim_formulas.Site[Scope]
 
 
-def _with_blocks_named(system: System, given: Expr) -> tuple[System, Expr]:
-    """Make a variable of each constant abbreviation that the premises call positive, such as a coordinate x*.
-
-    The prover can then solve its definition for a parameter, and the block is never expanded.
-    """
-    blocks = {}
-    for clause in tree.operands(given, "and"):
-        if clause.head == ">" and clause.args[1] == tree.ZERO and (name := clause.args[0].text) in system.lets:
-            meaning = system.expand(clause.args[0])
-            constant = meaning.names.isdisjoint(system.states) and not words_in(system, [meaning])
-            if clause.args[0].head == "name" and constant:
-                blocks[name] = system.lets[name]
-    lets = {name: meaning for name, meaning in system.lets.items() if name not in blocks}
-    definitions = [tree.compare(tree.name(name), "==", meaning) for name, meaning in blocks.items()]
-    return replace(system, lets=lets, parameters=(*system.parameters, *blocks)), tree.all_of(given, *definitions)
-
-
-class Question:
+class Question(ClaimFormulas[Scope]):
     def __init__(self, system: System, claim: Claim) -> None:
-        self.claim = claim
-        if claim.chart:
-            system = change_variables(system, system.charts[claim.chart])
-        self.system = system.with_values(claim.values)
-        for word in words_in(self.system, claim.parts):
-            if word.text in ("diff", "along", "rate"):
-                for inner in words_in(self.system, word.args):
-                    if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
-                        raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
-        symbolic = differentiated(self.system, claim.parts)
-        named, self._given = (
-            (self.system, claim.given)
-            if symbolic - set(system.states)
-            else _with_blocks_named(self.system, claim.given)
-        )
-        self.scope = Scope(named, WORDS, symbolic)
-
-    @cached_property
-    def sites(self) -> list[Site]:
-        scope, claim = self.scope, self.claim
-        if claim.at is None:
-            return [Site(scope, scope.positive_states, scope.condition(self._given))]
-        found = []
-        for inner, face, selected in scope.sites(claim.at):
-            given = inner.condition(self._given)
-            found.append(
-                Site(
-                    inner, face.formula, Statement(both(selected.formula, given.formula), domain_of([selected, given]))
-                )
-            )
-        return found
-
-    def _where(self, statements: list[Expr], outcome: Callable[..., Formula]) -> Formula:
-        """The points, not left out, at which `outcome(premises, *statements)` holds."""
-        cases = []
-        for site in self.sites:
-            parts = [site.scope.condition(statement) for statement in statements]
-            domain = domain_of([site.given, *parts])
-            formulas = [part.formula for part in parts]
-            case = both(site.place, *domain.defined, outcome(site.given.formula, conjunction(domain.smooth), *formulas))
-            cases.append(self.scope.inverted(case).formula)
-        return self.scope.kernels.with_facts(
-            both(self.scope.parameter_region, self.scope.state_values, disjunction(cases))
-        )
-
-    def premises(self, that: Expr, iff: Expr) -> Formula:
-        return self._where([that, iff], lambda given, smooth, *_: both(given, smooth))
-
-    def counterexamples(self, that: Expr, iff: Expr) -> Formula:
-        return self._where([that, iff], lambda given, smooth, left, right: both(given, smooth, differ(left, right)))
-
-    def kinks(self, that: Expr, iff: Expr) -> Formula:
-        """The points at which the claim needs a derivative, or a power, that is not known to exist."""
-        given_is_clear = all(not site.given.domain.smooth for site in self.sites)
-        return self._where([that, iff], lambda given, smooth, *_: both(given, ~smooth) if given_is_clear else ~smooth)
+        super().__init__(system, claim, SearchedHints(), lambda named, *more: Scope(named, WORDS, *more))
+        # The model as it was given, from which the checker starts.
+        self.model = system
+        self._proofs: dict[Formula, Proof] = {}
 
     def evaluator(self, point: Point) -> Evaluator:
         """A variable that the search never needed may have any value, and gets 1."""
@@ -134,5 +57,12 @@ class Question:
     def search(
         self, formula: Formula, accept: Callable[[Point], bool], rounds: int | None = None, *, tidy: bool = False
     ) -> Decision:
+        """A proof is of the formula with the facts of its kernels, and is left for the checker to replay."""
+        formula = self.scope.kernels.with_facts(formula)
+        if formula in self._proofs:
+            return Decision(proof=self._proofs[formula])
         functions = self.scope.kernels.functions(formula.variables)
-        return decide(formula, rounds=rounds, functions=functions, accept=accept, tidy=tidy)
+        found = decide(formula, rounds=rounds, functions=functions, accept=accept, tidy=tidy, replayed=False)
+        if found.proof:
+            self._proofs[formula] = found.proof
+        return found

@@ -1,4 +1,4 @@
-"""Reaching a verdict on one claim."""
+"""Reaching a verdict on one claim, and having the checker replay it."""
 
 from __future__ import annotations
 
@@ -6,47 +6,56 @@ from collections.abc import Iterator
 from dataclasses import replace
 from time import monotonic
 
-from flint import fmpq
-
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
-from .._algebra.exact_text import DIGITS, exact_tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
-from .._algebra.reals import Real, decimal_text
-from .._analysis.control.pontryagin import costate_name
-from .._certificates.outcome import Evaluation, Outcome, Value
+from .._algebra.reals import Point
+from .._certificates.calculus import NotExpressibleError
+from .._certificates.outcome import Outcome
+from .._certificates.problems import problems
+from .._certificates.writing import proof_json
+from .._checker.certificate import Certificate, Check, corrected_sides, from_lemmas
 from .._errors import InputError, UndecidedError
-from .._language.checking import words_in
 from .._language.claim import Claim
-from .._language.vocabulary import SIGNATURES
 from .._model.system import System
+from .._proofs.formula import Formula, both
+from .._proofs.proof import Lemma, Oracle, Proof, ProofError, Replay
 from .._prover.quoting import Briefly, InFull
 from .._prover.search import Decision
 from .._prover.steps import Step
 from .._prover.wording import Wording, method
 from .all_orbits import Finding, LongTerm, long_term_words
-from .corrections import correct
+from .corrections import Correction, correct
 from .enclosed import METHOD, Checked, check_each
-from .evaluator import Evaluator, NotRealError, plain
 from .question import Question
+from .showing import evaluations, printed_witness, short_text, shown_values
+from .witnesses import witness_at
 
 # A correction is a courtesy, so it gets only this long.
 _CORRECTION_SECONDS = 4.0
+# A kink is ruled out by a sign or two, or not at all.
+_KINK_ROUNDS = 4
 
 
 def judge(system: System, claim: Claim, seconds: float, in_full: bool = False) -> Iterator[Outcome]:
-    """The outcome, first bare and then with its proof or correction, so that a time limit loses only the latter."""
+    """The outcome, first bare and then with its wording or correction, so that a time limit loses only the latter.
+
+    `in_full` asks for all that a certificate's files hold.
+    """
     began = monotonic()
     outcome = None
     try:
         with time_limit(seconds):
-            outcomes = _outcomes(Question(system, claim), in_full) if claim.start is None else _observed(system, claim)
+            outcomes = _observed(system, claim) if claim.start is not None else _Trial(system, claim, in_full).run()
             for outcome in outcomes:
                 yield replace(outcome, seconds=monotonic() - began)
     except (UndecidedError, InputError) as reason:
         if outcome is None:
-            yield Outcome(claim, "undecided", str(reason), monotonic() - began)
+            rejected = f"the checker rejected the proof that was found ({reason}). This is a fault: please report it"
+            yield Outcome(
+                claim, "undecided", rejected if isinstance(reason, ProofError) else str(reason), monotonic() - began
+            )
 
 
 def _observed(system: System, claim: Claim) -> Iterator[Outcome]:
@@ -55,170 +64,177 @@ def _observed(system: System, claim: Claim) -> Iterator[Outcome]:
     return observe(system, claim)
 
 
-def _outcomes(question: Question, in_full: bool) -> Iterator[Outcome]:
-    claim = question.claim
-    that, iff = claim.that, claim.iff or tree.TRUE
-    if clash := question.system.sign_clash():
-        yield Outcome(claim, "vacuous", clash)
-        return
-    if words := long_term_words(question):
-        yield from _long_term_outcomes(question, LongTerm(question, words, that, iff).decide(), in_full)
-        return
-    if checked := check_each(question, that, iff):
-        yield _enclosed_outcome(question, checked)
-        return
-    broken = question.search(
-        question.counterexamples(that, iff), lambda p: question.outcome_at(p, that, iff) is False, tidy=True
-    )
-    if broken.point is not None:
-        here = question.evaluator(broken.point)
-        outcome = Outcome(
-            claim, "refuted", broken.method, witness=_witness(question, here), evaluations=_evaluations(claim, here)
+class _Trial:
+    """The search for one verdict. No outcome leaves it before the checker has replayed its certificate."""
+
+    def __init__(self, system: System, claim: Claim, in_full: bool) -> None:
+        self.question, self.claim, self.in_full = Question(system, claim), claim, in_full
+        self.sides = claim.that, claim.iff or tree.TRUE
+
+    def run(self) -> Iterator[Outcome]:
+        question = self.question
+        counterexamples = question.counterexamples(*self.sides)
+        if clash := question.system.sign_clash():
+            yield from self._vacuous(question.search(question.premises(*self.sides), lambda _: False), (), clash)
+        elif words := long_term_words(question):
+            found = LongTerm(question, words, *self.sides).decide()
+            if found.witness is not None:
+                yield from self._refuted(found.witness, found.method, found)
+            else:
+                yield from self._proved(self._from_lemmas(self.sides, found), found)
+        elif checked := check_each(question, *self.sides):
+            yield from self._by_intervals(checked, counterexamples)
+        else:
+            broken = question.search(counterexamples, lambda p: question.outcome_at(p, *self.sides) is False, tidy=True)
+            if broken.point is not None:
+                yield from self._refuted(broken.point, broken.method)
+            elif broken.proof is None:
+                raise _gave_up("neither a proof nor a counterexample was found", broken)
+            else:
+                yield from self._proved(broken.proof)
+
+    def _known(self, found: Finding | None) -> Formula:
+        """What the finding's lemmas establish."""
+        return from_lemmas(
+            self.question, [lemma.established(self.question.scope, Replay()) for lemma in _lemmas(found)]
         )
-        yield outcome
+
+    def _from_lemmas(self, sides: tuple[Expr, Expr], found: Finding) -> Proof:
+        counterexamples = self.question.counterexamples(*sides)
+        if not _lemmas(found):
+            return self._oracle(found.method, counterexamples)
+        decision = self.question.search(both(counterexamples, self._known(found)), lambda _: False)
+        if decision.proof is None:
+            raise _gave_up("the theorems were not shown to cover every case", decision)
+        return decision.proof
+
+    def _oracle(self, source: str, formula: Formula) -> Proof:
+        return Proof((Oracle(source, self.question.scope.kernels.with_facts(formula)),))
+
+    def _smoothness(self, sides: tuple[Expr, Expr]) -> Proof:
+        proof = self.question.search(self.question.kinks(*sides), lambda _: True, _KINK_ROUNDS).proof
+        if proof is None:
+            raise UndecidedError(
+                "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
+            )
+        return proof
+
+    def _check(self, verdict: str, certificate: Certificate) -> tuple[Check, Certificate]:
+        """The certificate comes back with the hints that the checker needed."""
+        check = Check(self.question.model, self.claim, self.question.scope.hints.given.values())
+        check.verdict(verdict, certificate)
+        return check, replace(certificate, hints=tuple(check.hints.used))
+
+    def _backed(self, outcome: Outcome, check: Check, *certificates: Certificate) -> Outcome:
+        text = proof_json(self.question.model, self.claim, *certificates)
+        return replace(outcome, proof=text, oracles=tuple(dict.fromkeys(check.replay.oracles)))
+
+    def _with_problems(self, outcome: Outcome) -> Outcome:
+        try:
+            return replace(outcome, problems=problems(self.question.model, outcome)) if self.in_full else outcome
+        except (NotExpressibleError, UndecidedError) as reason:
+            return replace(outcome, no_problems=str(reason))
+        except RecursionError:
+            return replace(outcome, no_problems="the claim is nested too deeply to write out")
+
+    def _by_intervals(self, checked: Checked, counterexamples: Formula) -> Iterator[Outcome]:
+        if checked.witness is not None:
+            return self._refuted(checked.witness, METHOD)
+        states = self.question.system.states
+        places = (", ".join(f"`{s} ~= {short_text(point[s])}`" for s in states) for point in checked.points)
+        steps = [Step(f"The statement holds on an enclosure of the equilibrium at {place}.") for place in places]
+        found = Finding(METHOD, (*steps, Step("No other equilibrium can break it.")))
+        return self._proved(
+            self._oracle(METHOD, counterexamples), found, self._oracle(METHOD, self.question.kinks(*self.sides))
+        )
+
+    def _refuted(self, point: Point, how: str, found: Finding | None = None) -> Iterator[Outcome]:
+        question, claim = self.question, self.claim
+        witness = witness_at(question, point, question.counterexamples(*self.sides), self._known(found))
+        check, certificate = self._check("refuted", Certificate(lemmas=_lemmas(found), witness=witness))
+        here = question.evaluator(point)
+        outcome = Outcome(claim, "refuted", how, witness=printed_witness(question, here))
+        outcome = (
+            replace(outcome, steps=found.steps) if found else replace(outcome, evaluations=evaluations(claim, here))
+        )
+        yield (outcome := self._backed(outcome, check, certificate))
+        yield (outcome := self._with_problems(outcome))
         with time_limit(_CORRECTION_SECONDS):
-            found = correct(question, broken.point)
+            corrected = self._opposite() if found else self._corrected(point)
+        if corrected:
+            correction, evidence = corrected
+            check.hints.given |= question.scope.hints.given
+            check.correction(correction.statement, evidence)
+            evidence = replace(evidence, hints=tuple(h for h in check.hints.used if h not in certificate.hints))
+            outcome = replace(outcome, correction=correction.statement, difference=correction.difference)
+            yield self._backed(outcome, check, certificate, evidence)
+
+    def _corrected(self, point: Point) -> tuple[Correction, Certificate] | None:
+        if (correction := correct(self.question, point)) is None:
+            return None
+        sides = corrected_sides(self.claim, correction.statement)
+        proof = self.question.search(self.question.counterexamples(*sides), lambda _: False).proof
+        return (correction, Certificate(refutation=proof, smoothness=self._smoothness(sides))) if proof else None
+
+    def _opposite(self) -> tuple[Correction, Certificate] | None:
+        that = self.claim.that
+        sides = tree.negation(that), tree.TRUE
+        found = None if self.claim.iff else LongTerm(self.question, long_term_words(self.question), *sides).decide()
+        if found is None or found.witness is not None:
+            return None
+        evidence = Certificate((), _lemmas(found), self._from_lemmas(sides, found), self._smoothness(sides))
+        return Correction(sides[0], f"`{as_text(that)}` never holds"), evidence
+
+    def _proved(self, proof: Proof, found: Finding | None = None, smooth: Proof | None = None) -> Iterator[Outcome]:
+        question, known = self.question, self._known(found)
+        smooth, premises = smooth or self._smoothness(self.sides), question.premises(*self.sides)
+        # The words about all orbits are slow to evaluate, and the statement's truth at the example does not matter.
+        sides = (tree.TRUE, tree.TRUE) if found else self.sides
+        checked = check_each(question, tree.TRUE, tree.TRUE)
+        met = (
+            Decision(point=checked.points[0])
+            if checked
+            else question.search(both(premises, known), lambda point: question.outcome_at(point, *sides) is True)
+        )
+        if met.point is None:
+            yield from self._vacuous(met, _lemmas(found))
+            return
+        example = witness_at(question, met.point, premises, known)
+        check, certificate = self._check("proved", Certificate((), _lemmas(found), proof, smooth, example))
+        outcome = Outcome(self.claim, "proved", found.method if found else method(proof, check.replay))
         if found:
-            yield replace(outcome, correction=found.statement, difference=found.difference)
-        return
-    if broken.proof is None:
-        raise _gave_up("neither a proof nor a counterexample was found", broken)
-    _require_derivatives(question, that, iff)
-    met = _premises_met(question, that, iff)
-    if met.point is None:
-        yield from _vacuous(claim, met, in_full)
-        return
-    yield (outcome := Outcome(claim, "proved", method(broken.proof, broken.replay)))
-    shown = _shown(question, question.evaluator(met.point))
-    example = ", ".join(f"`{name} == {_short(value)}`" for name, value in shown.items())
-    failure = "just one of the two sides does" if claim.iff else "the statement fails"
-    closing = [Step(f"The premises can be met, for example at {example}.")] if example else []
-    yield from _with_proof(outcome, f"Suppose that the premises hold, and {failure}.", broken, closing, in_full)
+            yield self._with_problems(self._backed(replace(outcome, steps=found.steps), check, certificate))
+            return
+        shown = shown_values(question, question.evaluator(met.point))
+        values = ", ".join(f"`{name} == {short_text(value)}`" for name, value in shown.items())
+        failure = "only one of the two sides does" if self.claim.iff else "the statement fails"
+        closing = [Step(f"The premises can be met, for example at {values}.")] if values else []
+        yield from self._worded(outcome, check, certificate, f"Suppose that the premises hold, and {failure}.", closing)
+
+    def _vacuous(self, met: Decision, lemmas: tuple[Lemma, ...], how: str = "") -> Iterator[Outcome]:
+        if met.proof is None:
+            raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
+        check, certificate = self._check("vacuous", Certificate((), lemmas, met.proof, self._smoothness(self.sides)))
+        outcome = Outcome(self.claim, "vacuous", how or method(met.proof, check.replay))
+        yield from self._worded(outcome, check, certificate, "Suppose that the premises hold.", [])
+
+    def _worded(
+        self, outcome: Outcome, check: Check, certificate: Certificate, opening: str, closing: list[Step]
+    ) -> Iterator[Outcome]:
+        def steps(say: Briefly) -> tuple[Step, ...]:
+            assert certificate.refutation is not None
+            return (Step(opening), *Wording(check.replay, say).steps(certificate.refutation), *closing)
+
+        yield (outcome := self._backed(outcome, check, certificate))
+        yield (outcome := replace(outcome, steps=steps(Briefly())))
+        if self.in_full:
+            yield (outcome := self._with_problems(outcome))
+            yield replace(outcome, derivation=steps(InFull()))
 
 
-def _premises_met(question: Question, that: Expr, iff: Expr) -> Decision:
-    if checked := check_each(question, tree.TRUE, tree.TRUE):
-        return Decision(point=checked.points[0])
-    return question.search(question.premises(that, iff), lambda p: question.outcome_at(p, that, iff) is True)
-
-
-def _vacuous(claim: Claim, met: Decision, in_full: bool) -> Iterator[Outcome]:
-    if met.proof is None:
-        raise _gave_up("the statement follows from the premises, but no point that meets them was confirmed", met)
-    yield (outcome := Outcome(claim, "vacuous", method(met.proof, met.replay)))
-    yield from _with_proof(outcome, "Suppose that the premises hold.", met, [], in_full)
-
-
-def _with_proof(
-    outcome: Outcome, opening: str, found: Decision, closing: list[Step], in_full: bool
-) -> Iterator[Outcome]:
-    assert found.proof is not None
-    yield (
-        outcome := replace(
-            outcome, steps=(Step(opening), *Wording(found.replay, Briefly()).steps(found.proof), *closing)
-        )
-    )
-    if in_full:
-        yield replace(
-            outcome, derivation=(Step(opening), *Wording(found.replay, InFull()).steps(found.proof), *closing)
-        )
-
-
-def _enclosed_outcome(question: Question, checked: Checked) -> Outcome:
-    claim = question.claim
-    if checked.witness is not None:
-        here = question.evaluator(checked.witness)
-        return Outcome(
-            claim, "refuted", METHOD, witness=_witness(question, here), evaluations=_evaluations(claim, here)
-        )
-    places = (", ".join(f"`{s} ~= {_short(point[s])}`" for s in question.system.states) for point in checked.points)
-    steps = [Step(f"The statement holds on an enclosure of the equilibrium at {place}.") for place in places]
-    return Outcome(claim, "proved", METHOD, steps=(*steps, Step("No other equilibrium can break it.")))
-
-
-def _long_term_outcomes(question: Question, found: Finding, in_full: bool) -> Iterator[Outcome]:
-    claim = question.claim
-    that, iff = claim.that, claim.iff or tree.TRUE
-    if found.witness is not None:
-        witness = _witness(question, question.evaluator(found.witness))
-        yield (outcome := Outcome(claim, "refuted", found.method, steps=found.steps, witness=witness))
-        if claim.iff is None:
-            with time_limit(_CORRECTION_SECONDS):
-                opposite = LongTerm(question, long_term_words(question), tree.negation(that), iff).decide()
-            if opposite.witness is None:
-                yield replace(outcome, correction=tree.negation(that), difference=f"`{as_text(that)}` never holds")
-        return
-    _require_derivatives(question, that, iff)
-    met = question.search(
-        question.premises(that, iff), lambda point: question.outcome_at(point, tree.TRUE, tree.TRUE) is True
-    )
-    if met.point is None:
-        yield from _vacuous(claim, met, in_full)
-    else:
-        yield Outcome(claim, "proved", found.method, steps=found.steps)
-
-
-def _require_derivatives(question: Question, that: Expr, iff: Expr) -> None:
-    if question.search(question.kinks(that, iff), lambda _: True, rounds=4).proof is None:
-        raise UndecidedError(
-            "it holds where the derivatives and powers in it are known to exist, which is not everywhere"
-        )
+def _lemmas(found: Finding | None) -> tuple[Lemma, ...]:
+    return getattr(found, "lemmas", ())
 
 
 def _gave_up(reason: str, decision: Decision) -> UndecidedError:
     return UndecidedError(f"{reason}; tried {', '.join(decision.tried) or 'nothing in the time allowed'}")
-
-
-def _shown(question: Question, here: Evaluator) -> dict[str, Real]:
-    """The parameters and states that the claim depends on."""
-    system, claim = question.system, question.claim
-    words = [word for word in words_in(system, claim.parts) if SIGNATURES[word.text].topic != "algebra"]
-    mentioned = [
-        *claim.parts,
-        *system.assumptions,
-        *(system.equilibria[n] for p in claim.parts for n in p.names & system.equilibria.keys()),
-    ]
-    if system.control and any(SIGNATURES[word.text].topic == "harvesting" for word in words):
-        mentioned += [system.control.profit, system.control.discount, *map(tree.name, map(costate_name, system.states))]
-    names = set(system.rate_parameters).union(*(system.expand(part).names for part in mentioned)) - set(system.states)
-    if claim.at is not None or any(_uses_state(system, system.expand(part)) for part in claim.parts):
-        names |= set(system.states)
-    return {name: plain(value) for name, value in here.point.items() if name in names}
-
-
-def _uses_state(system: System, node: Expr) -> bool:
-    if node.head == "call" and SIGNATURES[node.text].topic != "algebra":
-        return node.text not in ("exists", "count") and SIGNATURES[node.text].topic != "global behaviour"
-    return node.text in system.rates if node.head == "name" else any(_uses_state(system, arg) for arg in node.args)
-
-
-def _witness(question: Question, here: Evaluator) -> dict[str, Value]:
-    return {
-        name: Value(exact_tree(value), str(value) if isinstance(value, fmpq) else decimal_text(value, DIGITS))
-        for name, value in _shown(question, here).items()
-    }
-
-
-def _short(value: Real) -> str:
-    return str(value) if isinstance(value, fmpq) and len(str(value)) <= 11 else decimal_text(value, 8)
-
-
-def _evaluations(claim: Claim, here: Evaluator) -> tuple[Evaluation, ...]:
-    """The parts of the statement that make it fail. With `iff`, those that decide each side."""
-
-    def decisive(node: Expr) -> Iterator[Evaluation]:
-        holds = here.truth(node)
-        if node.head in ("and", "or"):
-            yield from (found for arg in node.args if here.truth(arg) == holds for found in decisive(arg))
-        elif node.head in tree.COMPARISONS:
-            yield Evaluation(node, holds, tuple(map(side, node.args)))
-        else:
-            yield Evaluation(node, holds)
-
-    def side(node: Expr) -> str:
-        try:
-            return as_text(node) if tree.printed_interval(node) else _short(plain(here.value(node)))
-        except NotRealError:
-            return "not real"
-
-    return tuple(found for part in (claim.that, claim.iff) if part is not None for found in decisive(part))

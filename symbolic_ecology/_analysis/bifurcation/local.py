@@ -15,6 +15,7 @@ from ..._algebra.polynomial import Polynomial
 from ..._algebra.rational import RationalFunction, solve_linear
 from ..._algebra.reals import Point, Real, sign, value_at
 from ..._definitions.field import Face
+from ..._definitions.locus import ZERO_KINDS, Locus
 from ..._definitions.normal_forms import Element, HopfForm, Jet, ZeroForm, is_zero
 from ..._definitions.spectrum import frequency_squared
 from ..._errors import UndecidedError
@@ -27,7 +28,6 @@ from ..equilibria.family import Family
 from ..flow import Flow
 from ..stability.linearisation import Linearisation
 from ..truth import Truth
-from .locus import ZERO_KINDS, Locus
 
 TOO_MANY_CRITICAL = "more eigenvalues are on the imaginary axis than one zero or one pair"
 

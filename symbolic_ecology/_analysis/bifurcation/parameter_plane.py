@@ -14,6 +14,7 @@ from ..._algebra.algebraic import Exact, order, real_roots
 from ..._algebra.polynomial import Polynomial
 from ..._algebra.reals import Point, simplest_between
 from ..._definitions.field import Face
+from ..._definitions.locus import Locus
 from ..._proofs.formula import NONZERO, ZERO, Formula, both, disjunction, either, equations, has_sign, polynomials
 from ..._prover.line import projection
 from ..._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
@@ -21,7 +22,6 @@ from ..._prover.search import is_impossible
 from ..flow import Flow
 from .diagram import Equilibria, Sheet
 from .local import PointBifurcation
-from .locus import Locus
 
 # The name of each equilibrium that exists, and whether it is stable.
 Label: TypeAlias = tuple[tuple[str, bool], ...]

@@ -11,10 +11,10 @@ from functools import cached_property
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
-from ..._algebra.matrix import dot
 from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
-from ..._definitions.terms import Domain, Term, domain_of
+from ..._definitions.hamiltonian import CurrentValue
+from ..._definitions.hamiltonian import costate_name as costate_name
 from ..._errors import InputError
 from ..._model.system import System
 from ..._proofs.formula import (
@@ -24,7 +24,6 @@ from ..._proofs.formula import (
     POSITIVE,
     ZERO,
     Atom,
-    Formula,
     both,
     clauses,
     conjunction,
@@ -38,10 +37,6 @@ from ..flow import Flow
 
 # Stands for the discount rate while its limits are taken, since it may be a number or a formula.
 _RATE = "discount rate"
-
-
-def costate_name(state: str) -> str:
-    return f"costate({state})"
 
 
 def with_free_controls(system: System) -> System:
@@ -60,39 +55,7 @@ class SingularArc:
     legendre_clebsch: Expr
 
 
-class Hamiltonian:
-    def __init__(self, flow: Flow) -> None:
-        assert flow.system.control is not None
-        self.flow, self.control = flow, flow.system.control
-        self.controls = self.control.controls
-        self.costates = tuple(map(costate_name, flow.states))
-        self.profit, self.discount = flow.term(self.control.profit), flow.term(self.control.discount)
-
-    @cached_property
-    def term(self) -> Term:
-        rates = list(self.flow.rates.values())
-        priced = dot([*map(RationalFunction.variable, self.costates)], [rate.value for rate in rates])
-        return Term(self.profit.value + priced, domain_of([self.profit, *rates]))
-
-    def slope(self, variable: str) -> Term:
-        return self.flow.derivative(self.term, variable)
-
-    def _adjoint(self, state: str, discount: RationalFunction) -> Term:
-        slope = self.slope(state)
-        return Term(
-            discount * RationalFunction.variable(costate_name(state)) - slope.value, slope.domain | self.discount.domain
-        )
-
-    @cached_property
-    def adjoint(self) -> dict[str, Term]:
-        return {costate_name(state): self._adjoint(state, self.discount.value) for state in self.flow.states}
-
-    @cached_property
-    def stationary(self) -> tuple[Formula, Domain]:
-        """Every costate is at rest, and H is stationary in every control."""
-        parts = [*self.adjoint.values(), *map(self.slope, self.controls)]
-        return conjunction(has_sign(part.value, ZERO) for part in parts), domain_of(parts)
-
+class Hamiltonian(CurrentValue[Flow]):
     @cached_property
     def facts(self) -> Facts:
         return self.flow.facts.given(self.flow.positive_states, has_sign(_RATE, POSITIVE))

@@ -1,13 +1,7 @@
-"""What each word means. A word in the vocabulary that has no meaning here gives `undecided`."""
+"""The value of each word at one point, by other methods than its definition as a formula."""
 
-from . import bifurcation, calculus, counting, eigenvalues, harvesting
-from . import global_dynamics as long_term
+from ..scope import Meaning
+from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting
 
-WORDS = {
-    **calculus.WORDS,
-    **eigenvalues.WORDS,
-    **counting.WORDS,
-    **bifurcation.WORDS,
-    **harvesting.WORDS,
-    **long_term.WORDS,
-}
+_VALUES = {**calculus.VALUES, **eigenvalues.VALUES, **counting.VALUES, **bifurcation.VALUES, **harvesting.VALUES}
+WORDS = {name: Meaning(None, value) for name, value in _VALUES.items()} | global_dynamics.WORDS

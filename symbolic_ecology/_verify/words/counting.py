@@ -8,104 +8,22 @@ from flint import fmpq
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
-from ..._algebra.notation import as_text
-from ..._algebra.rational import RationalFunction, to_fraction
+from ..._algebra.rational import to_fraction
 from ..._algebra.reals import Point, Transcendental
-from ..._definitions.terms import FUNCTIONS, Domain, Statement, Term, domain_of
+from ..._definitions.words.equilibria import is_for_intervals, members, with_kernels_as_unknowns
 from ..._errors import UndecidedError
 from ..._language.checking import differentiated
-from ..._proofs.formula import FALSE, TRUE, Exists, Formula, both, conjunction, disjunction, is_quantified, leaves
+from ..._proofs.formula import FALSE, TRUE, Formula, conjunction, disjunction
 from ..._proofs.signs import Facts
 from ..._prover.boxes import Search, search_boxes
-from ..._prover.counting import Tally, eliminate, tally
+from ..._prover.counting import tally
 from ..._prover.points import NotIsolatedError, explicit_solutions, isolated_solutions, pinned
-from ..._prover.search import decide
-from ..evaluator import Evaluator, Number, plain
-from ..scope import Meaning, Scope
+from ..._prover.search import decide, is_impossible
+from ..evaluator import Evaluation, Evaluator, Number, plain
+from ..scope import Scope
 
 # Stands for the count of a continuum: larger than any number that a claim compares a count with.
 _COUNTLESS = fmpq(10) ** 60
-
-
-def _without_selections(node: Expr) -> Expr | None:
-    if node.head == "call" and node.text in WORDS:
-        return node.with_args(arg.rewrite(_without_selections) for arg in node.args[1:])
-    return None
-
-
-def _constant_guards(scope: Scope, node: Expr) -> Domain:
-    """Only a denominator of the condition that has no state and no word in it leaves out parameter values.
-
-    This goes by what is written. On one face a word's guard may happen to lose its states, and still say nothing
-    about the equilibria on the others.
-    """
-    constants = [
-        part
-        for part in scope.system.expand(node).rewrite(_without_selections).walk()
-        if part.head in ("inverse", "power", "call")
-        and part.names.isdisjoint(scope.states)
-        and all(inner.text in FUNCTIONS for inner in part.walk() if inner.head == "call")
-    ]
-    return Domain(domain_of(map(scope.term, constants)).defined)
-
-
-def _members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
-    """For each face, what a selected equilibrium that meets the condition satisfies; and the guards on parameters."""
-    bodies, outer = [], _constant_guards(scope, node)
-    for inner, face, selected in scope.sites(node.args[0]):
-        condition = inner.condition(tree.all_of(*node.args[1:]))
-        domain = selected.domain | condition.domain
-        there = both(face.formula, *(domain.defined - outer.defined))
-        bodies.append(scope.inverted(both(there, selected.formula, condition.formula, *domain.smooth)).formula)
-        kink = scope.for_some_state(both(there, ~conjunction(domain.smooth)))
-        outer |= Domain(smooth=frozenset({~kink}))
-    return bodies, outer
-
-
-def _is_for_intervals(scope: Scope, body: Formula) -> bool:
-    return not scope.is_algebraic_in_states(body) and not is_quantified(body)
-
-
-def _searched(scope: Scope, body: Formula) -> Search | None:
-    """What intervals find, where a state is inside exp, log or a power and every parameter has a value."""
-    if not _is_for_intervals(scope, body):
-        return None
-    try:
-        return search_boxes(body, scope.states, scope.kernels)
-    except UndecidedError:
-        return None
-
-
-def _exists(scope: Scope, node: Expr) -> Statement:
-    def some(body: Formula) -> Formula:
-        search = _searched(scope, body)
-        if search and (search.found or search.is_complete):
-            return TRUE if search.found else FALSE
-        return scope.kernels.quantify(scope.states, body)
-
-    bodies, domain = _members(scope, node)
-    return Statement(disjunction(map(some, bodies)), domain)
-
-
-def _count(scope: Scope, node: Expr) -> Term:
-    bodies, domain = _members(scope, node)
-    total = Tally()
-    for body in bodies:
-        if (search := _searched(scope, body)) and search.is_complete:
-            counted = Tally((TRUE,) * len(search.found))
-        else:
-            body, unknowns = _solvable(scope, body)
-            counted = tally(eliminate(body, scope.facts), unknowns, scope.facts)
-        total = (total + counted).when(TRUE, scope.facts)
-    scope.tallies[as_text(node)] = total
-    return Term(RationalFunction.variable(as_text(node)), domain)
-
-
-def _solvable(scope: Scope, body: Formula) -> tuple[Formula, tuple[str, ...]]:
-    moving = scope.kernels.depending_on(scope.states, body.variables)
-    if not scope.kernels.is_algebraic(moving) or any(isinstance(leaf, Exists) and leaf.loose for leaf in leaves(body)):
-        raise UndecidedError("equilibria cannot be counted where a state is inside exp, log or a symbolic power")
-    return both(body, scope.kernels.facts(moving)), (*scope.states, *moving)
 
 
 def _scope_at(here: Evaluator, node: Expr) -> Scope:
@@ -122,8 +40,8 @@ def _enclosed(scope: Scope, node: Expr) -> list[Search]:
     """For each face, what intervals find. Empty if every face is algebraic, or if one cannot be searched."""
     if scope.is_algebraic_in_states(scope.at_rest):
         return []
-    bodies = _members(scope, node)[0]
-    if not any(_is_for_intervals(scope, body) for body in bodies):
+    bodies = members(scope, node)[0]
+    if not any(is_for_intervals(scope, body) for body in bodies):
         return []
     try:
         return [search_boxes(body, scope.states, scope.kernels) for body in bodies]
@@ -135,8 +53,8 @@ def _problems(here: Evaluator, scope: Scope, node: Expr) -> list[tuple[Formula, 
     """The equations at the point's parameters, with no elimination in general parameters."""
     point = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
     found = []
-    for body in _members(scope, node)[0]:
-        body, unknowns = _solvable(scope, body)
+    for body in members(scope, node)[0]:
+        body, unknowns = with_kernels_as_unknowns(scope, body)
         # A root that is not real gets its stand-in value, since it falsifies only the comparisons that it is in.
         found.append((body, unknowns, scope.kernels.completed(point, body.variables)))
     return found
@@ -165,11 +83,20 @@ def _meets(there: Evaluator, node: Expr) -> bool:
         return False
 
 
+def _require_derivatives(here: Evaluator, scope: Scope, node: Expr) -> None:
+    """An equilibrium at which a word has no known value is missing from the lists below, but may still count."""
+    known = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
+    unknown = ~conjunction(members(scope, node)[1].smooth)
+    if unknown != FALSE and not is_impossible(pinned(scope.kernels.with_facts(unknown), known)):
+        raise UndecidedError("a function is not known to be differentiable at an equilibrium")
+
+
 def _exists_at(here: Evaluator, node: Expr) -> bool:
     scope = _scope_at(here, node)
     searches = _enclosed(scope, node)
     if any(_meets(here.moved(each.point), node) for search in searches for each in search.found):
         return True
+    _require_derivatives(here, scope, node)
     if searches and all(search.is_complete for search in searches):
         return False
     try:
@@ -192,6 +119,7 @@ def _exists_at(here: Evaluator, node: Expr) -> bool:
 
 def _count_at(here: Evaluator, node: Expr) -> Number:
     scope = _scope_at(here, node)
+    _require_derivatives(here, scope, node)
     if (searches := _enclosed(scope, node)) and all(search.is_complete for search in searches):
         return fmpq(sum(len(search.found) for search in searches))
     try:
@@ -204,4 +132,4 @@ def _count_at(here: Evaluator, node: Expr) -> Number:
         raise
 
 
-WORDS = {"exists": Meaning(_exists, _exists_at), "count": Meaning(_count, _count_at)}
+VALUES: dict[str, Evaluation] = {"exists": _exists_at, "count": _count_at}

@@ -5,11 +5,8 @@ from __future__ import annotations
 from flint import fmpq
 
 from ..._algebra.expression import Expr
-from ..._algebra.rational import RationalFunction
 from ..._analysis.control.pontryagin import costate_name
-from ..._definitions.terms import Statement, Term
-from ..evaluator import Evaluator, Number, sign
-from ..scope import Meaning
+from ..evaluator import Evaluation, Evaluator, Number, sign
 
 
 def _hamiltonian_at(here: Evaluator) -> Number:
@@ -35,11 +32,8 @@ def _pontryagin_at(here: Evaluator, _: Expr) -> bool:
     return not any(map(sign, [*slopes, *costate_rates_at(here).values()]))
 
 
-WORDS = {
-    "hamiltonian": Meaning(lambda scope, _: scope.hamiltonian.term, lambda here, _: _hamiltonian_at(here)),
-    "costate": Meaning(
-        lambda _, node: Term(RationalFunction.variable(costate_name(node.args[0].text))),
-        lambda here, node: here.point[costate_name(node.args[0].text)],
-    ),
-    "pontryagin": Meaning(lambda scope, _: Statement.about(*scope.hamiltonian.stationary), _pontryagin_at),
+VALUES: dict[str, Evaluation] = {
+    "hamiltonian": lambda here, _: _hamiltonian_at(here),
+    "costate": lambda here, node: here.point[costate_name(node.args[0].text)],
+    "pontryagin": _pontryagin_at,
 }

@@ -7,14 +7,13 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from ..._algebra.rational import RationalFunction
-from ..._definitions.normal_forms import HopfForm, Jet, ZeroForm
-from ..._definitions.spectrum import frequency_squared
-from ..._proofs.formula import FALSE, NONZERO, POSITIVE, ZERO, Formula, both, disjunction, has_sign
-from ..._proofs.signs import simplify_fully
-from ..._prover.search import is_impossible
-from ..._prover.triangular import Branch, best_pivot
-from ..flow import Flow
+from .._algebra.rational import RationalFunction
+from .._proofs.formula import FALSE, NONZERO, POSITIVE, ZERO, Formula, both, disjunction, has_sign
+from .._proofs.partitions import Branch
+from .._proofs.signs import simplify_fully
+from .field import VectorField
+from .normal_forms import HopfForm, Jet, ZeroForm
+from .spectrum import frequency_squared
 
 ZERO_KINDS = ("saddle-node", "transcritical", "pitchfork")
 
@@ -25,25 +24,24 @@ class Locus:
     Every result here is valid on the locus only.
     """
 
-    def __init__(self, flow: Flow, formula: Formula) -> None:
+    def __init__(self, flow: VectorField, formula: Formula) -> None:
         self.flow, self._formula = flow, formula
         branch = Branch(formula, tuple(sorted(formula.variables)))
         while True:
             branch = replace(branch, formula=simplify_fully(branch.formula, flow.facts))
             self.facts = flow.facts.given(branch.formula)
-            pivot = best_pivot(branch.formula, branch.unknowns, self.facts)
             self.branch = branch
-            if pivot is None or not (pivot.safe or self._never_zero(RationalFunction(pivot.slope))):
+            pivot = flow.hints.pivot(branch, self.facts)
+            if pivot is None or not self._never_zero(RationalFunction(pivot.slope)):
                 break
-            branch = replace(branch, formula=both(branch.formula, has_sign(pivot.slope, NONZERO)))
-            branch = branch.solving(pivot.variable, pivot.value)
+            branch = pivot.parts(branch, self.facts)[0]
         self.jet = Jet(flow, lambda value: value.substitute_each(dict(branch.solved)))
 
     def _never_zero(self, value: RationalFunction) -> bool:
         if not self.facts.signs(value) & ZERO:
             return True
         known = self.branch.restrict(self.flow.kernels.with_facts(both(self.flow.parameter_region, self._formula)))
-        return is_impossible(both(known, self.branch.formula, has_sign(value, ZERO)), rounds=1)
+        return self.flow.hints.refutes(both(known, self.branch.formula, has_sign(value, ZERO)), rounds=1)
 
     @property
     def is_empty(self) -> bool:

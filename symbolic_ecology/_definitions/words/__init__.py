@@ -1,0 +1,31 @@
+"""The definition of each word of the claim language, as a formula or a term."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from ..._algebra import expression as tree
+from ..._algebra.expression import Expr
+from ..._language.checking import words_in
+from ..scope import Definition, Scope
+from ..terms import Statement
+from . import bifurcation, calculus, eigenvalues, equilibria, global_dynamics
+from .counts import by_counts, counts_in
+
+
+class ClaimScope(Scope):
+    definitions: ClassVar[Mapping[str, Definition]] = {
+        **calculus.DEFINITIONS,
+        **eigenvalues.DEFINITIONS,
+        **equilibria.DEFINITIONS,
+        **bifurcation.DEFINITIONS,
+        **global_dynamics.DEFINITIONS,
+    }
+
+    def condition(self, node: Expr) -> Statement:
+        is_leaf = node.head == "call" or node.head in tree.COMPARISONS
+        may_count = is_leaf and any(word.text == "count" for word in words_in(self.system, [node]))
+        if may_count and counts_in(written_out := self.system.expand(node)):
+            return by_counts(self, written_out)
+        return super().condition(node)
