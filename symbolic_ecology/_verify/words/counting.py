@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from flint import fmpq
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
-from ..._algebra.rational import to_fraction
 from ..._algebra.reals import Point, Transcendental
 from ..._definitions.words.equilibria import is_for_intervals, members, with_kernels_as_unknowns
 from ..._errors import UndecidedError
-from ..._language.checking import differentiated
 from ..._proofs.formula import FALSE, TRUE, Formula, conjunction, disjunction
 from ..._proofs.signs import Facts
 from ..._prover.boxes import Search, search_boxes
@@ -21,19 +17,10 @@ from ..._prover.points import NotIsolatedError, explicit_solutions, isolated_sol
 from ..._prover.search import decide, is_impossible
 from ..evaluator import Evaluation, Evaluator, Number, plain
 from ..scope import Scope
+from .by_definition import scope_at
 
 # Stands for the count of a continuum: larger than any number that a claim compares a count with.
 _COUNTLESS = fmpq(10) ** 60
-
-
-def _scope_at(here: Evaluator, node: Expr) -> Scope:
-    values = {
-        name: to_fraction(value)
-        for name in here.system.parameters
-        if isinstance(value := plain(here.point[name]), fmpq)
-    }
-    system = replace(here.system, values={**here.system.values, **values})
-    return Scope(system, here.words, differentiated(system, [node]))
 
 
 def _enclosed(scope: Scope, node: Expr) -> list[Search]:
@@ -92,7 +79,7 @@ def _require_derivatives(here: Evaluator, scope: Scope, node: Expr) -> None:
 
 
 def _exists_at(here: Evaluator, node: Expr) -> bool:
-    scope = _scope_at(here, node)
+    scope = scope_at(here, node)
     searches = _enclosed(scope, node)
     if any(_meets(here.moved(each.point), node) for search in searches for each in search.found):
         return True
@@ -118,7 +105,7 @@ def _exists_at(here: Evaluator, node: Expr) -> bool:
 
 
 def _count_at(here: Evaluator, node: Expr) -> Number:
-    scope = _scope_at(here, node)
+    scope = scope_at(here, node)
     _require_derivatives(here, scope, node)
     if (searches := _enclosed(scope, node)) and all(search.is_complete for search in searches):
         return fmpq(sum(len(search.found) for search in searches))
