@@ -1,6 +1,7 @@
 """The Python surface: sympy expressions go in and come out."""
 
 from .bifurcation import Bifurcation
+from .certificate import Certificate
 from .diagrams import BifurcationMap, Diagram
 from .display import abbreviate, latex
 from .equilibrium import Equilibrium
@@ -16,6 +17,7 @@ __all__ = [
     "Basins",
     "Bifurcation",
     "BifurcationMap",
+    "Certificate",
     "Diagram",
     "Equilibrium",
     "Harvesting",

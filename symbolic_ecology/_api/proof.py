@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from types import MappingProxyType
 
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
@@ -17,23 +17,37 @@ from .._processes.limits import CLAIM_SECONDS
 from .._proofs.formula import both, conjunction
 from .._prover.search import is_impossible
 from .._verify.question import Question
+from .arguments import Condition
 from .assumptions import warn_if_settled
+from .certificate import Certificate
 from .declaration import reading
 from .display import preformatted
+from .equilibrium import Equilibrium
+from .model import Model
 from .results import Verdict
 from .selections import Selections
-
-if TYPE_CHECKING:
-    from .model import Model
 
 
 class Proof:
     """A chain of claims about one model, at the equilibria `at` or else at all positive states.
 
     Assumptions are only ever added, so a step that was proved stays true.
+
+    Parameters
+    ----------
+    model : Model
+        The model that the claims are about.
+    at : Equilibrium, name or condition, optional
+        The equilibria that the states stand for.
+
+    Examples
+    --------
+    >>> proof = se.Proof(se.Model({"x": "r*x*(1 - x/K)"}), at="x > 0")
+    >>> proof.prove("Lemma", "x == K").status, proof.certificates["Lemma"].check().status
+    ('proved', 'checked')
     """
 
-    def __init__(self, model: Model, at: Any = None) -> None:
+    def __init__(self, model: Model, at: Equilibrium | Condition | None = None) -> None:
         self._model, self._at = model, at
         self._selections = Selections(model._system, model._symbols, model.equilibrium, None)
         with reading("`at`"):
@@ -41,13 +55,25 @@ class Proof:
             check_claim_part(model._system, Claim("", tree.TRUE, at=self._selection), "at")
         self._assumptions: list[Expr] = []
         self._lemmas: dict[str, Expr] = {}
+        self._certificates: dict[str, Certificate] = {}
         self._lines: list[str] = [] if self._selection is None else [f"At {as_text(self._selection)}:"]
 
-    def _read(self, statement: Any) -> Expr:
+    @property
+    def certificates(self) -> Mapping[str, Certificate]:
+        """The proof of each step that was kept. Its premises are the assumptions and the steps that it used."""
+        return MappingProxyType(self._certificates)
+
+    def _read(self, statement: Condition) -> Expr:
         return self._selections.spelt_out(self._model._symbols.read(statement))
 
-    def assume(self, *conditions: Any) -> Proof:
-        """Add premises for every later step. They may use any word of the claim language."""
+    def assume(self, *conditions: Condition) -> Proof:
+        """Add premises for every later step. It returns this proof.
+
+        Parameters
+        ----------
+        *conditions : condition or str
+            They may use any function or predicate of the claim language.
+        """
         warn_if_settled("`assume`", conditions, self._model._system, self._model._symbols, self._selection)
         with reading("assume"):
             read = [*map(self._read, conditions)]
@@ -60,9 +86,21 @@ class Proof:
         return self
 
     def prove(
-        self, name: str, that: Any, *, using: str | Iterable[str] = (), timeout: float = CLAIM_SECONDS
+        self, name: str, that: Condition, *, using: str | Iterable[str] = (), timeout: float = CLAIM_SECONDS
     ) -> Verdict:
-        """Check a step, with the earlier ones in `using` as further premises. Only a proved step is kept."""
+        """Give a step its verdict. Only a proved step is kept.
+
+        Parameters
+        ----------
+        name : str
+            The name under which the step is kept.
+        that : condition or str
+            The statement.
+        using : str or list of str
+            Earlier steps to take as further premises.
+        timeout : float
+            The time allowed, in seconds.
+        """
         with reading("`that`"):
             statement = self._read(that)
             check_claim_part(self._model._system, Claim("", statement, at=self._selection), "that")
@@ -71,8 +109,8 @@ class Proof:
         used = [using] if isinstance(using, str) else [*using]
         premises = [*self._assumptions, *(self._lemma(lemma, statement, timeout) for lemma in used)]
         verdict = self._model.verify(that, at=self._at, given=[*map(as_text, premises)], timeout=timeout)
-        if verdict and name not in self._lemmas:
-            self._lemmas[name] = statement
+        if verdict and verdict.proof and name not in self._lemmas:
+            self._lemmas[name], self._certificates[name] = statement, verdict.proof
             self._lines.append(f"{name}: {as_text(statement)}{', by ' + ' and '.join(used) if used else ''}.")
         return verdict
 

@@ -18,6 +18,7 @@ from .._errors import InputError, suggestion
 from .._language.claim import ClaimFile
 from .._model.system import System
 from .._reports.analysis import analysis_document
+from .._reports.certificates import certificate_record
 from .._reports.formats import ANALYSIS_FORMATS, VERIFICATION_FORMATS, Output, document_of, latex_fault
 from .._reports.review import claim_entry
 from .._reports.verification import Verified, outcome_entry, verification_document
@@ -26,6 +27,7 @@ from .._typesetting.document import Document, Entries
 from .._typesetting.html_writer import html_fragment
 from .._typesetting.markdown_writer import markdown_document
 from .._typesetting.terminal import plain_text
+from .certificate import Certificate
 from .conversion import Symbols
 
 
@@ -71,6 +73,13 @@ class Verdict:
     def steps(self) -> tuple[str, ...]:
         """The proof, a line for each step. Cases are indented."""
         return tuple(line for step in self._outcome.steps for line in step.lines())
+
+    @property
+    def proof(self) -> Certificate | None:
+        """What the checker replayed, if the claim was proved, refuted or vacuous: to walk, save or check again."""
+        if not self._outcome.proof:
+            return None
+        return Certificate._of(certificate_record(ClaimFile(self._system), self._outcome))
 
     @property
     def witness(self) -> Mapping[sp.Symbol, sp.Expr] | None:

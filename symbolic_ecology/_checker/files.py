@@ -67,9 +67,7 @@ def check_record(record: Mapping[str, Any]) -> Status:
     if "model" not in record and "proof" not in record:
         if record["verdict"] not in ("proved", "refuted", "vacuous"):
             return Status("failed", ("only a claim that is proved, refuted or vacuous has a certificate",))
-        return Status(
-            "trusted", ("it has no model and no proof, as earlier releases wrote it; verify the claim again",)
-        )
+        return Status("trusted", ("the whole verdict, since an earlier release wrote it with no proof to replay",))
     try:
         oracles = checked(read_stored(record)).replay.oracles
     except EcologyError as error:

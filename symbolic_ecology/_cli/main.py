@@ -12,6 +12,7 @@ from .._errors import InputError, suggestion
 from .._formats.output_file import check_output, write_whole
 from .._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .accidents import Commands
+from .check import check
 from .convert import convert
 from .options import (
     FILE,
@@ -101,7 +102,7 @@ def analyze(
 @timeout_option(CLAIM_SECONDS, "Time for each claim.")
 @jobs_option
 @scheduler_option
-@click.option("--certificates", type=FILE, metavar="DIR", help="Write there what other programs need to check.")
+@click.option("--certificates", type=FILE, metavar="DIR", help="Write each verdict's proof there, for `check`.")
 @_json_option
 @output_option("Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
 @_latex_option
@@ -144,5 +145,5 @@ def verify(
     click.get_current_context().exit(0 if as_expected else 1)
 
 
-for command in (convert, plot, simulate, sweep):
+for command in (check, convert, plot, simulate, sweep):
     main.add_command(command)

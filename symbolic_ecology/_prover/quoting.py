@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -10,7 +10,7 @@ from .._algebra.notation import as_text
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 from .._algebra.shaping import expanded, short_form
-from .._proofs.formula import FALSE, RELATIONS, TRUE, Atom, Formula, clauses
+from .._proofs.formula import FALSE, RELATIONS, TRUE, Atom, Exists, Formula, Or, clauses, map_leaves
 from .._proofs.signs import Facts, conflict, simplify
 from .phrasing import phrase
 
@@ -40,12 +40,22 @@ class Briefly:
 
     def contradiction(self, formula: Formula) -> str:
         variables = Facts(*(clause for clause in clauses(formula) if clause.size == 1))
-        # Each clause is shown without its positive factors, unless nothing would be left of it.
-        core = [
-            clause if (short := simplify(clause, variables)) in (TRUE, FALSE) or short.size > clause.size else short
-            for clause in conflict(clauses(formula))
-        ]
-        return f"{self.formulas(core)} {'is impossible' if len(core) == 1 else 'cannot hold together'}"
+
+        def without_positive_factors(leaf: Atom | Exists) -> Formula:
+            short = simplify(leaf, variables)
+            return leaf if short in (TRUE, FALSE) or short.size > leaf.size else short
+
+        core = conflict(clauses(formula))
+        if len(core) == 1 and isinstance(core[0], Or):
+            # Simplified whole, the alternatives would merge, and nothing would be left to show.
+            cases = ([map_leaves(c, without_positive_factors) for c in clauses(arg)] for arg in core[0].args)
+            return "; and ".join(map(self._impossible, cases))
+        return self._impossible([map_leaves(clause, without_positive_factors) for clause in core])
+
+    def _impossible(self, parts: Sequence[Formula]) -> str:
+        return (
+            f"{' and '.join(map(self.formula, parts))} {'is impossible' if len(parts) == 1 else 'cannot hold together'}"
+        )
 
     def reminder(self, formula: Formula) -> str:
         return ""

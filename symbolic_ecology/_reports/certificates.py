@@ -69,6 +69,8 @@ def certificate_record(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
 
 def certificate_text(record: Mapping[str, Any]) -> str:
     """Indented for a reader, but for the proof, which is for the checker and would take a line for each number."""
+    if "proof" not in record:
+        return json.dumps(record, indent=1) + "\n"
     readable = json.dumps({key: part for key, part in record.items() if key != "proof"}, indent=1)
     return f'{readable[:-2]},\n "proof": {json.dumps(record["proof"], separators=(",", ":"))}\n}}\n'
 

@@ -75,6 +75,9 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
         rows.append(("why", prose(outcome.method)))
     if proofs or outcome.verdict in ("vacuous", "refuted"):
         rows += proof_rows(outcome.steps)
+    if proofs and outcome.proof:
+        trusted = f"It took on trust: {'; '.join(outcome.oracles)}." if outcome.oracles else "It took nothing on trust."
+        rows.append(("checker", [f"The checker replayed this verdict. {trusted}"]))
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
 
 
@@ -125,6 +128,8 @@ def _outcome_json(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
         found["witness"] = {name: value.text for name, value in outcome.witness.items()}
     if outcome.correction is not None:
         found |= {"correction": as_text(outcome.correction), "difference": outcome.difference}
+    if outcome.proof:
+        found["oracles"] = list(outcome.oracles)
     if outcome.steps:
         found["steps"] = [line for step in outcome.steps for line in step.lines()]
     return found

@@ -18,11 +18,11 @@ HELD = {
     "harvesting": "Control BionomicEquilibrium Peak SteadyPolicy",
 }
 PENDING = {
-    *"Basins Bifurcation BifurcationMap Diagram Equilibrium Harvesting LyapunovTest Orbit Proof Theorem".split(),
+    *"Basins Bifurcation BifurcationMap Diagram Equilibrium Harvesting LyapunovTest Orbit Theorem".split(),
     *" ".join(HELD.values()).split(),
 }
 # The only classes that a user calls. The others come from a model.
-CONSTRUCTED = (se.Model, se.Proof)
+CONSTRUCTED = (se.Model, se.Proof, se.Certificate)
 
 
 def public_objects():

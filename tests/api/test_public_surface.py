@@ -45,8 +45,9 @@ SURFACE = {
     "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
     "Theorem": "bounds condition equilibrium method statement steps",
     "LyapunovTest": "derivative domain minors quadratic_form remainder verdict",
-    "Proof": "assume(conditions) prove(name,that,using,timeout)",
-    "Verdict": "correction correction_text difference expected id method seconds status steps witness",
+    "Proof": "assume(conditions) certificates prove(name,that,using,timeout)",
+    "Verdict": "correction correction_text difference expected id method proof seconds status steps witness",
+    "Certificate": "check(timeout) save(path) verdict walk()",
     "Report": "save(path,names,fragment) verdicts",
     "abbreviate": "expression",
     "approx": "expression,printed",
@@ -59,6 +60,7 @@ FLAGS = {
     "--jobs --scheduler",
     "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",
     "new": "file",
+    "check": "paths --timeout --jobs --json",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",
     "verify": "files --system --claim --proofs --timeout --jobs --scheduler --certificates "
@@ -116,6 +118,8 @@ def test_ci_runs_the_readmes_test_command():
 
 
 RECORDS = {
+    "certificate.ProofStep": "depth rule data",
+    "certificate.CheckResult": "status reason",
     "diagrams.Branch": "equilibrium stable values",
     "diagrams.Curve": "kind equilibrium equation paths",
     "diagrams.Region": "equilibria sample polygons",
