@@ -15,7 +15,7 @@ from .._algebra import reals
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._errors import EcologyError, InputError
-from .._language.checking import Checker, check_claim_part, check_plain
+from .._language.checking import Checker, check_claim_part, check_infection, check_plain
 from .._language.claim import Claim
 from .._language.expressions import NAME, NUMBER
 from .._model.system import System
@@ -124,6 +124,7 @@ def _check_types(system: System, claim: Claim) -> None:
     if claim.start is not None or (claim.chart and not chart) or not system.rates:
         raise InputError("the claim has a `start` or an unknown chart, or the model has no rates")
     system.with_values(system.values).check_controls()
+    check_infection(system)
     checker = Checker(system)
     for expression in (*system.rates.values(), *chart.values()):
         checker.expect(expression, "number")

@@ -85,6 +85,7 @@ def in_chart(system: System, chart: Mapping[str, Expr], hints: Hints) -> System:
             rents={c: moved(system.expand(r)) for c, r in control.rents.items()},
         ),
         charts={},
+        infection={},
     )
     _require_real(charted, [moved(system.expand(rate)) for rate in system.rates.values()], hints)
     return charted

@@ -74,7 +74,7 @@ class Kernel:
 
     @property
     def pinned(self) -> bool:
-        return self.function in ("root", "abs")
+        return self.function in ("root", "abs", "dominant point")
 
 
 def _same_sign(left: RationalFunction, right: RationalFunction) -> Formula:
@@ -98,7 +98,7 @@ class Kernels:
         """Write each kernel's function in place of its variable."""
         return expression.substitute({name: kernel.written for name, kernel in self.table.items()})
 
-    def _add(self, written: Expr, build: Callable[[RationalFunction], Kernel]) -> RationalFunction:
+    def add(self, written: Expr, build: Callable[[RationalFunction], Kernel]) -> RationalFunction:
         name = f"({as_text(written)})" if written.head == "power" else as_text(written)
         variable = RationalFunction.variable(name)
         if name not in self.table:
@@ -142,7 +142,7 @@ class Kernels:
                 "root", written, (base,), facts, slopes, evaluate, rebuild, lambda u: u.power(fmpq(1, degree))
             )
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def absolute(self, argument: RationalFunction) -> RationalFunction:
         if argument.constant is not None:
@@ -157,7 +157,7 @@ class Kernels:
             slopes = (lambda: a / argument,)
             return Kernel("abs", written, (argument,), facts, slopes, _absolute, self.absolute, Interval.absolute)
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def _argument_of(self, function: str, value: RationalFunction) -> RationalFunction | None:
         for name in value.variables & self.table.keys():
@@ -180,7 +180,7 @@ class Kernels:
             facts = both(has_sign(e, POSITIVE), either(has_sign(argument.denominator, ZERO), shape))
             return Kernel("exp", written, (argument,), facts, (lambda: e,), reals.exp, self.exp, Interval.exp)
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def log(self, argument: RationalFunction) -> RationalFunction:
         if argument == _ONE:
@@ -200,7 +200,7 @@ class Kernels:
                 "log", written, (argument,), facts, (lambda: 1 / argument,), _log_or_zero, self.log, Interval.log
             )
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         """base^exponent, for an exponent that is not a simple fraction. Nothing is known of it for a negative base."""
@@ -220,7 +220,7 @@ class Kernels:
             slopes = (lambda: p * exponent / base, lambda: p * self.log(base))
             return Kernel("power", written, (base, exponent), facts, slopes, _power_or_one, self.power, Interval.power)
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def circular(self, function: str, angle: RationalFunction) -> RationalFunction:
         """sin or cos. Each lies in [-1, 1], with |sin u| <= |u| and cos u >= 1 - u^2/2."""
@@ -238,7 +238,7 @@ class Kernels:
             evaluate, rebuild = partial(reals.trigonometric, function), partial(self.circular, function)
             return Kernel(function, written, (angle,), facts, slopes, evaluate, rebuild, lambda u: u.by_ball(function))
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def arctangent(self, argument: RationalFunction) -> RationalFunction:
         if not argument:
@@ -258,7 +258,7 @@ class Kernels:
                 "atan", written, (argument,), facts, slopes, evaluate, self.arctangent, lambda u: u.mapped(arb.atan)
             )
 
-        return self._add(written, build)
+        return self.add(written, build)
 
     def pi(self) -> RationalFunction:
         def build(p: RationalFunction) -> Kernel:
@@ -266,7 +266,7 @@ class Kernels:
                 "pi", tree.call("pi"), (), has_sign(p, POSITIVE), (), reals.pi, self.pi, lambda: Interval.of(arb.pi())
             )
 
-        return self._add(tree.call("pi"), build)
+        return self.add(tree.call("pi"), build)
 
     def closure(self, variables: Iterable[str]) -> frozenset[str]:
         """These variables, and all that their kernels depend on."""

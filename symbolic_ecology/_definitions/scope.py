@@ -34,6 +34,18 @@ class Scope(VectorField):
         self.face: Face | None = None
         self.tallies: dict[Expr, tuple[Tally, Domain]] = {}
 
+    @property
+    def varied_parameters(self) -> set[str]:
+        """Those by which something may be differentiated."""
+        return self._symbolic - set(self.states)
+
+    def of_system(self, system: System) -> Scope:
+        """The same words for another system, with the same kernels and hints."""
+        other = object.__new__(type(self))
+        Scope.__init__(other, system, self._symbolic, self.hints)
+        other.kernels = self.kernels
+        return other
+
     def _translate(self, node: Expr) -> Term | Statement:
         if node.text not in self.definitions:
             raise UndecidedError(f"{node.text}() speaks of one orbit, so the claim needs `start`")

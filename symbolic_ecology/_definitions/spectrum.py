@@ -28,7 +28,7 @@ from .._proofs.formula import (
     has_sign,
 )
 from .._proofs.signs import Facts
-from .structure import is_sign_stable, is_symmetrisable
+from .structure import is_cooperative, is_sign_stable, is_symmetrisable
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
 _FACTOR_LIMIT = 3000
@@ -220,12 +220,14 @@ class Spectrum:
     @cached_property
     def stable(self) -> Formula:
         """Every eigenvalue has a negative real part."""
+        cooperative = [block for block in self.blocks if len(block) > 2 and is_cooperative(block, self._facts)]
+        by_minors = [*self._symmetrisable, *cooperative]
         minors = [
             determinant(submatrix(block, range(order))) * (-1) ** order
-            for block in self._symmetrisable
+            for block in by_minors
             for order in range(1, len(block) + 1)
         ]
-        others = self._factors_of([block for block in self._open_blocks if block not in self._symmetrisable])
+        others = self._factors_of([block for block in self._open_blocks if block not in by_minors])
         return both(*(has_sign(minor, POSITIVE) for minor in minors), *map(_all_on_left, others))
 
     @cached_property

@@ -30,6 +30,16 @@ def is_sign_stable(block: Matrix, facts: Facts) -> bool:
     return not moving
 
 
+def is_cooperative(block: Matrix, facts: Facts) -> bool:
+    """True only if no entry off the diagonal is negative, wherever `facts` hold.
+
+    The eigenvalues of such a matrix A are all on the left just when -A is a non-singular M-matrix, that is, when the
+    leading principal minors of -A are all positive.
+    """
+    entries = (entry for i, row in enumerate(block) for j, entry in enumerate(row) if i != j and entry)
+    return not any(facts.signs(entry) & NEGATIVE for entry in entries)
+
+
 def is_symmetrisable(block: Matrix, facts: Facts) -> bool:
     """True only if some positive diagonal D makes DA symmetric, for an irreducible block, wherever `facts` hold.
 

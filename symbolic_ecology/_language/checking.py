@@ -91,13 +91,13 @@ class Checker:
                 raise InputError(f"'{word}' is not a function. For a product, write {word}*(...)")
             hint = " Did you mean 'log'?" if word == "ln" else suggestion(word, SIGNATURES)
             raise InputError(f"there is no function or word '{word}'.{hint}")
-        takes, last = signature.takes, signature.takes[-1][-1] if signature.takes else ""
-        least, most = len(takes) - (last == "?"), len(node.args) if last == "+" else len(takes)
-        if not least <= len(node.args) <= most:
-            shape = ", ".join(take.replace("+", ", ...").replace("?", " (optional)") for take in takes)
+        if (kinds := signature.kinds(len(node.args))) is None:
+            shape = ", ".join(take.replace("+", ", ...").replace("?", " (optional)") for take in signature.takes)
             raise InputError(f"{_quoted(node)} has {len(node.args)} arguments. The form is {word}({shape})")
-        for index, arg in enumerate(node.args):
-            self._argument(word, takes[min(index, len(takes) - 1)].rstrip("?+"), arg)
+        for kind, arg in zip(kinds, node.args, strict=True):
+            self._argument(word, kind, arg)
+        if word == "reproduction_number" and not self.system.infection:
+            raise InputError("reproduction_number() needs an [infection] table, with each state's new infections")
         if signature.topic == "harvesting" and self.system.control is None:
             raise InputError(f"{word}() needs a [control] table, with controls, profit and discount")
         if word == "lyapunov_number" and len(self.states) != 2:
@@ -148,6 +148,14 @@ def check_plain(system: System, expression: Expr, topics: Collection[str] = ("al
             raise InputError(f"{word.text}() cannot be used here, because it depends on this definition")
 
 
+def check_infection(system: System) -> None:
+    for state, part in system.infection.items():
+        if state not in system.rates:
+            raise InputError(f"'{state}' is not a state, so it cannot be infected.{suggestion(state, system.rates)}")
+        Checker(system).expect(part, "number")
+        check_plain(system, part)
+
+
 def check_claim_part(system: System, claim: Claim, key: str) -> None:
     """Check `at`, `given`, `that` or `iff`."""
     part = getattr(claim, key)
@@ -161,6 +169,10 @@ def check_claim_part(system: System, claim: Claim, key: str) -> None:
     for word in words_in(system, [part]):
         if SIGNATURES[word.text].topic == "orbits" and claim.start is None:
             raise InputError(f"{word.text}() is about one orbit, so the claim needs a `start`")
+        if word.text == "reproduction_number" and claim.chart:
+            raise InputError("reproduction_number() has no meaning in a chart, since [infection] names the old states")
+        if word.text == "for_some" and claim.at is not None:
+            raise InputError("for_some() cannot be used in a claim with `at`. Put exists(...) inside it")
 
 
 def differentiated(system: System, expressions: Iterable[Expr]) -> set[str]:
@@ -169,7 +181,6 @@ def differentiated(system: System, expressions: Iterable[Expr]) -> set[str]:
     calls = words_in(system, [*expressions, *system.rates.values(), *system.assumptions, *problem])
     found = set(system.control.controls) if system.control and any(c.text == "pontryagin" for c in calls) else set()
     for word in calls:
-        takes = SIGNATURES[word.text].takes
-        kinds = [takes[min(index, len(takes) - 1)] for index in range(len(word.args))]
-        found |= {arg.text for arg, kind in zip(word.args, kinds, strict=True) if kind in ("parameter", "variable+")}
+        kinds = SIGNATURES[word.text].kinds(len(word.args)) or ()
+        found |= {arg.text for arg, kind in zip(word.args, kinds, strict=False) if kind in ("parameter", "variable")}
     return found

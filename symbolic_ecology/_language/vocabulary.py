@@ -9,7 +9,7 @@ from .._algebra.expression import TRIGONOMETRIC
 
 @dataclass(frozen=True)
 class Signature:
-    """`takes` lists the kind of each argument. The last may end in ? (optional) or + (one or more).
+    """`takes` lists the kind of each argument. The last may end in ? (optional), and one in + (one or more).
 
     The kinds are number, condition, state, parameter, variable (either of those, or a costate),
     index (1 to the number of states) and equilibria (a name from [equilibria], or a condition).
@@ -18,6 +18,13 @@ class Signature:
     gives: str
     takes: tuple[str, ...] = ()
     topic: str = "algebra"
+
+    def kinds(self, count: int) -> list[str] | None:
+        """The kind of each of this many arguments, or None if that is not a number that the word takes."""
+        spare = count - len(self.takes)
+        repeats = [1 + spare if take[-1] == "+" and spare > 0 else 1 for take in self.takes]
+        found = [take.rstrip("?+") for take, times in zip(self.takes, repeats, strict=True) for _ in range(times)]
+        return found[:count] if len(found) == count or (spare == -1 and self.takes[-1][-1] == "?") else None
 
 
 def _words(topic: str, **words: str) -> dict[str, Signature]:
@@ -64,7 +71,10 @@ SIGNATURES = {
         saddle_node="parameter -> condition",
         transcritical="parameter -> condition",
         pitchfork="parameter -> condition",
+        backward="parameter -> condition",
     ),
+    **_words("invasion", reproduction_number="-> number"),
+    **_words("parameters", for_some="parameter+ condition -> condition"),
     **_words("harvesting", hamiltonian="-> number", costate="state -> number", pontryagin="-> condition"),
     **_words(
         "global behaviour",

@@ -49,6 +49,8 @@ class System:
     control: Control | None = None
     title: str = ""
     source: str = ""
+    # Each infected state, with the part of its rate that is new infection.
+    infection: Mapping[str, Expr] = field(default_factory=dict)
 
     @property
     def states(self) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ def shown_values(question: Question, here: Evaluator) -> dict[str, Real]:
 
 
 def _uses_state(system: System, node: Expr) -> bool:
-    if node.head == "call" and SIGNATURES[node.text].topic != "algebra":
+    if node.head == "call" and SIGNATURES[node.text].topic not in ("algebra", "parameters"):
         return node.text not in ("exists", "count") and SIGNATURES[node.text].topic != "global behaviour"
     return node.text in system.rates if node.head == "name" else any(_uses_state(system, arg) for arg in node.args)
 

@@ -9,8 +9,8 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._language.checking import words_in
 from ..scope import Definition, Scope
-from ..terms import Statement
-from . import bifurcation, calculus, eigenvalues, equilibria, global_dynamics
+from ..terms import Statement, Term
+from . import bifurcation, calculus, eigenvalues, equilibria, global_dynamics, invasion, parameters
 from .counts import by_counts, counts_in
 
 
@@ -21,7 +21,16 @@ class ClaimScope(Scope):
         **equilibria.DEFINITIONS,
         **bifurcation.DEFINITIONS,
         **global_dynamics.DEFINITIONS,
+        **invasion.DEFINITIONS,
+        **parameters.DEFINITIONS,
     }
+
+    def call(self, node: Expr) -> Term:
+        invasion.check_derivative(self, node)
+        return super().call(node)
+
+    def comparison(self, node: Expr) -> Statement:
+        return invasion.threshold(self, node) or super().comparison(node)
 
     def condition(self, node: Expr) -> Statement:
         is_leaf = node.head == "call" or node.head in tree.COMPARISONS

@@ -29,18 +29,19 @@ from ..scope import Scope
 from ..terms import Domain, Statement
 from .equilibria import counted
 
+_BINDING = ("exists", "count", "for_some")
 _INFINITY = tree.name("an infinite count")
 
 
 def counts_in(node: Expr) -> list[Expr]:
-    """Those that stand outside any other exists() or count(). The abbreviations must be written out."""
-    if node.head == "call" and node.text in ("exists", "count"):
+    """Those that stand outside any other exists(), count() or for_some(). The abbreviations must be written out."""
+    if node.head == "call" and node.text in _BINDING:
         return [node] if node.text == "count" else []
     return [found for arg in node.args for found in counts_in(arg)]
 
 
 def _replaced(node: Expr, part: Expr, by: Expr) -> Expr:
-    return node.rewrite(lambda each: by if each == part else each if each.text in ("exists", "count") else None)
+    return node.rewrite(lambda each: by if each == part else each if each.text in _BINDING else None)
 
 
 def _by_cases(cases: Sequence[tuple[Formula, Statement]], domain: Domain) -> Statement:

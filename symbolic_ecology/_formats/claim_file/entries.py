@@ -19,7 +19,7 @@ from .toml_document import TomlDocument, typed
 FORMAT = 1
 MODEL_KEYS = (
     "format title source model system rates parameters nonnegative real assume let equilibria values charts control "
-    "claim"
+    "infection claim"
 ).split()
 
 

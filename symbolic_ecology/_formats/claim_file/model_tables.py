@@ -13,7 +13,7 @@ from ..._algebra.expression import Expr
 from ..._errors import InputError
 from ..._language import limits
 from ..._language.characters import spelled_name
-from ..._language.checking import Checker, check_plain
+from ..._language.checking import Checker, check_infection, check_plain
 from ..._model.system import Control, System
 from ..draft import names_in
 from .entries import Entries, checked_name, numbers
@@ -55,6 +55,7 @@ def read_system(file: Entries, named: System) -> System:
         control=control,
         title=file.get("title", str) or named.title,
         source=file.get("source", str),
+        infection=file.expressions("infection", file.get("infection", dict)),
     )
     _check_limits(file, system)
     _check_meanings(file, system)
@@ -121,6 +122,7 @@ def _check_limits(file: Entries, system: System) -> None:
     tables = {
         "assume": system.assumptions,
         "equilibria": system.equilibria.values(),
+        "infection": system.infection.values(),
         "charts": [part for chart in system.charts.values() for part in chart.values()],
         "control": system.control.expressions if system.control else (),
     }
@@ -140,6 +142,9 @@ def _check_meanings(file: Entries, system: System) -> None:
         with file.at("equilibria", name):
             anywhere.equilibria(tree.name(name))
             anywhere.expect(condition, "condition")
+    for state, part in system.infection.items():
+        with file.at("infection", state):
+            check_infection(replace(system, infection={state: part}))
     checker = Checker(system)
     tables = {"rates": system.rates, **{f"charts.{name}": chart for name, chart in system.charts.items()}}
     if system.control:

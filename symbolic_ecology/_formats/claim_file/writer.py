@@ -93,6 +93,7 @@ def claim_file_text(file: ClaimFile) -> str:
         "assume": [*map(as_text, system.assumptions)],
         "rates": _texts(system.rates),
         "let": _texts(system.lets),
+        "infection": _texts(system.infection),
         "equilibria": _texts(system.equilibria),
         "charts": {name: _texts(chart) for name, chart in system.charts.items()},
         "control": control and _control(control),

@@ -2,7 +2,7 @@
 
 from ..._definitions.words import ClaimScope
 from ..scope import Meaning
-from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting
+from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting, invasion
 from .by_definition import by_definition
 
 _VALUES = {
@@ -12,5 +12,6 @@ _VALUES = {
     **counting.VALUES,
     **bifurcation.VALUES,
     **harvesting.VALUES,
+    **invasion.VALUES,
 }
 WORDS = {name: Meaning(None, value) for name, value in _VALUES.items()} | global_dynamics.WORDS
