@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import MISSING, fields, is_dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
@@ -103,6 +103,8 @@ def _polynomial(data: Any) -> Polynomial:
 
 
 _annotations = cache(get_type_hints)
+# The certificates of one paper repeat its model, and parsing takes longer than most proofs.
+_parsed = lru_cache(maxsize=512)(parse)
 
 
 class Reader:
@@ -126,7 +128,7 @@ class Reader:
         if kind in (fmpq, Fraction):
             return _rational(data) if kind is fmpq else to_fraction(_rational(data))
         if kind is Expr:
-            return parse(_expect(data, str, "an expression"))
+            return _parsed(_expect(data, str, "an expression"))
         if kind is Polynomial:
             if not 0 <= _expect(data, int, "the place of a polynomial") < len(self._polynomials):
                 raise InputError(f"there is no polynomial {data}")

@@ -7,6 +7,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
+from importlib import import_module
+from pkgutil import walk_packages
 from typing import Any
 
 from flint import fmpq
@@ -26,6 +29,7 @@ from .witness import Witness
 
 # The version of the rules and of the definitions. A change that makes a stored proof fail needs a new one.
 RULES = 1
+TRUSTED_PACKAGES = ("_proofs", "_definitions", "_checker")
 # A witness is printed to 40 digits, of which the last may be rounded either way.
 _PRINTED_ERROR = fmpq(1, 10**38)
 _PRINTED = re.compile(rf"-?(?:[0-9]+/[1-9][0-9]*|{NUMBER})")
@@ -49,6 +53,16 @@ class Status:
 
     status: str
     reasons: tuple[str, ...] = ()
+
+
+@cache
+def _declare_records() -> None:
+    """A rule or a theorem is known by its tag once its module is imported, and nothing else imports some of them."""
+    root = __name__.partition(".")[0]
+    for name in TRUSTED_PACKAGES:
+        package = import_module(f"{root}.{name}")
+        for module in walk_packages(package.__path__, f"{root}.{name}."):
+            import_module(module.name)
 
 
 def read_record(text: str) -> dict[str, Any]:
@@ -83,6 +97,7 @@ def read_stored(record: Mapping[str, Any]) -> Stored:
         raise InputError("it needs a `model`, a `claim` and a `proof`")
     if proof.get("rules") != RULES:
         raise InputError(f"its proof is not in version {RULES} of the rules")
+    _declare_records()
     read = Reader(proof.get("polynomials"))
     system, claim = read(record["model"], System), read({"id": "", **stated}, Claim)
     _check_types(system, claim)

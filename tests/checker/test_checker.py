@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from dataclasses import replace
 
 import forgery
@@ -11,8 +13,10 @@ from differential.generators import read
 from flint import fmpq
 
 import symbolic_ecology as se
+from symbolic_ecology._checker.files import TRUSTED_PACKAGES
 from symbolic_ecology._proofs.formula import FALSE, clauses, conjunction
 from symbolic_ecology._proofs.proof import Oracle
+from symbolic_ecology._proofs.record import Record
 from symbolic_ecology._proofs.rules import Signs
 from symbolic_ecology._prover import cases, positivity
 from symbolic_ecology._verify.question import Question
@@ -78,6 +82,19 @@ def statuses(run, *paths):
 def test_each_kind_of_verdict_is_replayed_with_no_oracle(run, written):
     status, found = statuses(run, written)
     assert (status, len(found), {each["status"] for each in found.values()}) == (0, 8, {"checked"})
+
+
+def test_a_fresh_process_checks_them_without_importing_any_search(written):
+    program = (
+        "import sys, json, pathlib; from symbolic_ecology._checker.files import check_record;"
+        "print({check_record(json.loads(p.read_text())).status for p in pathlib.Path(sys.argv[1]).glob('*.json')},"
+        "[m for m in sys.modules if m == 'z3' or '._prover' in m or '._analysis' in m])"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program, written], text=True).strip() == "{'checked'} []"
+
+
+def test_every_rule_and_theorem_is_declared_in_a_trusted_package():
+    assert {kind.__module__.split(".")[1] for kind in Record.kinds.values()} <= set(TRUSTED_PACKAGES)
 
 
 def test_a_negated_claim_fails_at_a_named_step(run, written, tmp_path):
