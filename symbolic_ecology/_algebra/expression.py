@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from operator import is_
 
@@ -140,10 +141,20 @@ def call(function: str, *args: Expr) -> Expr:
     return Expr("call", args, function)
 
 
+def digits_of(whole: int) -> str:
+    """`str` refuses an integer of over 4,300 digits, and exact arithmetic can reach that."""
+    return f"{Decimal(int(whole)):f}"
+
+
+def number_value(text: str) -> Fraction:
+    """The value of a number's `text`, however long it is."""
+    return Fraction(Decimal(text))
+
+
 def number(value: Fraction | int) -> Expr:
     if value < 0:
         return -number(-value)
-    return Expr("number", text=str(value.numerator)) / Expr("number", text=str(value.denominator))
+    return Expr("number", text=digits_of(value.numerator)) / Expr("number", text=digits_of(value.denominator))
 
 
 def literal(text: str) -> Expr:
@@ -159,14 +170,14 @@ def decimal(value: Fraction) -> Expr:
 
 def to_places(value: Fraction, places: int) -> Expr:
     units = round(value * 10**places)
-    digits = str(abs(units)).rjust(places + 1, "0")
+    digits = digits_of(abs(units)).rjust(places + 1, "0")
     return literal("-" * (units < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits))
 
 
 def rational_value(node: Expr) -> Fraction | None:
     """The value of a plain number such as 2.5, -3 or 1/3, and None for anything else."""
     if node.head == "number":
-        return Fraction(node.text)
+        return number_value(node.text)
     if node.head not in ("minus", "inverse", "product"):
         return None
     result = Fraction(1)
@@ -245,4 +256,4 @@ def printed_interval(literal: Expr) -> tuple[Fraction, Fraction] | None:
     if literal.head != "number":
         return None
     digits, _, exponent = literal.text.lower().partition("e")
-    return Fraction(literal.text), Fraction(10) ** (int(exponent or 0) - len(digits.partition(".")[2]))
+    return number_value(literal.text), Fraction(10) ** (int(exponent or 0) - len(digits.partition(".")[2]))

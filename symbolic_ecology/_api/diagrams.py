@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
 
 from .._algebra import expression as tree
 from .._algebra.rational import to_fmpq
@@ -32,7 +34,7 @@ class Branch:
 
     equilibrium: str
     stable: bool
-    values: dict[Any, Any]
+    values: dict[sp.Symbol, NDArray[np.float64]]
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,8 @@ class Curve:
 
     kind: str
     equilibrium: str
-    equation: Any
-    paths: tuple[Any, ...]
+    equation: sp.Eq | None
+    paths: tuple[NDArray[np.float64], ...]
 
 
 @dataclass(frozen=True)
@@ -50,18 +52,21 @@ class Region:
     """The values at which just these equilibria exist, each as (name, stable). It may be in several pieces."""
 
     equilibria: tuple[tuple[str, bool], ...]
-    sample: dict[Any, Any]
-    polygons: tuple[Any, ...]
+    sample: dict[sp.Symbol, sp.Expr]
+    polygons: tuple[NDArray[np.float64], ...]
 
 
-def _row(point: PointFindings) -> dict[str, Any]:
+def _row(point: PointFindings) -> dict[str, str | float]:
     numbers = {**point.parameters, **point.states, **point.numbers}
     floats = {name: float(tree.rational_value(value) or 0) for name, value in numbers.items()}
     return {"kind": point.kind, "equilibrium": point.equilibrium, **floats, "detail": point.detail}
 
 
 class Diagram:
-    """The equilibria and their bifurcations as one parameter varies."""
+    """The equilibria and their bifurcations as one parameter varies.
+
+    Get it from `Model.bifurcation_diagram`.
+    """
 
     def __init__(
         self, found: DiagramFindings, points: Sequence[PointBifurcation], symbols: Symbols, flow: Flow
@@ -72,20 +77,31 @@ class Diagram:
 
     @property
     def points(self) -> tuple[Bifurcation, ...]:
-        """In the order of the parameter."""
+        """The points at which an eigenvalue is on the imaginary axis, in the order of the parameter.
+
+        Examples
+        --------
+        >>> import symbolic_ecology as se
+        >>> model = se.Model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"})
+        >>> diagram = model.with_values(d=0.5).bifurcation_diagram("K", within=(0, 5))
+        >>> [(point.kind, point.threshold) for point in diagram.points]
+        [('transcritical', 1), ('hopf', 3)]
+        """
         return self._points
 
     @property
     def complete(self) -> bool:
-        """Whether `points` are proved to be all. If not, `notes` say why."""
+        """Whether `points` are proved to be all that lie in the range. If not, `notes` say why."""
         return self._found.complete
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Sentences that say what was left out, or was not proved."""
         return self._found.notes
 
     @property
     def branches(self) -> tuple[Branch, ...]:
+        """The pieces of the curves of equilibria on which stability does not change."""
         found, symbol = self._found, self._symbols.symbol
         return tuple(
             Branch(
@@ -96,19 +112,34 @@ class Diagram:
             for b in found.branches
         )
 
-    def table(self) -> list[dict[str, Any]]:
+    def table(self) -> list[dict[str, str | float]]:
         """A row of floats for each point, as `pandas.DataFrame` and `csv.DictWriter` take them."""
         return [*map(_row, self._found.points)]
 
     def cycles(self, start: Mapping[Any, Any] | None = None) -> tuple[CycleBranch, ...]:
-        """The branches of cycles from the Hopf points, or the one that the orbit from `start` tends to.
+        """Branches of periodic orbits, followed numerically. By default, those that are born at the Hopf points.
 
-        `start` has a value for each state, and for the parameter.
+        Parameters
+        ----------
+        start : mapping, optional
+            A value for each state and for the parameter. The cycle that this orbit tends to is followed.
         """
         return self._cycles.branches(start)
 
-    def plot(self, state: Any = None, ax: Axes | None = None, cycles: bool | Mapping[Any, Any] = False) -> Axes:
-        """One state, by default the first, against the parameter. `cycles` is True, or a start, to add their ranges."""
+    def plot(
+        self, state: sp.Symbol | str | None = None, ax: Axes | None = None, cycles: bool | Mapping[Any, Any] = False
+    ) -> Axes:
+        """One state against the parameter, with stable branches solid and the others dashed.
+
+        Parameters
+        ----------
+        state : Symbol or str, optional
+            By default the first.
+        ax : Axes, optional
+            Where to draw. By default a new figure is made.
+        cycles : bool or mapping
+            True, or a `start` for the method `cycles`, to add the ranges of the periodic orbits.
+        """
         from .._figures.bifurcations import draw_diagram
         from .._figures.orbits import draw_cycles
 
@@ -126,14 +157,20 @@ class Diagram:
 
 
 class BifurcationMap:
-    """The curves, special points and regions in a plane of two parameters."""
+    """The curves, special points and regions in a plane of two parameters.
+
+    Get it from `Model.bifurcation_map`.
+    """
 
     def __init__(self, found: MapFindings, plane: ParameterPlane, symbols: Symbols) -> None:
         self._found, self._plane, self._symbols = found, plane, symbols
 
     @property
     def curves(self) -> tuple[Curve, ...]:
-        """A curve of the kind boundary is where an equilibrium meets a singular point, an assumed bound or infinity."""
+        """The curves across which the equilibria or their stability change.
+
+        On one of the kind boundary, an equilibrium meets a singular point, an assumed bound or infinity.
+        """
         return tuple(
             Curve(c.kind, c.equilibrium, self._symbols.write(c.equation), tuple(map(np.array, c.paths)))
             for c in self._found.curves
@@ -141,6 +178,7 @@ class BifurcationMap:
 
     @property
     def regions(self) -> tuple[Region, ...]:
+        """The sets of values that have the same equilibria, with the same stability."""
         symbols = [*map(self._symbols.symbol, self._found.parameters)]
         return tuple(
             Region(
@@ -153,18 +191,35 @@ class BifurcationMap:
 
     @property
     def complete(self) -> bool:
+        """Whether the curves and the special points are proved to be all. If not, `notes` say why."""
         return self._found.complete
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Sentences that say what was left out, or was not proved."""
         return self._found.notes
 
-    def table(self) -> list[dict[str, Any]]:
+    def table(self) -> list[dict[str, str | float]]:
         """A row of floats for each Bogdanov-Takens, cusp and generalised Hopf point."""
         return [*map(_row, self._found.points)]
 
     def equilibria_at(self, first: Any, second: Any) -> tuple[tuple[str, bool], ...]:
-        """The label of the region that holds these values."""
+        """The name of each equilibrium at one pair of values, and whether it is stable.
+
+        Parameters
+        ----------
+        first : number
+            The value of the first parameter.
+        second : number
+            The value of the second.
+
+        Examples
+        --------
+        >>> import symbolic_ecology as se
+        >>> model = se.Model({"x": "x*(1 - x/K) - x*y/(1 + x)", "y": "y*(x/(1 + x) - d)"})
+        >>> model.bifurcation_map("K", "d").equilibria_at(2, 0.5)
+        (('origin', False), ('x_only', False), ('coexistence', True))
+        """
         values = (to_fmpq(exact_number(value)) for value in (first, second))
         label = self._plane.label(dict(zip(self._found.parameters, values, strict=True)))
         if label is None:
@@ -172,6 +227,13 @@ class BifurcationMap:
         return label
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """The curves, the special points and the numbered regions.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default a new figure is made.
+        """
         from .._figures.bifurcations import draw_map
 
         return draw_map(self._found, ax)

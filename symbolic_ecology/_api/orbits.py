@@ -8,6 +8,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
 
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.flow import Flow
@@ -36,11 +38,11 @@ class Fate:
 
     kind: str
     _text: str = field(repr=False)
-    point: dict[Any, Any] | None = None
+    point: dict[sp.Symbol, sp.Expr | float] | None = None
     equilibrium: str | None = None
     # For a cycle. The multipliers come largest first, without the 1 that every cycle has.
     period: float | None = None
-    ranges: dict[Any, tuple[float, float]] | None = None
+    ranges: dict[sp.Symbol, tuple[float, float]] | None = None
     multipliers: tuple[complex, ...] = ()
 
     def __repr__(self) -> str:
@@ -54,11 +56,11 @@ class CycleBranch:
     Each of the two `ends` is hopf, end of the range, long period, closed or lost.
     """
 
-    parameter: Any
-    period: Any
-    low: dict[Any, Any]
-    high: dict[Any, Any]
-    stable: Any
+    parameter: NDArray[np.float64]
+    period: NDArray[np.float64]
+    low: dict[sp.Symbol, NDArray[np.float64]]
+    high: dict[sp.Symbol, NDArray[np.float64]]
+    stable: NDArray[np.bool_]
     ends: tuple[str, str]
 
 
@@ -95,27 +97,42 @@ class Orbit:
         self._symbols, self._found = symbols, found.ending
 
     @property
-    def times(self) -> Any:
+    def times(self) -> NDArray[np.float64]:
         """The integrator's steps, which are closest where the orbit changes fastest."""
         return self._times
 
     @property
-    def values(self) -> dict[Any, Any]:
+    def values(self) -> dict[sp.Symbol, NDArray[np.float64]]:
+        """Each state's values at `times`."""
         return {self._symbols.symbol(state): values for state, values in self._states.items()}
 
     @property
     def fate(self) -> Fate:
-        """Where the orbit goes in the end, whatever `until` was."""
+        """Where the orbit goes in the end, whatever `until` was.
+
+        Examples
+        --------
+        >>> import symbolic_ecology as se
+        >>> orbit = se.Model({"x": "x*(1 - x/10)"}).simulate({"x": 1})
+        >>> orbit.fate.kind, orbit.fate.point
+        ('equilibrium', {x: 10})
+        """
         return _fate(self._found, self._symbols)
 
-    def __getitem__(self, state: Any) -> Any:
+    def __getitem__(self, state: sp.Symbol | str) -> NDArray[np.float64]:
         name = self._symbols.name_of(state)
         if name not in self._states:
             raise InputError(f"'{name}' is not a state.{suggestion(name, self._states)}")
         return self._states[name]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Each state against time."""
+        """Each state against time.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default a new figure is made.
+        """
         from .._figures.orbits import draw_series
 
         return draw_series(self._times, self._states, ax)
@@ -149,20 +166,28 @@ class Basins:
         self._grid = {state: np.array(values, dtype=float) for state, values in axes.items()}
 
     @property
-    def grid(self) -> dict[Any, Any]:
-        """The starting values of each of the two states."""
+    def grid(self) -> dict[sp.Symbol, NDArray[np.float64]]:
+        """The initial values of each of the two states."""
         return {self._symbols.symbol(state): values for state, values in self._grid.items()}
 
     @property
-    def labels(self) -> Any:
+    def labels(self) -> NDArray[np.int_]:
         """An index into `fates`, with a row for each value of the second state. -1 is undecided, or not allowed."""
         return self._labels
 
     @property
     def fates(self) -> tuple[Fate, ...]:
+        """The different attractors, and other fates, that the orbits from the grid have."""
         return tuple(_fate(found, self._symbols) for found in self._fates)
 
     def plot(self, ax: Axes | None = None) -> Axes:
+        """The grid, coloured by fate.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default a new figure is made.
+        """
         from .._figures.orbits import draw_basins
 
         return draw_basins(self._grid, self._labels, self._fates, ax)

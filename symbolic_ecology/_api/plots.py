@@ -9,7 +9,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from .._algebra.rational import to_fraction
-from .._analysis.control.bionomics import Fishery
+from .._analysis.control.fishery import Fishery
 from .._analysis.flow import Flow
 from .._errors import InputError
 from .._figures.portraits import draw_portrait

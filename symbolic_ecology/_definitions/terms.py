@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
 
 from .._algebra import expression as tree
-from .._algebra.expression import Expr
+from .._algebra.expression import Expr, number_value
 from .._algebra.notation import as_text
 from .._algebra.rational import RationalFunction, to_fmpq
 from .._errors import UndecidedError
@@ -90,7 +89,7 @@ class Translator:
     def _term(self, node: Expr) -> Term:
         match node.head:
             case "number":
-                return Term(RationalFunction.of(to_fmpq(Fraction(node.text))))
+                return Term(RationalFunction.of(to_fmpq(number_value(node.text))))
             case "name":
                 meaning = self.meanings.get(node.text)
                 return Term(RationalFunction.variable(node.text)) if meaning is None else self.term(meaning)

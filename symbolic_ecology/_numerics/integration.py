@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from math import inf, isfinite
+from typing import Any
 
 import numpy as np
 from scipy.integrate import LSODA
@@ -13,18 +13,48 @@ from scipy.integrate import LSODA
 from .._algebra.clock import check_time
 from .field import Array, Field
 
+# Three digits finer than the error that a resting point is reported with.
 TOLERANCE = 1e-10
 # A state beyond this size, or a rate beyond its square, counts as infinite.
 HUGE = 1e100
+# So many restarts in a row without progress mean a kink or a singular point that no step will pass.
 _MOST_RESTARTS = 100
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Trial steps overflow and solvers complain. The callers look at the results instead."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        yield
+def quietly() -> np.errstate:
+    """Trial steps overflow, and the callers look at the results instead. It affects only this thread."""
+    return np.errstate(all="ignore")
+
+
+class _StepError(Exception):
+    pass
+
+
+class Stepper(LSODA):  # type: ignore[misc]
+    """LSODA, which tells of a failed step by its `status` alone.
+
+    Scipy also issues a warning, which could be hidden only by changing the filters of every thread.
+    """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        integrator = getattr(getattr(self, "_lsoda_solver", None), "_integrator", None)
+        if integrator is not None and hasattr(integrator, "runner"):
+            integrator.runner = partial(_raising, integrator.runner)
+
+    def _step_impl(self) -> Any:
+        try:
+            return super()._step_impl()
+        except _StepError:
+            return False, "the step failed"
+
+
+def _raising(runner: Callable[..., Any], *arguments: Any) -> Any:
+    """ODEPACK's last result is its state, which is negative after a failure."""
+    results = runner(*arguments)
+    if results[-1] < 0:
+        raise _StepError
+    return results
 
 
 class Trajectory:
@@ -40,7 +70,7 @@ class Trajectory:
     def _restart(self) -> None:
         """The solver's clock is set to zero, so that it can resolve steps far shorter than the time that has passed."""
         field, self._origin = self.field, self._times[-1]
-        self._solver = LSODA(
+        self._solver = Stepper(
             lambda _, place: field.rate(place),
             0.0,
             self._places[-1].copy(),

@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.integrate import LSODA
 from scipy.interpolate import CubicHermiteSpline
 
 from .._algebra.clock import check_time
 from .field import Array, Field, Mask
+from .integration import Stepper
 
+# Even a stiff relaxation oscillation takes only a few thousand steps for one lap.
 _MOST_STEPS = 20_000
 # A multiplier this close to the unit circle cannot be told from one on it.
 NEUTRAL = 1e-6
@@ -115,7 +116,7 @@ def run_lap(field: Field, living: Mask, place: Array, period: float, tolerance: 
 
     floor = np.where(field.logarithmic, 1, 1e-2 * min(field.size, 1))[living]
     errors = tolerance * np.append(floor, np.full(size * (size + extra), 100.0))
-    solver = LSODA(
+    solver = Stepper(
         rates, 0.0, np.append(place[living], np.eye(size, size + extra)), period, rtol=tolerance, atol=errors
     )
     times, places = [0.0], [place]

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 import sympy as sp
 
-from .._algebra.expression import TRIGONOMETRIC, Expr
+from .._algebra.expression import TRIGONOMETRIC, Expr, number_value
 
 FUNCTIONS = {"exp": sp.exp, "log": sp.log, "abs": sp.Abs, "min": sp.Min, "max": sp.Max}
 FUNCTIONS |= {name: getattr(sp, name) for name in TRIGONOMETRIC}
@@ -28,7 +27,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 def to_sympy(node: Expr, other: Callable[[Expr], Any]) -> Any:
     """`other` converts names, and anything else that is not arithmetic."""
     if node.head == "number":
-        return sp.Rational(Fraction(node.text))
+        return sp.Rational(number_value(node.text))
     operation = _OPERATIONS.get(node.text if node.head == "call" else node.head)
     return other(node) if operation is None else operation(*(to_sympy(arg, other) for arg in node.args))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 
 from flint import fmpq
@@ -25,7 +25,9 @@ from .._prover.points import NotIsolatedError, coefficients_at, holds, line_cell
 from .shapes import Branch, Curve, Path, Region
 
 Window = tuple[float, float]
+# Across a whole window: enough for a curve to look smooth in print.
 _SAMPLES = 120
+# A default window reaches this much beyond the last event, so that what follows it can be seen.
 _MARGIN = 1.3
 
 
@@ -89,26 +91,23 @@ def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, lis
     return window, [
         branch
         for sheet, low, high in pieces
-        for branch in _follow(sheet, diagram.parameter, _clipped(low, high, window), window)
+        for branch in _follow(diagram, sheet, _clipped(low, high, window), window)
     ]
 
 
-def _follow(sheet: Sheet, parameter: str, piece: Window, window: Window) -> Iterator[Branch]:
+def _follow(diagram: Diagram, sheet: Sheet, piece: Window, window: Window) -> Iterator[Branch]:
     states, values = sheet.flow.states, _samples(*piece, window)
-    tracks: list[list[list[float]]] = []
-    stable: dict[int, bool] = {}
-    for step, value in enumerate(values):
-        points = sheet.points({parameter: value})
+    columns = [sheet.points({diagram.parameter: value}) for value in values]
+    for points in columns:
         # The points are the roots of one triangular system, and so keep their order throughout the piece.
         points.sort(key=lambda point: [rounded(point[name]) for name in sheet.branch.unknowns])
-        tracks = tracks or [[] for _ in points]
-        for index, point in enumerate(points):
-            tracks[index].append([rounded(point[state]) for state in states])
-            if step == len(values) // 2:
-                stable[index] = sheet.is_stable(point)
-    for index, track in enumerate(tracks):
-        columns = dict(zip(states, zip(*track, strict=True), strict=True))
-        yield Branch(sheet.flow.name_of(sheet.face), stable[index], tuple(map(rounded, values)), columns)
+    for track in zip(*columns, strict=True):
+        is_constant = sheet.face not in diagram.unlisted
+        runs = [(sheet.is_stable(track[len(track) // 2]), track)] if is_constant else groupby(track, sheet.is_stable)
+        for stable, run in runs:
+            rows = [[rounded(point[name]) for name in (diagram.parameter, *states)] for point in run]
+            parameter, *paths = zip(*rows, strict=True)
+            yield Branch(sheet.flow.name_of(sheet.face), stable, parameter, dict(zip(states, paths, strict=True)))
 
 
 def _heights(plane: ParameterPlane, strip: Strip, value: fmpq) -> list[float]:

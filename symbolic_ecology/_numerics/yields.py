@@ -8,7 +8,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._analysis.control.bionomics import Fishery
+from .._analysis.control.catch import total_catch
+from .._analysis.control.fishery import Fishery
 from .field import Array
 from .shapes import Branch
 from .symbolic import float_function
@@ -27,7 +28,7 @@ def yield_curves(
 ) -> list[YieldCurve]:
     """`others` has the values of the other controls. An unstable branch that yields nothing is left out."""
     flow = fishery.flow
-    quantities = [flow.written(value) for value in (fishery.catch, fishery.hamiltonian.profit.value)]
+    quantities = [flow.written(value) for value in (total_catch(fishery), fishery.hamiltonian.profit.value)]
     function = float_function(quantities, [control, *others, *flow.states])
     curves = []
     for branch in branches:

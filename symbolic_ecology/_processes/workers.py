@@ -228,6 +228,8 @@ def serve() -> None:
     replies, lock = os.fdopen(os.dup(1), "wb"), Lock()
     os.dup2(2, 1)
     sys.setrecursionlimit(5000)
+    # The readers bound what comes in, and the clock bounds the work, so an exact result may have any length.
+    sys.set_int_max_str_digits(0)
     # Algebra makes many small objects and few cycles. At the default, a sixth of the time goes on looking for those.
     gc.set_threshold(100_000, 20, 20)
 

@@ -92,6 +92,8 @@ class SteadyFindings:
     is_continuum: Truth
     decimals: Mapping[str, Expr] | None
     exists: Expr | None
+    # To many digits, for a point that intervals found and that has no closed form.
+    enclosed: Mapping[str, Expr] | None = None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from .._algebra import expression as tree
@@ -11,7 +12,10 @@ from .._algebra.clock import time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._algebra.expression import Expr
 from .._algebra.rational import RationalFunction
-from .._analysis.control.bionomics import Case, Fishery
+from .._analysis.control.bionomics import bionomic_equilibria
+from .._analysis.control.catch import persistence, sustainable_yields, total_catch
+from .._analysis.control.fishery import Fishery
+from .._analysis.control.peaks import peaks
 from .._analysis.control.policies import Candidate, SteadyPolicies
 from .._analysis.control.pontryagin import Hamiltonian, with_free_controls
 from .._analysis.equilibria.family import Family
@@ -30,6 +34,7 @@ from .findings import (
 
 # How long the search for a condition in the parameters alone may take, for each steady state.
 _EXISTENCE_SECONDS = 2.0
+# With nine stages, no one of them may use up a whole analysis.
 _STAGE_SECONDS = 12.0
 # A maximum that is not found soon is seldom found at all.
 _PEAK_SECONDS = 4.0
@@ -59,13 +64,15 @@ class HarvestStudy:
         ]
         return tree.add(self._valued(self.hamiltonian.control.profit), *priced)
 
-    def adjoint(self) -> dict[str, Expr]:
+    def marginal_values(self) -> dict[str, Expr]:
+        """dH/dx for each state, under the name of its costate."""
         hamiltonian = self.hamiltonian
-        discount = hamiltonian.written(hamiltonian.discount.value)
-        return {
-            costate: discount * tree.name(costate) - hamiltonian.collected(hamiltonian.slope(state).value)
-            for state, costate in zip(self.flow.states, hamiltonian.costates, strict=True)
-        }
+        pairs = zip(self.flow.states, hamiltonian.costates, strict=True)
+        return {costate: hamiltonian.collected(hamiltonian.slope(state).value) for state, costate in pairs}
+
+    def adjoint(self) -> dict[str, Expr]:
+        discount = self.hamiltonian.written(self.hamiltonian.discount.value)
+        return {costate: discount * tree.name(costate) - slope for costate, slope in self.marginal_values().items()}
 
     def control(self, name: str) -> ControlFindings:
         hamiltonian = self.hamiltonian
@@ -82,7 +89,7 @@ class HarvestStudy:
         return ControlFindings(name, True, slope, bounds, arc.conditions, arc.control, arc.legendre_clebsch)
 
     def _steady(self, family: Family, *, searching: bool = True) -> SteadyFindings:
-        point = family.point
+        point = family.position
         decimals = None if point is None else {s: decimal_tree(point[s], DIGITS) for s in family.flow.states}
         try:
             with time_limit(_EXISTENCE_SECONDS):
@@ -90,25 +97,52 @@ class HarvestStudy:
         except UndecidedError:
             exists = None
         return SteadyFindings(
-            family.coordinates, family.triangular_form, family.polynomials, family.is_continuum, decimals, exists
+            family.coordinates,
+            family.triangular_form,
+            family.polynomials,
+            family.is_continuum,
+            decimals,
+            exists,
+            {s: decimal_tree(point[s]) for s in family.flow.states} if point and family.enclosed else None,
         )
 
-    def _case(self, case: Case) -> CaseFindings:
-        return CaseFindings(case.open, case.requirement, [*map(self._steady, case.families)])
-
     def bionomic(self) -> list[CaseFindings]:
-        return [*map(self._case, self.fishery.cases())]
+        return [
+            CaseFindings(regime.open, regime.requirement, [*map(self._steady, regime.families)])
+            for regime in bionomic_equilibria(self.fishery)
+        ]
 
-    def peaks(self, objective: RationalFunction) -> list[PeakFindings]:
+    @cached_property
+    def catch(self) -> RationalFunction:
+        return total_catch(self.fishery)
+
+    def yields(self) -> dict[str, Expr]:
+        return {family.name: value for family, value in sustainable_yields(self.fishery, self.catch)}
+
+    def maximum_sustainable_yield(self) -> list[PeakFindings]:
+        return self._peaks(self.catch)
+
+    def maximum_economic_yield(self) -> list[PeakFindings]:
+        return self._peaks(self.hamiltonian.profit.value)
+
+    def _peaks(self, objective: RationalFunction) -> list[PeakFindings]:
         return [
             PeakFindings(
-                self._steady(p.family, searching=not p.family.polynomials),
-                p.value,
-                p.is_maximum,
-                None if p.number is None else decimal_tree(p.number, DIGITS),
+                self._steady(peak.family, searching=not peak.family.polynomials),
+                peak.value,
+                peak.is_maximum,
+                None if peak.number is None else decimal_tree(peak.number, DIGITS),
             )
-            for p in self.fishery.peaks(objective)
+            for peak in peaks(self.fishery, objective)
         ]
+
+    @property
+    def unsearched(self) -> tuple[str, ...]:
+        """What the bounds and the optimal steady states leave out."""
+        return tuple(
+            f"the constraint {text}: it is no simple bound, so an optimum on its edge is not sought"
+            for text in self.policies.unsearched
+        )
 
     def policy(self, candidate: Candidate) -> PolicyFindings:
         names = (*self.flow.states, *self.hamiltonian.controls, *self.hamiltonian.costates)
@@ -129,7 +163,7 @@ class HarvestStudy:
 
     def findings(self) -> Iterator[HarvestFindings]:
         """Ever fuller findings. A stage that fails, or uses up its share of the time, is named and left out."""
-        found = HarvestFindings()
+        found = HarvestFindings(left_out=self.unsearched)
         for stage, most, derive in self._stages():
             try:
                 with time_limit(min(time_left() / 3, most)):
@@ -156,16 +190,13 @@ class HarvestStudy:
                 return {"missing": self.policies.missing}
             return {"policies": [*map(self.policy, self.policies.candidates())]}
 
-        def persistence() -> dict[str, Any]:
+        def extinction() -> dict[str, Any]:
             pairs = [(s, c) for s in self.flow.states for c in hamiltonian.controls if s not in self.flow.system.real]
             return {
                 "persistence": [
-                    (s, c, found) for s, c in pairs if (found := fishery.persistence(s, c)) and c in found.names
+                    (s, c, found) for s, c in pairs if (found := persistence(fishery, s, c)) and c in found.names
                 ]
             }
-
-        def yields() -> dict[str, Any]:
-            return {"yields": {family.name: value for family, value in fishery.sustainable_yields()}}
 
         return [
             (
@@ -177,8 +208,8 @@ class HarvestStudy:
             ("the optimal steady states", _STAGE_SECONDS, policies),
             ("the controls", _STAGE_SECONDS, lambda: {"controls": [*map(self.control, hamiltonian.controls)]}),
             ("the bionomic equilibria", _STAGE_SECONDS, lambda: {"rents": fishery.rents, "bionomic": self.bionomic()}),
-            ("the sustainable yield", _STAGE_SECONDS, yields),
-            ("the efforts of extinction", _STAGE_SECONDS, persistence),
-            ("the maximum sustainable yield", _PEAK_SECONDS, lambda: {"msy": self.peaks(fishery.catch)}),
-            ("the maximum economic yield", _PEAK_SECONDS, lambda: {"mey": self.peaks(hamiltonian.profit.value)}),
+            ("the sustainable yield", _STAGE_SECONDS, lambda: {"yields": self.yields()}),
+            ("the efforts of extinction", _STAGE_SECONDS, extinction),
+            ("the maximum sustainable yield", _PEAK_SECONDS, lambda: {"msy": self.maximum_sustainable_yield()}),
+            ("the maximum economic yield", _PEAK_SECONDS, lambda: {"mey": self.maximum_economic_yield()}),
         ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -24,7 +23,10 @@ from .global_theorems import long_term
 from .harvest import HarvestStudy
 from .varying import Varied, freed, study_diagram, study_map
 
+# The theorems come last, and a search that has not succeeded by then seldom does.
 _LONG_TERM_SECONDS = 12.0
+# It is linear algebra, which is quick unless there are very many parameters.
+_CONSERVED_SECONDS = 2.0
 # The most states that may interact, where the parameters have no values.
 _MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
 
@@ -58,7 +60,7 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
     # Each with the most seconds that it may take. What the last two do not find soon, they seldom find at all.
     stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
         ("existence", seconds, _existence),
-        ("stability", seconds, lambda f: {"stable": linearised(f).condition(linearised(f).spectrum.stable)}),
+        ("stability", seconds, lambda f: {"stable": linearised(f).stable}),
         ("Jacobian", seconds, jacobian),
         ("eigenvalues", seconds, eigenvalues),
         ("number", 6.0, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
@@ -89,9 +91,7 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
                 # Each survey travels whole, so with many equilibria only some are sent.
                 if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
                     yield result
-        with suppress(UndecidedError), time_limit(min(time_left() / 3, 2)):
-            result = replace(result, conserved=tuple(conserved_quantities(flow)))
-        yield result
+        yield (result := _with_conserved(result, flow))
         if system.control is not None:
             for harvest in HarvestStudy(system, flow_of).findings():
                 yield (result := replace(result, harvest=harvest))
@@ -99,6 +99,14 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
             for theorems in long_term(flow, attractors):
                 yield (result := replace(result, long_term=theorems))
+
+
+def _with_conserved(result: Survey, flow: Flow) -> Survey:
+    try:
+        with time_limit(min(time_left() / 3, _CONSERVED_SECONDS)):
+            return replace(result, conserved=tuple(conserved_quantities(flow)))
+    except UndecidedError as reason:
+        return replace(result, left_out=(*result.left_out, f"The conserved quantities were not derived: {reason}."))
 
 
 def _existence(family: Family) -> dict[str, Any]:

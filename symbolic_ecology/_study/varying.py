@@ -10,10 +10,12 @@ from typing import TypeAlias
 from .._algebra import expression as tree
 from .._algebra import reals
 from .._algebra.exact_text import decimal_tree
-from .._analysis.bifurcation.diagram import Diagram
+from .._algebra.notation import as_text
+from .._analysis.bifurcation.diagram import Diagram, is_algebraic
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.bifurcation.parameter_plane import ParameterPlane
 from .._analysis.flow import Flow
+from .._analysis.truth import Truth, holds_throughout
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
 from .._numerics.tracing import trace_branches, trace_plane
@@ -43,7 +45,10 @@ def freed(system: System, varied: Varied) -> System:
             ]
     values = {name: value for name, value in system.values.items() if name not in varied}
     system = replace(system, values=values, assumptions=(*system.assumptions, *bounds))
-    if missing := [name for name in system.free_parameters if name not in varied]:
+    # An assumption such as x < M decides which equilibria count.
+    assumed = [system.expand(clause).names for clause in tree.operands(tree.all_of(*system.assumptions), "and")]
+    needed = set(system.rate_parameters).union(*(names for names in assumed if not names.isdisjoint(system.states)))
+    if missing := [name for name in system.parameters if name in needed and name not in (*varied, *values)]:
         raise InputError(
             f"to vary {' and '.join(varied)}, give values to the other parameters too: {', '.join(missing)}"
             f"{system.hint_at_values}"
@@ -55,26 +60,40 @@ def _window(limits: tuple[Fraction, Fraction] | None) -> tuple[float, float] | N
     return None if limits is None else (float(limits[0]), float(limits[1]))
 
 
-def _is_algebraic(flow: Flow) -> bool:
-    return flow.kernels.is_algebraic(flow.at_rest.variables)
+def _range_notes(flow: Flow, varied: Varied) -> list[str]:
+    """A sentence for each sign or assumption that rules out more of the given ranges than an end."""
+    system, notes = flow.system, []
+    ranges = {name: limits for name, limits in varied.items() if limits is not None}
+    inside = [
+        tree.compare(tree.name(name), relation, tree.decimal(end))
+        for name, limits in ranges.items()
+        for relation, end in zip((">", "<"), limits, strict=True)
+    ]
+    signs = {system.sign_condition(name): name for name in ranges}
+    for limit in (*signs, *tree.operands(tree.all_of(*system.assumptions), "and")):
+        formula = flow.formula(limit)
+        if flow.kernels.closure(formula.variables) - flow.kernels.table.keys() <= ranges.keys() and (
+            holds_throughout(flow.kernels, formula, flow.formula(tree.all_of(*inside))) is not Truth.YES
+        ):
+            remedy = f" List {signs[limit]} under 'real' to allow the rest." if limit in signs else ""
+            notes.append(f"Only the part of the range with {as_text(limit)} was searched.{remedy}")
+    return notes
 
 
 def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[PointBifurcation]]:
     ((parameter, limits),) = varied.items()
-    if _is_algebraic(flow):
+    if is_algebraic(flow, [parameter]):
         diagram = Diagram(flow, parameter)
-        complete, points = not diagram.notes, diagram.points
         window, branches = trace_branches(diagram, _window(limits))
-        notes = list(dict.fromkeys(diagram.notes))
+        points, notes = diagram.points, diagram.notes
     else:
         from .._numerics.continuation import continue_branches  # It needs sympy and numpy, which are slow to import.
 
-        complete, window = False, _window(limits) or _DEFAULT_RANGE
+        window = _window(limits) or _DEFAULT_RANGE
         points, branches = continue_branches(flow, parameter, window)
         notes = [f"The rates are not algebraic, so continuation was used, from {window[0]:g} to {window[1]:g}."]
-    return DiagramFindings(
-        parameter, window, tuple(map(_described, points)), tuple(branches), complete, tuple(notes)
-    ), points
+    gaps = tuple(dict.fromkeys([*_range_notes(flow, varied), *notes]))
+    return DiagramFindings(parameter, window, tuple(map(_described, points)), tuple(branches), not gaps, gaps), points
 
 
 def _decimals(point: Mapping[str, reals.Real], names: list[str]) -> dict[str, tree.Expr]:
@@ -82,10 +101,7 @@ def _decimals(point: Mapping[str, reals.Real], names: list[str]) -> dict[str, tr
 
 
 def _described(found: PointBifurcation) -> PointFindings:
-    numbers = dict(found.quantities)
-    if "sigma_over_pi" in numbers:
-        numbers["sigma"] = reals.pi() * numbers.pop("sigma_over_pi")
-    detail = found.reason
+    numbers, detail = found.numbers, found.reason
     if found.kind == "hopf":
         signs = [reals.sign(numbers[name]) for name in ("l1", "transversality")]
         side = "above" if signs[0] != signs[1] else "below"
@@ -105,7 +121,7 @@ def _described(found: PointBifurcation) -> PointFindings:
 
 
 def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane]:
-    if not _is_algebraic(flow):
+    if not is_algebraic(flow, [*varied]):
         raise UndecidedError("a map in two parameters needs rates without exp, log or symbolic powers")
     first, second = varied
     plane = ParameterPlane(flow, first, second)
@@ -114,5 +130,5 @@ def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane]:
         PointFindings(kind, flow.name_of(face), _decimals(point, [first, second]), _decimals(point, [*flow.states]))
         for kind, face, point in plane.special_points()
     ]
-    notes = tuple(dict.fromkeys(plane.notes))
+    notes = tuple(dict.fromkeys([*_range_notes(flow, varied), *plane.notes]))
     return MapFindings((first, second), windows, tuple(curves), tuple(regions), tuple(points), not notes, notes), plane

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import count
 from typing import Any, TypeAlias
@@ -17,7 +16,7 @@ from flint import fmpq
 
 from .._algebra import expression as tree
 from .._algebra import reals
-from .._algebra.expression import Expr
+from .._algebra.expression import Expr, number_value
 from .._algebra.notation import as_text
 from .._algebra.rational import to_fmpq
 from .._errors import UndecidedError
@@ -197,7 +196,7 @@ class Evaluator:
 
     def _value(self, node: Expr) -> Number:
         if node.head == "number":
-            return to_fmpq(Fraction(node.text))
+            return to_fmpq(number_value(node.text))
         if node.head == "name":
             return self.value(self.system.lets[node.text]) if node.text in self.system.lets else self.point[node.text]
         if node.text == "diff":

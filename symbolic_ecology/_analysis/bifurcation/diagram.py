@@ -57,6 +57,13 @@ class Sheet:
         return sorted(found)
 
 
+def is_algebraic(flow: Flow, parameters: Sequence[str]) -> bool:
+    """Whether elimination applies. A factor such as 1/exp(1) is in no equation, but it is in the eigenvalues."""
+    rates = (rate.value.variables for rate in flow.rates.values())
+    has_kernel = bool(flow.kernels.among(flow.region_of(parameters).variables))
+    return not has_kernel and flow.kernels.is_algebraic(flow.at_rest.variables.union(*rates))
+
+
 class Equilibria:
     """The equilibria of a model with algebraic rates, as its few free parameters vary."""
 
@@ -64,6 +71,8 @@ class Equilibria:
         self.flow, self.parameters = flow, tuple(parameters)
         self.allowed = flow.region_of(parameters)
         self.notes: list[str] = []
+        # On these the critical points are not isolated, so stability may change at a value that is not listed.
+        self.unlisted: list[Face] = []
         self.faces = []
         for face in flow.faces():
             here = flow.kernels.with_facts(both(self.allowed, face.formula))
@@ -96,7 +105,9 @@ class Equilibria:
                 found = isolated_solutions(branch.formula, branch.unknowns)
             except NotIsolatedError:
                 note = f"Along a whole branch of {flow.name_of(face)}, an eigenvalue stays on the imaginary axis."
-                self.notes += [] if note in self.notes or is_impossible(branch.formula, rounds=4) else [note]
+                if not is_impossible(branch.formula, rounds=4):
+                    self.notes.append(note)
+                    self.unlisted.append(face)
             else:
                 yield from (back_substitute(point, branch.solved) for point in found)
 
@@ -117,9 +128,7 @@ class Diagram(Equilibria):
 
     def cells(self, sheet: Sheet) -> Iterator[tuple[Exact | None, fmpq, Exact | None]]:
         """(low, inside, high) for each open interval in which the sheet's points and their stability do not change."""
-        cells = line_cells(
-            sheet.borders, self.parameter, {}, [self.value(b) for b in self.points if b.face == sheet.face]
-        )
+        cells = line_cells(sheet.borders, self.parameter, {}, [self.value(b) for b in self.points if b.face == sheet.face])
         ends = [None, *cells[1::2], None]
         for index, inside in enumerate(cells[::2]):
             assert isinstance(inside, fmpq)

@@ -19,7 +19,20 @@ from ..._definitions.locus import ZERO_KINDS, Locus
 from ..._definitions.normal_forms import Element, HopfForm, Jet, ZeroForm, is_zero
 from ..._definitions.spectrum import frequency_squared
 from ..._errors import UndecidedError
-from ..._proofs.formula import FALSE, NONZERO, ZERO, Formula, Or, both, clauses, conjunction, equations, has_sign, mask
+from ..._proofs.formula import (
+    FALSE,
+    NEGATIVE,
+    NONZERO,
+    ZERO,
+    Formula,
+    Or,
+    both,
+    clauses,
+    conjunction,
+    equations,
+    has_sign,
+    mask,
+)
 from ..._proofs.signs import simplify_fully
 from ..._prover.points import holds
 from ..._prover.search import is_impossible
@@ -74,6 +87,11 @@ class Bifurcation:
         }
         return found | ({"sigma_over_pi": hopf.sigma_times_frequency / frequency} if len(hopf.right) == 2 else {})
 
+    @cached_property
+    def supercritical(self) -> Expr:
+        assert self.hopf is not None
+        return self.condition(self.hopf.l1_times_frequency, NEGATIVE)
+
     def reduced_equation(self, u: Expr, offset: Expr) -> Expr:
         """The terms of g(u, p) that decide the kind, where `offset` is the parameter's distance from the threshold."""
         terms = {
@@ -123,6 +141,14 @@ class PointBifurcation(Bifurcation):
             self.reason = TOO_MANY_CRITICAL
         if found_as:
             self.kind, self.reason = found_as, ""
+
+    @property
+    def numbers(self) -> dict[str, Real]:
+        """The `quantities`, with the Lyapunov number whole."""
+        found = dict(self.quantities)
+        if "sigma_over_pi" in found:
+            found["sigma"] = reals.pi() * found.pop("sigma_over_pi")
+        return found
 
     def _value(self, function: RationalFunction) -> Real:
         if not function.variables <= self.point.keys():

@@ -1,4 +1,4 @@
-"""Every steady state that meets Pontryagin's conditions, for given values."""
+"""Every steady state that meets Pontryagin's first-order conditions, for given values."""
 
 from __future__ import annotations
 
@@ -53,25 +53,36 @@ class SteadyPolicies:
         given = zip(("lower", "upper"), self.hamiltonian.control.bounds.get(control, ()), strict=False)
         return found | {side: end for side, end in given if end is not None}
 
-    def _assumed_ends(self, control: str) -> Iterator[tuple[str, tree.Expr]]:
-        """From each assumption such as m <= 1 that is linear in the control, and otherwise constant."""
+    def _end_from(self, clause: tree.Expr, control: str) -> tuple[str, tree.Expr] | None:
+        """The side and the bound, for an assumption such as m < 1 that is linear in the control, with a known sign."""
         flow = self.flow
         others = {*flow.states, *self.hamiltonian.controls} - {control}
-        for clause in self._assumptions:
-            names = flow.system.expand(clause).names
-            if clause.head not in ("<=", ">=") or control not in names or names & others:
-                continue
-            small, large = clause.args if clause.head == "<=" else clause.args[::-1]
-            excess = flow.term(small - large).value
-            slope = flow.kernels.derivative(excess, control)
-            side = {POSITIVE: "upper", NEGATIVE: "lower"}.get(flow.facts.signs(slope))
-            if side and control not in flow.kernels.closure(slope.variables):
-                yield side, self.hamiltonian.written(solve_linear(excess.numerator, control))
+        names = flow.system.expand(clause).names
+        if clause.head not in ("<", "<=", ">", ">=") or control not in names or names & others:
+            return None
+        small, large = clause.args if "<" in clause.head else clause.args[::-1]
+        excess = flow.term(small - large).value
+        slope = flow.kernels.derivative(excess, control)
+        side = {POSITIVE: "upper", NEGATIVE: "lower"}.get(flow.facts.signs(slope))
+        if side is None or control in flow.kernels.closure(slope.variables):
+            return None
+        return side, self.hamiltonian.written(solve_linear(excess.numerator, control))
+
+    @cached_property
+    def unsearched(self) -> list[str]:
+        """The constraints on the controls that are not simple bounds. An optimum on the edge of one is not found."""
+        controls = self.hamiltonian.controls
+        return [
+            as_text(clause)
+            for clause in self._assumptions
+            if self.flow.system.expand(clause).names & {*controls}
+            and not any(self._end_from(clause, control) for control in controls)
+        ]
 
     def ends(self, control: str) -> dict[str, tree.Expr]:
         """The tightest bound on each side."""
         found = self._stated_ends(control)
-        for side, end in self._assumed_ends(control):
+        for side, end in filter(None, (self._end_from(clause, control) for clause in self._assumptions)):
             before = found.setdefault(side, end)
             slack = self.flow.facts.signs(self.flow.term(end - before if side == "upper" else before - end).value)
             if slack & NEGATIVE:

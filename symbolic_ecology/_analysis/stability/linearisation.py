@@ -66,6 +66,11 @@ class Linearisation(Reduction):
         return Spectrum(self.matrix, self.family.facts)
 
     @cached_property
+    def stable(self) -> Expr:
+        """The condition for every eigenvalue to have a negative real part."""
+        return self.condition(self.spectrum.stable)
+
+    @cached_property
     def jacobian(self) -> list[list[Expr]]:
         return [[self.written(entry) for entry in row] for row in self.matrix]
 
