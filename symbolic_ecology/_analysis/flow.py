@@ -53,6 +53,5 @@ class Flow(ClaimScope):
 
     def region_of(self, parameters: Iterable[str]) -> Formula:
         """The constraints that name these parameters alone."""
-        return conjunction(
-            c for c in clauses(self.parameter_region) if self.kernels.closure(c.variables) <= {*parameters}
-        )
+        region, known = self.parameter_region, {*parameters, *self.kernels.table}
+        return conjunction(c for c in clauses(region) if self.kernels.closure(c.variables) <= known)

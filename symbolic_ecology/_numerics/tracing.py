@@ -89,9 +89,7 @@ def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, lis
         allowed = _allowed(diagram)
         window = _window([event for event in events if event not in allowed] or events, allowed)
     return window, [
-        branch
-        for sheet, low, high in pieces
-        for branch in _follow(diagram, sheet, _clipped(low, high, window), window)
+        branch for sheet, low, high in pieces for branch in _follow(diagram, sheet, _clipped(low, high, window), window)
     ]
 
 

@@ -128,7 +128,9 @@ class Diagram(Equilibria):
 
     def cells(self, sheet: Sheet) -> Iterator[tuple[Exact | None, fmpq, Exact | None]]:
         """(low, inside, high) for each open interval in which the sheet's points and their stability do not change."""
-        cells = line_cells(sheet.borders, self.parameter, {}, [self.value(b) for b in self.points if b.face == sheet.face])
+        cells = line_cells(
+            sheet.borders, self.parameter, {}, [self.value(b) for b in self.points if b.face == sheet.face]
+        )
         ends = [None, *cells[1::2], None]
         for index, inside in enumerate(cells[::2]):
             assert isinstance(inside, fmpq)
