@@ -18,9 +18,10 @@ from .._algebra import reals
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._errors import EcologyError, InputError
+from .._language import limits
 from .._language.checking import Checker, check_claim_part, check_infection, check_plain
 from .._language.claim import Claim
-from .._language.expressions import NAME, NUMBER
+from .._language.expressions import NAME, NUMBER, RESERVED
 from .._model.system import System
 from .._proofs.proof import require
 from .certificate import Certificate, Check
@@ -65,9 +66,16 @@ def _declare_records() -> None:
             import_module(module.name)
 
 
+def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A person would read the first of two equal keys, and `json` the last."""
+    if len(table := dict(pairs)) < len(pairs):
+        raise InputError("a table in it has the same key twice")
+    return table
+
+
 def read_record(text: str) -> dict[str, Any]:
     try:
-        record = json.loads(text)
+        record = json.loads(text, object_pairs_hook=_table)
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not a whole JSON file ({error})") from None
     if not isinstance(record, dict) or not {"verdict", "claim"} <= record.keys():
@@ -114,6 +122,8 @@ def checked(stored: Stored) -> Check:
     check = Check(stored.system, stored.claim, hints)
     check.verdict(stored.verdict, stored.certificate)
     if isinstance(witness := stored.certificate.witness, Witness):
+        for name, value in check.formulas.system.values.items():
+            require(not reals.sign(witness.point[name] - to_fmpq(value)), f"the witness has another value of {name}")
         for name, text in stored.printed.items():
             require(_is_printed(witness.point.get(name), text), f"the printed witness has another value of {name}")
     if stored.correction:
@@ -130,14 +140,30 @@ def _is_printed(value: reals.Real | None, text: str) -> bool:
     return abs(to_fmpq(reals.approximation(value, 200)) - shown) <= abs(shown) * _PRINTED_ERROR
 
 
+def _check_limits(system: System, claim: Claim) -> None:
+    limits.check_states(len(system.rates))
+    gauge = limits.Gauge(system.lets)
+    tables = (system.rates, system.equilibria, system.infection, *system.charts.values())
+    for expression in (
+        *(system.lets[name] for name in gauge.order()),
+        *(part for table in tables for part in table.values()),
+        *system.assumptions,
+        *(system.control.expressions if system.control else ()),
+        *claim.parts,
+    ):
+        gauge.check(expression)
+
+
 def _check_types(system: System, claim: Claim) -> None:
     """The definitions take for granted what reading a claim file ensures."""
     chart = system.charts.get(claim.chart, {})
     names = [*system.states, *system.parameters, *system.lets]
-    if len(set(names)) < len(names) or not all(re.fullmatch(NAME, name) for name in (*names, *chart)):
+    is_plain = all(re.fullmatch(NAME, name) and name not in RESERVED for name in (*names, *chart))
+    if len(set(names)) < len(names) or not is_plain or not chart.keys().isdisjoint(system.parameters):
         raise InputError("a name in the model is not a plain one, or has two meanings")
     if claim.start is not None or (claim.chart and not chart) or not system.rates:
         raise InputError("the claim has a `start` or an unknown chart, or the model has no rates")
+    _check_limits(system, claim)
     system.with_values(system.values).check_controls()
     check_infection(system)
     checker = Checker(system)
@@ -148,5 +174,6 @@ def _check_types(system: System, claim: Claim) -> None:
         checker.expect(expression, "number")
     for assumption in system.assumptions:
         checker.expect(assumption, "condition")
+        check_plain(system, assumption, ("algebra", "local analysis"))
     for key in ("at", "given", "that", "iff"):
         check_claim_part(system, claim, key)

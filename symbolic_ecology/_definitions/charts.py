@@ -12,7 +12,7 @@ from .._algebra.rational import RationalFunction
 from .._algebra.shaping import short_form
 from .._errors import InputError
 from .._model.system import System
-from .._proofs.formula import NONZERO, POSITIVE, TRUE, ZERO, both, has_sign
+from .._proofs.formula import NONZERO, POSITIVE, TRUE, ZERO, both, clauses, has_sign, without
 from .._proofs.signs import Facts
 from .hints import Hints
 from .terms import FUNCTIONS, Term, Translator, domain_of
@@ -128,7 +128,10 @@ def _inverse(system: System, forward: Mapping[str, Term], old: Translator, hints
 def _undoes(
     system: System, forward: Mapping[str, Term], inverse: Mapping[str, RationalFunction], old: Translator, hints: Hints
 ) -> bool:
-    """A solved form may hold on one side of a kink only, or only for positive states."""
+    """A solved form may hold on one side of a kink only, or only for positive states.
+
+    Without a kernel in the states it must be an identity in them, since an assumption may leave a set with no interior.
+    """
     images = {f"{state}, new": term.value for state, term in forward.items()}
     signs = map(system.sign_condition, (*system.states, *system.parameters))
     allowed = both(*map(old.formula, (*signs, *system.assumptions)), domain_of(forward.values()).formula)
@@ -139,7 +142,9 @@ def _undoes(
             gap = value.substitute_each(images) - RationalFunction.variable(state)
         except ZeroDivisionError:
             return False
-        wrong = both(allowed, has_sign(gap, NONZERO), has_sign(gap.denominator, NONZERO))
+        moving = (c for c in clauses(allowed) if not old.kernels.closure(c.variables).isdisjoint(system.states))
+        region = allowed if old.kernels.depending_on(system.states, gap.variables) else without(allowed, *moving)
+        wrong = both(region, has_sign(gap, NONZERO), has_sign(gap.denominator, NONZERO))
         if gap and not hints.refutes(old.kernels.with_facts(wrong)):
             return False
     return True

@@ -82,6 +82,8 @@ class System:
         meanings: dict[str, Expr] = {}
 
         def meaning(node: Expr) -> Expr | None:
+            if node.head == "call" and node.text in ("exists", "count") and node.args and self._is_set(node.args[0]):
+                return node.with_args([node.args[0], *(arg.rewrite(meaning) for arg in node.args[1:])])
             if node.head != "name" or node.text not in self.lets:
                 return None
             if node.text not in meanings:
@@ -89,6 +91,10 @@ class System:
             return meanings[node.text]
 
         return expression.rewrite(meaning)
+
+    def _is_set(self, node: Expr) -> bool:
+        """Whether it names equilibria, which in exists() and count() go before an abbreviation of the same name."""
+        return node.head == "name" and node.text in self.equilibria
 
     def sign_condition(self, name: str) -> Expr:
         if name in self.real:

@@ -19,6 +19,7 @@ from .formula import (
     Atom,
     Exists,
     Formula,
+    all_variables,
     both,
     clauses,
     conjunction,
@@ -123,7 +124,8 @@ class Counter:
             if leaf.loose and leaf.negated:
                 return TRUE
             # A fact about a free variable says nothing of a bound one that has the same name.
-            result = self.solvable(self.eliminate(leaf.body, facts), leaf.bound, facts.apart_from(leaf.bound))
+            inside = facts.apart_from(leaf.bound)
+            result = self.solvable(self.eliminate(leaf.body, inside), leaf.bound, inside)
             return ~result if leaf.negated else result
 
         return map_leaves(formula, visit)
@@ -133,6 +135,8 @@ class Counter:
         if quantified.loose:
             raise UndecidedError("a state is inside exp, log or a symbolic power")
         algebraic = {name: value for name, value in known.items() if not isinstance(value, Transcendental)}
+        names = all_variables(quantified.body)
+        require(all(f"field of {name}" not in names for name in known), "a variable has the name of a number field")
         body = self.eliminate(pinned(quantified.body, algebraic), Facts())
         generators = sorted(body.variables - {*known, *quantified.bound})
         return truth(self.solvable(body, (*generators, *quantified.bound), Facts()), known)

@@ -82,9 +82,10 @@ class Cells(CountingRule):
 
     def tally(self, branch: Branch, facts: Facts, counter: Counter) -> Tally:
         formula, variable = branch.formula, _only_unknown(branch)
-        parameter, *others = sorted(formula.variables - {variable}) or [""]
+        parameter, *others = sorted(formula.variables - {variable}) or [f"{variable}#"]
         require(not others and not is_quantified(formula), "the formula has a quantifier, or several parameters")
-        cells = line_cells(projection(polynomials(formula), variable) if parameter else [], parameter, {})
+        cuts = projection(polynomials(formula), variable) if parameter in formula.variables else []
+        cells = line_cells(cuts, parameter, {})
         found = [list(solutions_on_line(formula, variable, {parameter: value})) for value in cells]
         endless = [any(interval for _, interval in solutions) for solutions in found]
         finite = [[len(solutions) > k for solutions in found] for k in range(max(map(len, found)))]
@@ -160,6 +161,7 @@ def _roots_between(
 def _in_a_row(formula: Formula, variable: str, count: int) -> Formula:
     """There are `count` ascending values of `variable` that satisfy the formula."""
     copies = [f"{variable}#{i}" for i in range(count)]
+    require(formula.variables.isdisjoint(copies), "a variable has the name of a copy of the unknown")
     rising = [has_sign(Polynomial.variable(b) - Polynomial.variable(a), POSITIVE) for a, b in pairwise(copies)]
     return exists(copies, both(*rising, *(rename(formula, {variable: copy}) for copy in copies)), stuck=True)
 

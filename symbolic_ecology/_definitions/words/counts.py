@@ -45,10 +45,11 @@ def _replaced(node: Expr, part: Expr, by: Expr) -> Expr:
 
 
 def _by_cases(cases: Sequence[tuple[Formula, Statement]], domain: Domain) -> Statement:
-    """The cases exclude each other. Each one's guards count only where it holds."""
+    """The cases exclude each other. Each one's guards count only where it holds, which at a kink is not known."""
+    known = both(*domain.smooth)
     for where, statement in cases:
         guards = (statement.domain.defined, statement.domain.smooth)
-        defined, smooth = (frozenset(either(~where, guard) for guard in kind) - {TRUE} for kind in guards)
+        defined, smooth = (frozenset(either(~known, ~where, guard) for guard in kind) - {TRUE} for kind in guards)
         domain |= Domain(defined, smooth=smooth)
     return Statement(disjunction(both(where, statement.formula) for where, statement in cases), domain)
 
