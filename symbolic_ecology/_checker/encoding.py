@@ -17,6 +17,7 @@ from .._algebra.notation import as_text
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, quotient, to_fraction
 from .._errors import InputError
+from .._language import limits
 from .._language.expressions import parse
 from .._proofs.formula import RELATIONS, SIGNS, And, Atom, Exists, Formula, Or, conjunction, disjunction, sign_of
 from .._proofs.record import Record
@@ -80,6 +81,8 @@ def _expect(data: Any, kind: type, what: str) -> Any:
 def _rational(data: Any) -> fmpq:
     if not _RATIONAL.fullmatch(_expect(data, str, "a rational number in quotes")):
         raise InputError(f"{data[:40]!r} is not a rational number")
+    if len(data) > limits.DEGREE:
+        raise InputError(f"a number is over the limit of {limits.DEGREE:,} digits")
     return fmpq(data)
 
 

@@ -86,7 +86,7 @@ def read_record(text: str) -> dict[str, Any]:
 
 
 def check_record(record: Mapping[str, Any]) -> Status:
-    if "model" not in record and "proof" not in record:
+    if record.keys().isdisjoint(("model", "proof", "oracles")):
         if record["verdict"] not in ("proved", "refuted", "vacuous"):
             return Status("failed", ("only a claim that is proved, refuted or vacuous has a certificate",))
         return Status("trusted", ("the whole verdict, since an earlier release wrote it with no proof to replay",))
@@ -132,6 +132,8 @@ def checked(stored: Stored) -> Check:
 
 
 def _is_printed(value: reals.Real | None, text: str) -> bool:
+    if len(text) > limits.DEGREE:
+        raise InputError(f"a printed number is over the limit of {limits.DEGREE:,} digits")
     if value is None or not _PRINTED.fullmatch(text) or re.search(r"[eE][+-]?[0-9]{6}", text):
         return False
     shown = to_fmpq(Fraction(text))

@@ -12,6 +12,7 @@ from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real, Transcendental
 from .._definitions.kernels import Kernels
 from .._errors import UndecidedError
+from .._language import limits
 from .._proofs.formula import (
     FALSE,
     NONNEGATIVE,
@@ -59,7 +60,7 @@ class Constant(Record):
                 return reals.trigonometric(self.function, value)
             case "log", [value] if reals.sign(value) > 0:
                 return reals.log(value)
-            case "root", [value] if reals.sign(value) > 0 < self.index:
+            case "root", [value] if reals.sign(value) > 0 < self.index <= limits.EXPONENT:
                 return reals.root(value, self.index)
         raise ProofError(f"the constant {self.name} has no value")
 

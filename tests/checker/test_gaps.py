@@ -128,6 +128,7 @@ DOUBLING = {"a0": "x", **{f"a{k + 1}": f"a{k}*a{k} + 1" for k in range(40)}}
         ({"assumptions": ["bounded()"]}, {}, "cannot be used here"),
         ({"lets": DOUBLING}, {"that": "a40 > 0"}, "over the limit"),
         ({}, {"that": "((x + a + 1)^1000)^1000 > 0"}, "over the limit"),
+        ({}, {"values": {"a": "9" * 10**6}}, "over the limit"),
         ({"rates": {f"x{k}": "1" for k in range(1001)}}, {"that": "det() == 0"}, "over the limit"),
     ],
 )
@@ -140,3 +141,16 @@ def test_a_certificate_is_held_to_the_rules_of_a_claim_file(model, claim, cause)
 def test_a_file_cannot_state_two_claims_under_one_key():
     with pytest.raises(InputError, match="twice"):
         read_record('{"verdict": "proved", "claim": {"that": "x < 0", "that": "x > 0"}}')
+
+
+def test_an_outsized_witness_fails_at_once():
+    forged = record("refuted", LOGISTIC, {"that": "x > 3"}, {"x": 2})
+    assert "over the limit" in reason({**forged, "witness": {"x": "1" * 10**6}})
+    witness = forged["proof"]["verdict"]["witness"]
+    root = {"is": "Constant", "name": "r", "function": "root", "arguments": [witness["values"][0][1]], "index": 10**9}
+    witness["constants"] = [root]
+    assert "has no value" in reason(forged)
+
+
+def test_a_file_that_has_lost_its_proof_does_not_pass_for_an_old_one():
+    assert "needs a `model`" in reason({"verdict": "proved", "claim": {"that": "x < 0"}, "oracles": []})
