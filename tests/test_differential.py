@@ -10,8 +10,10 @@ from differential import cases, derived
 
 from symbolic_ecology import Model
 from symbolic_ecology._algebra.expression import Expr
+from symbolic_ecology._api.harvesting import Harvesting
 
 SEEDS = {"unreduced": 20, "eigenvalues": 15, "transcendental": 12, "mutation": 5, "restatement": 15, "conditions": 6}
+SEEDS |= {"harvests": 20, "diagrams": 8, "maps": 4, "continua": 10, "bounds": 6}
 
 
 @pytest.mark.parametrize("kind", SEEDS)
@@ -49,3 +51,9 @@ def test_a_missing_equilibrium_and_a_wrong_border_are_caught():
     assert faults(others, 2) == ["covered"]
     assert faults([replace(last, whole={"exists": _weakened(last.whole["exists"])}), *others], 1) == ["exists"]
     assert faults([replace(last, each={"stable": _weakened(last.each["stable"])}), *others], 3) == ["stable"]
+
+
+@pytest.mark.parametrize("member", ["bionomic_equilibria", "maximum_economic_yield", "steady_policies"])
+def test_a_missing_steady_state_is_caught(member, monkeypatch):
+    monkeypatch.setattr(Harvesting, member, lambda _: ())
+    assert any(cases.KINDS["harvests"](Random(seed), 5).status == "WRONG" for seed in range(40))

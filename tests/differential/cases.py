@@ -1,14 +1,16 @@
 """One case for each kind and seed."""
 
+import warnings
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from random import Random
 
 import sympy as sp
 
 from symbolic_ecology import UndecidedError
+from symbolic_ecology._algebra.clock import time_limit
 from symbolic_ecology._algebra.notation import as_text
 from symbolic_ecology._formats.claim_file.reader import read_claim_file
 from symbolic_ecology._formats.claim_file.writer import claim_file_text
@@ -18,7 +20,7 @@ from symbolic_ecology._language.vocabulary import SIGNATURES
 from symbolic_ecology._processes.workers import Task, run_tasks
 from symbolic_ecology._verify.verdicts import judge
 
-from . import changes, derived, generators, oracles
+from . import changes, derived, dynamics, generators, harvests, oracles
 
 _ALGEBRAIC = ("algebra", "local analysis", "bifurcations", "harvesting")
 _GRID = [Fraction(text) for text in ("1/3", "1/2", "1", "3/2", "2", "3")]
@@ -148,7 +150,25 @@ def conditions(rng, seconds):
     return Result("agreed" if checked else "unchecked")
 
 
+def _numerically(case, rng, seconds, *more):
+    """`case` gives a random model's description, and each statement that is derived for it with its truth."""
+    checked = 0
+    try:
+        with time_limit(2 * seconds), warnings.catch_warnings(action="ignore"):
+            model, statements = case(rng, *more)
+            for statement, agrees in statements:
+                checked += 1
+                if not agrees:
+                    return Result("WRONG", detail=f"{statement}\n{model}")
+    except UndecidedError:
+        return Result("undecided")
+    return Result("agreed" if checked else "unchecked")
+
+
 KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, transcendental, mutation, restatement, conditions)}
+KINDS |= {kind.__name__: partial(_numerically, kind) for kind in (dynamics.diagrams, dynamics.maps, dynamics.continua)}
+KINDS["harvests"] = partial(_numerically, harvests.checks)
+KINDS["bounds"] = lambda rng, seconds: _numerically(dynamics.bounds, rng, seconds, seconds / 2)
 
 
 def _case(kind, seed, seconds):
