@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.flow import Flow
 from .._errors import InputError, suggestion
-from .._jobs.grids import check_grid, endings_from
+from .._jobs.grids import check_grid, limit_sets_from
 from .._jobs.running import plain_scope
-from .._numerics.cycle_branches import CyclePath, from_hopf_points, from_start
-from .._numerics.endings import Ending, labelled
-from .._numerics.field import check_start
-from .._numerics.simulation import course_from, simulate
+from .._numerics.orbits.cycle_branches import CyclePath, from_hopf_points, from_start
+from .._numerics.orbits.field import check_start
+from .._numerics.orbits.limit_sets import LimitSet, labelled
+from .._numerics.orbits.simulation import course_from, simulate
 from .._processes.executors import Processes
 from .._study.varying import Varied
 from .conversion import Symbols, exact_number
@@ -64,14 +64,14 @@ class CycleBranch:
     ends: tuple[str, str]
 
 
-def _fate(found: Ending, symbols: Symbols) -> Fate:
+def _fate(found: LimitSet, symbols: Symbols) -> Fate:
     if found.period is not None:
         ranges = {symbols.symbol(state): ends for state, ends in (found.ranges or {}).items()}
         return Fate(found.kind, found.text, period=found.period, ranges=ranges, multipliers=found.multipliers)
     if found.position is None:
         return Fate(found.kind, found.text)
     point = {
-        symbols.symbol(state): symbols.write(found.exactly[state]) if found.exactly else value
+        symbols.symbol(state): symbols.write(found.exact_position[state]) if found.exact_position else value
         for state, value in found.position.items()
     }
     return Fate(found.kind, found.text, point, found.equilibrium or None)
@@ -94,7 +94,7 @@ class Orbit:
         with reading("`until`"):
             end = None if until is None else exact_number(until)
         self._times, self._states, found = simulate(flow, read_start(start, symbols), end)
-        self._symbols, self._found = symbols, found.ending
+        self._symbols, self._found = symbols, found.limit_set
 
     @property
     def times(self) -> NDArray[np.float64]:
@@ -161,7 +161,7 @@ class Basins:
         for corner in (rows[0][0], rows[-1][-1]):
             check_start(flow.system, corner)
         flow.check_assumptions()
-        labels, self._fates = labelled(endings_from(flow.system, rows, processes))
+        labels, self._fates = labelled(limit_sets_from(flow.system, rows, processes))
         self._labels, self._symbols = np.reshape(labels, (points, points)), symbols
         self._grid = {state: np.array(values, dtype=float) for state, values in axes.items()}
 

@@ -16,7 +16,7 @@ from .._figures.portraits import draw_portrait
 from .._figures.yields import draw_yields
 from .._jobs.running import plain_scope
 from .._model.system import System
-from .._numerics.portrait import portrait
+from .._numerics.orbits.portrait import portrait
 from .._numerics.yields import yield_curves
 from .._study.varying import Varied, freed, study_diagram
 from .conversion import Symbols, exact_number

@@ -74,7 +74,7 @@ def simulate(
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
     from .._jobs.running import plain_scope
-    from .._numerics import simulation
+    from .._numerics.orbits import simulation
 
     times, states, fate = simulation.simulate(plain_scope(system), first, end)
     clock = "t"

@@ -11,12 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from .._numerics.cycle_branches import CyclePath
-from .._numerics.endings import UNLABELLED, Ending
-from .._numerics.field import Array
+from .._numerics.evaluation import Array
+from .._numerics.orbits.cycle_branches import CyclePath
+from .._numerics.orbits.limit_sets import UNLABELLED, LimitSet
 from .style import COLOURS, legend_below, new_axes, plain_label, symbol_label
 
 _DASHES = ("-", "--", "-.", ":")
+# A longer legend would be larger than its figure.
 _MOST_LISTED = 10
 
 
@@ -31,7 +32,7 @@ def draw_series(times: Array, states: Mapping[str, Array], ax: Axes | None = Non
     return ax
 
 
-def _short(fate: Ending) -> str:
+def _short(fate: LimitSet) -> str:
     if fate.period is not None:
         return f"cycle of period {fate.period:.4g}"
     if fate.position is None:
@@ -40,7 +41,7 @@ def _short(fate: Ending) -> str:
     return f"{fate.equilibrium or fate.kind} ({where})"
 
 
-def draw_basins(grid: Mapping[str, Array], labels: Any, fates: Sequence[Ending], ax: Axes | None = None) -> Axes:
+def draw_basins(grid: Mapping[str, Array], labels: Any, fates: Sequence[LimitSet], ax: Axes | None = None) -> Axes:
     ax = new_axes(ax, (6.0, 5.4))
     (first, across), (second, up) = grid.items()
     picture, handles = np.ones((*labels.shape, 3)), []

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from .._errors import InputError
-from .._numerics.field import Array
-from .._numerics.portrait import Plane, Portrait
+from .._numerics.evaluation import Array
+from .._numerics.orbits.portrait import Plane, Portrait
 from .style import COLOURS, legend_below, new_axes, symbol_label, symbol_latex
 
 # A filled marker attracts, and an open one repels.
@@ -39,7 +39,7 @@ def draw_portrait(found: Portrait, ax: Axes | None = None) -> Axes:
     for stable, label, dashes in ((True, "stable cycle", "-"), (False, "unstable cycle", (0, (3, 1.5)))):
         curves = [cycle.curve for cycle in found.cycles if cycle.stable == stable]
         _draw_curves(ax, curves, box, label, color="black", linewidth=2.2, linestyle=dashes, zorder=4)
-    inside = [mark for mark in found.landmarks if ((box[0] <= mark.position) & (mark.position <= box[1])).all()]
+    inside = [mark for mark in found.fixed_points if ((box[0] <= mark.position) & (mark.position <= box[1])).all()]
     for kind in dict.fromkeys(mark.kind for mark in inside):
         style = {"markerfacecolor": "white", "markersize": 7, **_MARKERS.get(kind, {"marker": "v"})}
         positions = np.array([mark.position for mark in inside if mark.kind == kind])

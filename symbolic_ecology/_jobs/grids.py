@@ -11,10 +11,10 @@ from typing import TypeAlias
 
 from .._errors import InputError
 from .._model.system import System
-from .._numerics.endings import Ending
-from .._numerics.fates import MOST_STEPS, follow, start_fault
-from .._numerics.field import Field, check_start
-from .._numerics.integration import TOLERANCE
+from .._numerics.orbits.fates import MOST_STEPS, follow, start_fault
+from .._numerics.orbits.field import Field, check_start
+from .._numerics.orbits.integration import TOLERANCE
+from .._numerics.orbits.limit_sets import LimitSet
 from .._processes.executors import Processes
 from .._processes.limits import CLAIM_SECONDS
 from .._processes.workers import Task
@@ -23,7 +23,9 @@ from .running import plain_scope
 
 Values: TypeAlias = Mapping[str, Fraction]
 
+# A basin needs only the attractor, from each of hundreds of orbits.
 _BASIN_TOLERANCE, _BASIN_STEPS = 1e-8, 20_000
+# A larger grid would take days, and is more likely a slip of the hand.
 _MOST_ORBITS = 10**6
 
 
@@ -40,33 +42,45 @@ def check_grid(ranges: Varied, points: int) -> dict[str, tuple[Fraction, Fractio
     return checked
 
 
-def _endings(system: System, starts: Sequence[Values], tolerance: float, most_steps: int) -> Iterator[Ending]:
+def _limit_sets(system: System, starts: Sequence[Values], tolerance: float, most_steps: int) -> Iterator[LimitSet]:
     flow = plain_scope(system)
     fields: dict[tuple[int, ...], Field] = {}
     for start in starts:
         if fault := start_fault(flow, start):
-            yield Ending("undecided", f"does not exist: {fault}")
+            yield LimitSet("undecided", f"does not exist: {fault}")
             continue
         signs = tuple((start[state] > 0) - (start[state] < 0) for state in flow.states)
         if signs not in fields:
             fields[signs] = Field(flow, start)
-        yield follow(fields[signs], start, tolerance, most_steps).fate.ending
+        yield follow(fields[signs], start, tolerance, most_steps).fate.limit_set
 
 
-def _gathered(tasks: Sequence[Task], size: int, processes: Processes) -> list[Ending]:
-    """`size` endings from each task, in the tasks' order. Those that a task did not reach are undecided."""
-    rows: dict[int, list[Ending]] = {}
+def _gathered(tasks: Sequence[Task], size: int, processes: Processes) -> list[LimitSet]:
+    """`size` limit sets from each task, in the tasks' order. Those that a task did not reach are undecided."""
+    rows: dict[int, list[LimitSet]] = {}
     with closing(processes.run(tasks)) as runs:
         for run in (run for run in runs if run.finished):
-            lost = Ending("undecided", f"was not followed: {run.failure}")
+            lost = LimitSet("undecided", f"was not followed: {run.failure}")
             rows[run.index] = [*run.results, *[lost] * (size - len(run.results))]
-    return [ending for index in range(len(tasks)) for ending in rows[index]]
+    return [limit_set for index in range(len(tasks)) for limit_set in rows[index]]
 
 
-def endings_from(system: System, rows: Sequence[Sequence[Values]], processes: Processes) -> list[Ending]:
+def limit_sets_from(system: System, rows: Sequence[Sequence[Values]], processes: Processes) -> list[LimitSet]:
     """A row is one task however many processes there are, so that they cannot change the result."""
     size = len(rows[0])
-    tasks = [Task(_endings, (system, row, _BASIN_TOLERANCE, _BASIN_STEPS), CLAIM_SECONDS * size) for row in rows]
+    tasks = [
+        Task(
+            _limit_sets,
+            (
+                system,
+                row,  # A basin needs only the attractor, from each of hundreds of orbits.
+                _BASIN_TOLERANCE,
+                _BASIN_STEPS,
+            ),
+            CLAIM_SECONDS * size,
+        )
+        for row in rows
+    ]
     return _gathered(tasks, size, processes)
 
 
@@ -90,11 +104,11 @@ def sweep(
     ]
     if clashes := {name for name in ranges if columns.count(name) > 1}:
         raise InputError(f"the table has its own column '{min(clashes)}', so give that parameter another name")
-    tasks = [Task(_endings, (each, [start], TOLERANCE, MOST_STEPS), seconds) for each in systems]
+    tasks = [Task(_limit_sets, (each, [start], TOLERANCE, MOST_STEPS), seconds) for each in systems]
     rows: list[dict[str, object]] = []
-    for values, ending in zip(grid, _gathered(tasks, 1, processes), strict=True):
-        spans = ending.ranges or {state: (value, value) for state, value in (ending.position or {}).items()}
+    for values, limit_set in zip(grid, _gathered(tasks, 1, processes), strict=True):
+        spans = limit_set.ranges or {state: (value, value) for state, value in (limit_set.position or {}).items()}
         ends = [end for state in system.states for end in spans.get(state, (None, None))]
-        cells = [*map(float, values.values()), ending.kind, ending.equilibrium or None, ending.period, *ends]
-        rows.append(dict(zip(columns, [*cells, ending.text], strict=True)))
+        cells = [*map(float, values.values()), limit_set.kind, limit_set.equilibrium or None, limit_set.period, *ends]
+        rows.append(dict(zip(columns, [*cells, limit_set.text], strict=True)))
     return rows

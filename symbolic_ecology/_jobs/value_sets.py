@@ -14,6 +14,7 @@ from .._study.findings import Survey
 from .._study.survey import survey
 from .running import plain_scope
 
+# For each set. With numbers the local analysis is quick, and a file may have dozens of sets.
 _SECONDS = 5.0
 
 

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from .._algebra.expression import Expr
 
+Window: TypeAlias = tuple[float, float]
 Path: TypeAlias = tuple[tuple[float, float], ...]
 
 

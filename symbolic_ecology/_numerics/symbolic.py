@@ -32,9 +32,11 @@ def to_sympy(node: Expr, other: Callable[[Expr], Any]) -> Any:
     return other(node) if operation is None else operation(*(to_sympy(arg, other) for arg in node.args))
 
 
-def float_function(expressions: Sequence[Expr], variables: Sequence[str]) -> Callable[..., list[Any]]:
-    """A numpy function that returns a list. Its code is generated from our own names only."""
+def float_function(
+    expressions: Sequence[Expr], variables: Sequence[str], modules: Any = "numpy"
+) -> Callable[..., list[Any]]:
+    """A function that returns a list. Its code is generated from our own names only."""
     symbols = {name: sp.Symbol(f"v{index}") for index, name in enumerate(variables)}
     entries = [to_sympy(expression, lambda node: symbols[node.text]) for expression in expressions]
-    function: Callable[..., list[Any]] = sp.lambdify(list(symbols.values()), entries, "numpy", cse=True)
+    function: Callable[..., list[Any]] = sp.lambdify(list(symbols.values()), entries, modules, cse=True)
     return function

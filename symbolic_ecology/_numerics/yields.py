@@ -10,7 +10,7 @@ import numpy as np
 
 from .._analysis.control.catch import total_catch
 from .._analysis.control.fishery import Fishery
-from .field import Array
+from .evaluation import Array
 from .shapes import Branch
 from .symbolic import float_function
 

@@ -27,6 +27,8 @@ from .varying import Varied, freed, study_diagram, study_map
 _LONG_TERM_SECONDS = 12.0
 # It is linear algebra, which is quick unless there are very many parameters.
 _CONSERVED_SECONDS = 2.0
+# For each family. What these two stages do not find soon, they seldom find at all.
+_COUNT_SECONDS, _TYPE_SECONDS = 6.0, 5.0
 # The most states that may interact, where the parameters have no values.
 _MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
 
@@ -57,14 +59,14 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         found = {"eigenvalues": linear.linear_eigenvalues, "factors": linear.other_factors}
         return {**found, "coefficients": linear.coefficients if is_small else ()}
 
-    # Each with the most seconds that it may take. What the last two do not find soon, they seldom find at all.
+    # Each with the most seconds that it may take.
     stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
         ("existence", seconds, _existence),
         ("stability", seconds, lambda f: {"stable": linearised(f).stable}),
         ("Jacobian", seconds, jacobian),
         ("eigenvalues", seconds, eigenvalues),
-        ("number", 6.0, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
-        ("type", 5.0, lambda family: {"kinds": readable(family, _MOST_IN_A_TYPE).possible_kinds}),
+        ("number", _COUNT_SECONDS, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
+        ("type", _TYPE_SECONDS, lambda family: {"kinds": readable(family, _MOST_IN_A_TYPE).possible_kinds}),
     ]
     with time_limit(seconds):
         flow.check_assumptions()

@@ -18,7 +18,7 @@ from .._analysis.flow import Flow
 from .._analysis.truth import Truth, holds_throughout
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
-from .._numerics.tracing import trace_branches, trace_plane
+from .._numerics.branches.tracing import trace_branches, trace_plane
 from .findings import DIGITS, DiagramFindings, MapFindings, PointFindings
 
 # Each parameter that varies, with its range if one was given.
@@ -87,10 +87,13 @@ def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[Poi
         window, branches = trace_branches(diagram, _window(limits))
         points, notes = diagram.points, diagram.notes
     else:
-        from .._numerics.continuation import continue_branches  # It needs sympy and numpy, which are slow to import.
+        from .._numerics.branches.continuation import (
+            continue_branches,  # It needs sympy and numpy, which are slow to import.
+        )
 
         window = _window(limits) or _DEFAULT_RANGE
-        points, branches = continue_branches(flow, parameter, window)
+        crossings, branches = continue_branches(flow, parameter, window)
+        points = [c.approximately() for c in sorted(crossings, key=lambda crossing: crossing.place[-1])]
         notes = [f"The rates are not algebraic, so continuation was used, from {window[0]:g} to {window[1]:g}."]
     gaps = tuple(dict.fromkeys([*_range_notes(flow, varied), *notes]))
     return DiagramFindings(parameter, window, tuple(map(_described, points)), tuple(branches), not gaps, gaps), points
@@ -103,9 +106,9 @@ def _decimals(point: Mapping[str, reals.Real], names: list[str]) -> dict[str, tr
 def _described(found: PointBifurcation) -> PointFindings:
     numbers, detail = found.numbers, found.reason
     if found.kind == "hopf":
-        signs = [reals.sign(numbers[name]) for name in ("l1", "transversality")]
-        side = "above" if signs[0] != signs[1] else "below"
-        detail = f"{'supercritical' if signs[0] < 0 else 'subcritical'}, with a small cycle just {side} it"
+        is_supercritical = found.supercritical == tree.TRUE
+        side = "above" if is_supercritical == (reals.sign(numbers["transversality"]) > 0) else "below"
+        detail = f"{'supercritical' if is_supercritical else 'subcritical'}, with a small cycle just {side} it"
     elif not found.is_exact:
         # Whether these are zero is what rounding cannot tell.
         numbers = {}

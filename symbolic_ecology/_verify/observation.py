@@ -21,9 +21,10 @@ from .._language.checking import differentiated, words_in
 from .._language.claim import Claim
 from .._language.vocabulary import SIGNATURES
 from .._model.system import System
-from .._numerics.fates import Course, follow, is_at_rest, start_fault
-from .._numerics.field import Field, check_start, exact_point
-from .._numerics.limits import observed_limit
+from .._numerics.evaluation import exact_point
+from .._numerics.orbits.fates import Course, follow, is_at_rest, start_fault
+from .._numerics.orbits.field import Field, check_start
+from .._numerics.orbits.limits import observed_limit
 from .evaluator import Evaluator, NotRealError, plain, sign
 from .scope import Scope
 from .words import WORDS
@@ -50,7 +51,10 @@ def observe(system: System, claim: Claim) -> Iterator[Outcome]:
         for step in (_NUDGE, -_NUDGE):
             nudged = {s: value * (1 + step * (-1) ** i / (i + 1)) for i, (s, value) in enumerate(start.items())}
             other = _Observer(field, start, nudged)
-            if not other.course.fate.ending.agrees_with(orbit.course.fate.ending) or other.verdict(claim) != verdict:
+            if (
+                not other.course.fate.limit_set.agrees_with(orbit.course.fate.limit_set)
+                or other.verdict(claim) != verdict
+            ):
                 raise UndecidedError(f"{story}, but the outcome changes if the start moves by one part in 10^8")
     outcome = Outcome(claim, verdict, story if verdict != "vacuous" else f"the premises fail: {story}")
     if verdict == "contradicted":

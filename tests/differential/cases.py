@@ -168,7 +168,7 @@ def _numerically(case, rng, seconds, *more):
 KINDS = {kind.__name__: kind for kind in (unreduced, eigenvalues, transcendental, mutation, restatement, conditions)}
 KINDS |= {kind.__name__: partial(_numerically, kind) for kind in (dynamics.diagrams, dynamics.maps, dynamics.continua)}
 KINDS["harvests"] = partial(_numerically, harvests.checks)
-KINDS["bounds"] = lambda rng, seconds: _numerically(dynamics.bounds, rng, seconds, seconds / 2)
+KINDS["bounds"] = lambda rng, seconds: _numerically(dynamics.bounds, rng, seconds, min(seconds, 3))
 
 
 def _case(kind, seed, seconds):

@@ -12,8 +12,8 @@ from scipy.special import lambertw
 
 import symbolic_ecology as se
 from symbolic_ecology._formats.claim_file.reader import read_claim_file
-from symbolic_ecology._numerics.fates import follow
-from symbolic_ecology._numerics.field import Field
+from symbolic_ecology._numerics.orbits.fates import follow
+from symbolic_ecology._numerics.orbits.field import Field
 from symbolic_ecology._verify.verdicts import judge
 
 

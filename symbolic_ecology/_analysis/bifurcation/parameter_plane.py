@@ -48,7 +48,7 @@ class Strip:
 
 
 @dataclass(frozen=True)
-class Wall:
+class VerticalArc:
     """A piece of a curve on which the first parameter is constant."""
 
     curve: Polynomial
@@ -156,7 +156,7 @@ class ParameterPlane(Equilibria):
         return Strip(low, high, arcs, [labels[place] for place in kept], samples)
 
     @cached_property
-    def walls(self) -> list[Wall]:
+    def vertical_arcs(self) -> list[VerticalArc]:
         found = []
         for curve in (curve for curve in self.curves if self.second not in curve.degrees):
             for position in real_roots(coefficients_at(curve, self.first, {})):
@@ -169,9 +169,9 @@ class ParameterPlane(Equilibria):
                         self.label({self.first: across[middle + step], self.second: value}) for step in (-1, 1)
                     )
                     heights = [value, *_beside(ends[place], value, ends[place + 1])]
-                    on_wall: list[Point] = [{self.first: position, self.second: height} for height in heights]
-                    if events := self._events(curve, on_wall, (left, right)):
-                        found.append(Wall(curve, position, ends[place], ends[place + 1], events))
+                    on_arc: list[Point] = [{self.first: position, self.second: height} for height in heights]
+                    if events := self._events(curve, on_arc, (left, right)):
+                        found.append(VerticalArc(curve, position, ends[place], ends[place + 1], events))
         return found
 
     def special_points(self) -> Iterator[tuple[str, Face, Point]]:

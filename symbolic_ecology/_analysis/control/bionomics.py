@@ -1,4 +1,7 @@
-"""Open access: each fishery grows until its rent is zero, or stays closed because effort would not pay."""
+"""Open access: each fishery grows until its rent is zero, or stays closed because effort would not pay.
+
+The notion is that of Gordon, J. Political Economy 62, 1954, 124-142.
+"""
 
 from __future__ import annotations
 

@@ -163,7 +163,7 @@ class SteadyPolicies:
         """Arrow's sufficient condition, which Mangasarian's implies, for a start at the steady state.
 
         Concavity is used only to show that H(x, u, lambda*) - delta lambda*.x is greatest at (x*, u*), so that is
-        what is proved (Leitmann and Stalford). The transversality condition then needs lambda*.x to be bounded below.
+        what is proved (Leitmann and Stalford 1971). Transversality then needs lambda*.x to be bounded below.
         """
         flow, hamiltonian = self.flow, self.hamiltonian
         signs = {s: sign(candidate.point[name]) for s, name in zip(flow.states, hamiltonian.costates, strict=True)}

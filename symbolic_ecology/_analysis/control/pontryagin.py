@@ -1,6 +1,7 @@
 """Pontryagin's principle for maximising the integral of exp(-delta t) profit(x, u).
 
 Costates are in current value: H = profit + sum(lambda_i f_i), and lambda_i' = delta lambda_i - dH/dx_i.
+For the golden rule and singular controls in fisheries, see Clark, Mathematical Bioeconomics, 2nd edition, 1990.
 """
 
 from __future__ import annotations

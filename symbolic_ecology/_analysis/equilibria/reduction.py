@@ -26,7 +26,10 @@ from .family import Family
 
 # Past this many terms, no rewriting makes a polynomial printable, so it is left in the Jacobian's entries.
 PRINTABLE_TERMS = 120
+# A substitution that multiplies out more pairs of terms than this never ends in a short form.
 _MOST_PRODUCTS = 10_000
+# A form that is barely shorter is not worth its distance from what the reader would derive.
+_WORTHWHILE = 0.75
 
 _Substitution: TypeAlias = Sequence[tuple[str, RationalFunction]]
 
@@ -99,8 +102,7 @@ class Reduction:
             if set(promising) <= {value}:
                 break
             best = min(promising, key=cost)
-            # A form that is barely shorter is not worth its distance from what the reader would derive.
-            if cost(best) >= (0.75 if self.flow.moves(best.variables) else 1) * cost(value):
+            if cost(best) >= (_WORTHWHILE if self.flow.moves(best.variables) else 1) * cost(value):
                 break
             value = best
         return value

@@ -8,17 +8,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._algebra.exact_text import exact_tree
-from .._algebra.reals import Point, approximation, sign, value_at
-from .._analysis.flow import Flow
-from .._prover.points import holds
-from .endings import Ending
-from .field import Array, Field, Mask, exact_point, is_defined
+from ..._algebra.exact_text import exact_tree
+from ..._algebra.reals import Point, approximation, sign, value_at
+from ..._analysis.flow import Flow
+from ..._prover.points import holds
+from ..evaluation import Array, Mask, exact_point
+from .field import Field, is_defined
 from .integration import HUGE, TOLERANCE, Trajectory, quietly
+from .limit_sets import LimitSet
 from .rest import REST_ERROR, exact_places, has_converged, living_states, repels, resting_place, windows
 from .shooting import NEUTRAL, Lap, close, run_lap
 
+# A few seconds of work, and hundreds of turns of a typical oscillation.
 MOST_STEPS = 120_000
+# Near the limit of floats, since a multiplier is told from 1 to six digits.
 _LAP_TOLERANCE = 1e-12
 # Beyond this, a logarithm has too few digits left to follow the state back up.
 _DEEPEST = 1e9
@@ -40,15 +43,15 @@ class Fate:
     ranges: Mapping[str, tuple[float, float]] | None = None
 
     @property
-    def ending(self) -> Ending:
+    def limit_set(self) -> LimitSet:
         if (lap := self.lap) is not None:
             multipliers = tuple(value if value.imag else value.real for value in lap.multipliers.tolist())
-            return Ending(self.kind, self.text, period=lap.period, ranges=lap.ranges(), multipliers=multipliers)
+            return LimitSet(self.kind, self.text, period=lap.period, ranges=lap.ranges(), multipliers=multipliers)
         if self.point is None:
-            return Ending(self.kind, self.text, ranges=self.ranges)
+            return LimitSet(self.kind, self.text, ranges=self.ranges)
         position = {state: float(approximation(value)) for state, value in self.point.items()}
-        exactly = {state: exact_tree(value) for state, value in self.point.items()} if self.equilibrium else None
-        return Ending(self.kind, self.text, self.equilibrium, position, exactly)
+        exact_position = {state: exact_tree(value) for state, value in self.point.items()} if self.equilibrium else None
+        return LimitSet(self.kind, self.text, self.equilibrium, position, exact_position)
 
 
 @dataclass(frozen=True)

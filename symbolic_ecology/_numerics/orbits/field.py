@@ -6,32 +6,24 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from math import exp, isfinite, nan
-from typing import Any, TypeAlias
+from math import isfinite
+from typing import Any
 
-import mpmath
 import numpy as np
-import sympy as sp
-from numpy.typing import NDArray
 
-from .._algebra.clock import time_limit
-from .._algebra.expression import Expr
-from .._algebra.rational import RationalFunction, to_fmpq
-from .._algebra.reals import Point
-from .._analysis.equilibria.family import Family
-from .._analysis.equilibria.finding import equilibria
-from .._analysis.flow import Flow
-from .._errors import InputError, UndecidedError, suggestion
-from .._model.system import System
-from .._proofs.formula import Formula
-from .._prover.points import holds
-from .symbolic import float_function, to_sympy
+from ..._algebra.clock import time_limit
+from ..._algebra.expression import Expr
+from ..._algebra.rational import RationalFunction, to_fmpq
+from ..._algebra.reals import Point
+from ..._analysis.equilibria.family import Family
+from ..._analysis.equilibria.finding import equilibria
+from ..._analysis.flow import Flow
+from ..._errors import InputError, UndecidedError, suggestion
+from ..._model.system import System
+from ..._prover.points import holds
+from ..evaluation import Array, Evaluator, Mask
 
-Array: TypeAlias = NDArray[np.float64]
-Mask: TypeAlias = NDArray[np.bool_]
-
-# While no logarithm is larger than this, a product of ten states neither underflows nor overflows.
-_FLOAT_REACH = 65.0
+# Exact equilibria only put a name to a resting point, which is not worth a long wait.
 _EQUILIBRIA_SECONDS = 3.0
 
 
@@ -50,14 +42,6 @@ def check_start(system: System, start: Mapping[str, Fraction]) -> None:
         raise InputError(f"the start needs a value for {', '.join(missing)}")
 
 
-def exact_point(values: Mapping[str, Fraction | float]) -> Point:
-    return {name: to_fmpq(Fraction(value)) for name, value in values.items()}
-
-
-def holds_at(flow: Flow, formula: Formula, values: Mapping[str, float]) -> bool:
-    return holds(formula, flow.kernels.completed(exact_point(values), formula.variables))
-
-
 def is_defined(flow: Flow, point: Point) -> bool:
     """Whether every rate, as written, has a value at the point."""
     return all(holds(rate.domain.formula, flow.kernels.completed(point)) for rate in flow.rates.values())
@@ -73,16 +57,15 @@ class Field:
     def __init__(self, flow: Flow, start: Mapping[str, Fraction | float], parameter: str = "") -> None:
         self.flow, self.setting = flow, 0.0
         self._free = [parameter] if parameter else []
-        per_head = {s: flow.rates[s].value / RationalFunction.variable(s) for s in flow.states}
-        multiples = {s for s in flow.states if per_head[s].denominator.assign({s: to_fmpq(Fraction(0))})}
+        per_capita = {s: flow.rates[s].value / RationalFunction.variable(s) for s in flow.states}
+        multiples = {s for s in flow.states if per_capita[s].denominator.assign({s: to_fmpq(Fraction(0))})}
         self.absent = [s for s in flow.states if s in multiples and start[s] == 0]
         self.moving = [s for s in flow.states if s not in self.absent]
         logged = {s for s in multiples if start[s] > 0}
         self.logarithmic: Mask = np.array([s in logged for s in self.moving], dtype=bool)
-        self._logged: list[bool] = self.logarithmic.tolist()
         self._signed = np.array([s not in logged and s not in flow.system.real for s in self.moving], dtype=bool)
         self.size = max(abs(float(value)) for value in start.values()) or 1.0
-        growth = [per_head[s] if s in logged else flow.rates[s].value for s in self.moving]
+        growth = [per_capita[s] if s in logged else flow.rates[s].value for s in self.moving]
         slopes = [
             flow.kernels.derivative(rate, name) * (RationalFunction.variable(name) if name in logged else 1)
             for rate in growth
@@ -93,24 +76,9 @@ class Field:
 
     def function(self, expressions: Sequence[Expr]) -> Callable[[Array], Array]:
         """Plain algebra as a function of the place, with nan where it has no real value."""
-        names = (*self.moving, *self.absent, *self._free)
-        quick, zeros = float_function(expressions, names), [0.0] * len(self.absent)
-        wide: list[Callable[..., list[Any]]] = []
-
-        def evaluate(place: Array) -> Array:
-            pairs = [*zip(place.tolist(), self._logged, strict=True)]
-            rest = [*zeros, self.setting] if self._free else zeros
-            if all(abs(u) < _FLOAT_REACH for u, logged in pairs if logged):
-                with suppress(ArithmeticError, TypeError):
-                    return np.array(quick(*[exp(u) if logged else u for u, logged in pairs], *rest), dtype=float)
-            if not wide:
-                wide.append(wide_function(expressions, names))
-            with suppress(ArithmeticError, TypeError, ValueError):
-                states = [_wide_exp(u) if logged else mpmath.mpf(u) for u, logged in pairs]
-                return np.array([float(value) for value in wide[0](*states, *map(mpmath.mpf, rest))])
-            return np.full(len(expressions), nan)
-
-        return evaluate
+        evaluator = Evaluator(expressions, (*self.moving, *self.absent, *self._free), self.logarithmic.tolist())
+        zeros = [0.0] * len(self.absent)
+        return lambda place: evaluator([*place.tolist(), *zeros, *[self.setting] * len(self._free)])
 
     def rate(self, place: Array) -> Array:
         rate = self._growth(place)
@@ -129,7 +97,7 @@ class Field:
 
     @cached_property
     def invasion(self) -> Callable[[Array], Array]:
-        """The growth per head that each absent state would have if it were rare."""
+        """The per-capita growth rate that each absent state would have if it were rare."""
         rates = self.flow.rates
         return self.function([self.flow.written(rates[s].value / RationalFunction.variable(s)) for s in self.absent])
 
@@ -154,18 +122,3 @@ class Field:
         with suppress(UndecidedError), time_limit(_EQUILIBRIA_SECONDS):
             return equilibria(self.flow, checked=False)
         return []
-
-
-def _wide_exp(exponent: Any) -> Any:
-    """The work grows with the exponent, and beyond these bounds the result is as good as zero or infinite."""
-    return mpmath.exp(min(max(exponent, -1e18), 1e18))
-
-
-def wide_function(expressions: Sequence[Expr], names: Sequence[str]) -> Callable[..., list[Any]]:
-    """On numbers with no bound on the exponent, so that x/(x + y) keeps its value however small both are."""
-    symbols = {name: sp.Symbol(f"v{index}") for index, name in enumerate(names)}
-    entries = [to_sympy(expression, lambda node: symbols[node.text]) for expression in expressions]
-    function: Callable[..., list[Any]] = sp.lambdify(
-        [*symbols.values()], entries, [{"exp": _wide_exp}, "mpmath"], cse=True
-    )
-    return function

@@ -7,12 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._analysis.flow import Flow
-from .._errors import InputError
+from ..._analysis.flow import Flow
+from ..._errors import InputError
+from ..evaluation import Array
 from .fates import MOST_STEPS, Course, Fate, follow, is_at_rest, start_fault
-from .field import Array, Field, check_start
+from .field import Field, check_start
 from .integration import Trajectory, quietly
 
+# A time series to a given end may be longer than a search for the fate, but must still fit in memory.
 _MOST_ROWS = 20 * MOST_STEPS
 
 

@@ -1,4 +1,7 @@
-"""Stepping along an orbit, with a method that switches to backward differences where the rates are stiff."""
+"""Stepping along an orbit, with a method that switches to backward differences where the rates are stiff.
+
+The method is LSODA (Petzold, SIAM J. Sci. Stat. Comput. 4, 1983, 136-148).
+"""
 
 from __future__ import annotations
 
@@ -10,8 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.integrate import LSODA
 
-from .._algebra.clock import check_time
-from .field import Array, Field
+from ..._algebra.clock import check_time
+from ..evaluation import Array
+from .field import Field
 
 # Three digits finer than the error that a resting point is reported with.
 TOLERANCE = 1e-10

@@ -10,21 +10,20 @@ from statistics import median
 
 from flint import fmpq
 
-from .._algebra import expression as tree
-from .._algebra.algebraic import Exact, real_roots
-from .._algebra.exact_text import exact_tree
-from .._algebra.expression import Expr
-from .._algebra.polynomial import Polynomial
-from .._algebra.rational import solve_linear, to_fmpq
-from .._algebra.reals import Real, approximation
-from .._algebra.shaping import by_powers, short_form
-from .._analysis.bifurcation.diagram import Diagram, Sheet
-from .._analysis.bifurcation.parameter_plane import Label, ParameterPlane, Strip
-from .._proofs.formula import polynomials
-from .._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
-from .shapes import Branch, Curve, Path, Region
+from ..._algebra import expression as tree
+from ..._algebra.algebraic import Exact, real_roots
+from ..._algebra.exact_text import exact_tree
+from ..._algebra.expression import Expr
+from ..._algebra.polynomial import Polynomial
+from ..._algebra.rational import solve_linear, to_fmpq
+from ..._algebra.reals import Real, approximation
+from ..._algebra.shaping import by_powers, short_form
+from ..._analysis.bifurcation.diagram import Diagram, Sheet
+from ..._analysis.bifurcation.parameter_plane import Label, ParameterPlane, Strip
+from ..._proofs.formula import polynomials
+from ..._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
+from ..shapes import Branch, Curve, Path, Region, Window
 
-Window = tuple[float, float]
 # Across a whole window: enough for a curve to look smooth in print.
 _SAMPLES = 120
 # A default window reaches this much beyond the last event, so that what follows it can be seen.
@@ -46,8 +45,8 @@ def _samples(low: float, high: float, window: Window) -> list[fmpq]:
     if not high - low > 1e-9 * (abs(low) + abs(high)):
         return []
     count = max(12, round(_SAMPLES * math.sqrt((high - low) / (window[1] - window[0]))))
-    shares = [min(1 - 1e-6, max(1e-6, (1 - math.cos(math.pi * i / count)) / 2)) for i in range(count + 1)]
-    return [to_fmpq(Fraction(low + share * (high - low))) for share in shares]
+    fractions = [min(1 - 1e-6, max(1e-6, (1 - math.cos(math.pi * i / count)) / 2)) for i in range(count + 1)]
+    return [to_fmpq(Fraction(low + fraction * (high - low))) for fraction in fractions]
 
 
 def _window(events: Sequence[float], allowed: Window) -> Window:
@@ -200,11 +199,11 @@ def trace_plane(
             if label is not None:
                 samples.setdefault(label, []).append(sample)
                 polygons.setdefault(label, []).extend([below + above[::-1]] if below != above else [])
-    for wall in plane.walls:
-        low, high = _clipped(wall.low, wall.high, up)
-        line = ((rounded(wall.position), low), (rounded(wall.position), high))
-        for event in wall.events:
-            paths.setdefault((*event, wall.curve), []).extend([line] if low < high else [])
+    for vertical in plane.vertical_arcs:
+        low, high = _clipped(vertical.low, vertical.high, up)
+        line = ((rounded(vertical.position), low), (rounded(vertical.position), high))
+        for event in vertical.events:
+            paths.setdefault((*event, vertical.curve), []).extend([line] if low < high else [])
     curves = [
         Curve(kind, name, _equation(curve, plane), _joined(lines))
         for (kind, name, curve), lines in paths.items()

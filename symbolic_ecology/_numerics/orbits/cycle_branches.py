@@ -10,22 +10,24 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from .._algebra.reals import approximation
-from .._analysis.bifurcation.local import PointBifurcation
-from .._analysis.flow import Flow
-from .._errors import InputError
-from .._proofs.formula import Formula, both
+from ..._algebra.reals import approximation
+from ..._analysis.bifurcation.local import PointBifurcation
+from ..._analysis.flow import Flow
+from ..._errors import InputError
+from ..._proofs.formula import Formula, both
+from ..evaluation import Array, Mask, holds_at
 from .fates import Course
-from .field import Array, Field, Mask, holds_at
+from .field import Field
 from .integration import quietly
 from .shooting import Lap, bordered, run_lap
 
+# Of each lap. The multipliers lose several of these digits.
 _TOLERANCE = 1e-10
-_FIRST_STEP = 0.02
-_LONGEST_STEP = 0.25
+# In arclength. The first keeps to where the normal form holds, and the longest still draws a smooth curve.
+_FIRST_STEP, _LONGEST_STEP = 0.02, 0.25
 # The integrator's steps that one direction along a branch may take.
 _MOST_WORK = 400_000
-# A unit of arclength in the parameter, as a share of its range.
+# A unit of arclength in the parameter, as a fraction of its range.
 _PARAMETER_UNIT = 0.1
 # A period this many times the first is taken for the approach to a loop through a saddle. An unstable cycle is left
 # sooner, because shooting loses its digits as the multiplier grows.

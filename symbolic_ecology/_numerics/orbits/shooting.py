@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicHermiteSpline
 
-from .._algebra.clock import check_time
-from .field import Array, Field, Mask
+from ..._algebra.clock import check_time
+from ..evaluation import Array, Mask
+from .field import Field
 from .integration import Stepper
 
 # Even a stiff relaxation oscillation takes only a few thousand steps for one lap.

@@ -8,21 +8,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._algebra.rational import RationalFunction, to_fmpq
-from .._algebra.reals import approximation
-from .._analysis.flow import Flow
-from .._errors import InputError, suggestion
+from ..._algebra.rational import RationalFunction, to_fmpq
+from ..._algebra.reals import approximation
+from ..._analysis.flow import Flow
+from ..._errors import InputError, suggestion
+from ..evaluation import Array
+from ..symbolic import float_function
 from .fates import Course, follow, start_fault
-from .field import Array, Field, check_start
+from .field import Field, check_start
+from .fixed_points import FixedPoint, as_start, fixed_points, is_allowed, jacobian_at
 from .integration import quietly
-from .landmarks import Landmark, as_start, is_allowed, jacobian_at, landmarks
 from .shooting import Lap
-from .symbolic import float_function
 
 Ranges = Mapping[str, tuple[Fraction, Fraction] | None]
 
-_TOLERANCE = 1e-8
-_MOST_STEPS = 5000
+# A drawn orbit needs fewer digits and fewer steps than one whose fate is reported.
+_TOLERANCE, _MOST_STEPS = 1e-8, 5000
+# The points to a side on which nullclines are contoured: about one for each half millimetre of a figure.
 _GRID = 241
 # Shares of each range. They are uneven, so that no start lies on a line of symmetry.
 _STARTS: dict[int, list[tuple[float, ...]]] = {
@@ -53,7 +55,7 @@ class Portrait:
     """Every column and position is in the order of `windows`, which has the states that are shown."""
 
     windows: dict[str, tuple[float, float]]
-    landmarks: list[Landmark]
+    fixed_points: list[FixedPoint]
     orbits: list[Array]
     cycles: list[Cycle]
     plane: Plane | None
@@ -75,7 +77,7 @@ class _Explorer:
     def __init__(self, flow: Flow) -> None:
         self.flow = flow
         self.cycles: list[Cycle] = []
-        self.singular: list[Landmark] = []
+        self.singular: list[FixedPoint] = []
         self._fields: dict[tuple[object, ...], Field] = {}
 
     def orbit(self, start: Mapping[str, Fraction], kind: type[Field] = Field) -> Array:
@@ -98,7 +100,7 @@ class _Explorer:
         elif fate.kind == "singular point" and fate.point is not None:
             position = np.array([float(approximation(fate.point[state])) for state in self.flow.states])
             if not any(np.allclose(position, known.position) for known in self.singular):
-                self.singular.append(Landmark("singular point", position))
+                self.singular.append(FixedPoint("singular point", position))
 
 
 def _is_same(cycle: Array, other: Array) -> bool:
@@ -171,7 +173,7 @@ def _spread(box: Array) -> Iterator[Array]:
         yield box[0] + np.array(shares) * (box[1] - box[0])
 
 
-def _beside(flow: Flow, saddles: Iterable[Landmark], size: Array, sign: int) -> Iterator[Array]:
+def _beside(flow: Flow, saddles: Iterable[FixedPoint], size: Array, sign: int) -> Iterator[Array]:
     """A start on each branch of the manifold whose eigenvalue has this sign, unless it lies along an axis."""
     for saddle in saddles:
         values, vectors = np.linalg.eig(jacobian_at(flow, saddle.position))
@@ -182,7 +184,7 @@ def _beside(flow: Flow, saddles: Iterable[Landmark], size: Array, sign: int) -> 
             yield from (saddle.position + step * direction * size for step in (1e-5, -1e-5))
 
 
-def _search_cycles(explorer: _Explorer, marks: Sequence[Landmark], size: Array) -> None:
+def _search_cycles(explorer: _Explorer, marks: Sequence[FixedPoint], size: Array) -> None:
     """In the plane, cycles round a point alternate in stability, so each is reached from just outside the last."""
     flow = explorer.flow
     for mark in marks:
@@ -234,7 +236,7 @@ def portrait(flow: Flow, starts: Sequence[Mapping[str, Fraction]] | None, within
 def _portrait(
     flow: Flow, starts: Sequence[Mapping[str, Fraction]] | None, within: Ranges, shown: Sequence[str]
 ) -> Portrait:
-    marks, explorer, is_planar = landmarks(flow), _Explorer(flow), len(flow.states) == 2
+    marks, explorer, is_planar = fixed_points(flow), _Explorer(flow), len(flow.states) == 2
     orbits = [explorer.orbit(start) for start in starts or ()]
     anchors = [*(mark.position for mark in marks), *(orbit[0] for orbit in orbits)]
     first = _within_assumptions(flow, _box(flow, anchors, within, 1.3), within)
@@ -266,7 +268,7 @@ def _portrait(
         )
     return Portrait(
         {state: (box[0, column], box[1, column]) for state, column in zip(shown, columns, strict=True)},
-        [Landmark(mark.kind, mark.position[columns]) for mark in (*marks, *explorer.singular)],
+        [FixedPoint(mark.kind, mark.position[columns]) for mark in (*marks, *explorer.singular)],
         [orbit[:, columns] for orbit in orbits],
         [Cycle(cycle.stable, cycle.curve[:, columns]) for cycle in explorer.cycles],
         plane,

@@ -11,24 +11,27 @@ from itertools import product
 import numpy as np
 from scipy.optimize import root
 
-from .._algebra.clock import time_limit
-from .._algebra.reals import approximation
-from .._analysis.equilibria.family import Family
-from .._analysis.equilibria.finding import equilibria
-from .._analysis.flow import Flow
-from .._analysis.stability.linearisation import Linearisation
-from .._errors import UndecidedError
+from ..._algebra.clock import time_limit
+from ..._algebra.reals import approximation
+from ..._analysis.equilibria.family import Family
+from ..._analysis.equilibria.finding import equilibria
+from ..._analysis.flow import Flow
+from ..._analysis.stability.linearisation import Linearisation
+from ..._errors import UndecidedError
+from ..evaluation import Array
+from ..symbolic import float_function
 from .fates import start_fault
-from .field import Array, Field
-from .symbolic import float_function
+from .field import Field
 
 UNKNOWN_TYPE = "type not decided"
+# After this, Newton's method takes over, so that a figure is never long in coming.
 _EXACT_SECONDS = 10.0
+# On each face: a dozen for each order of magnitude that the guesses cover.
 _MOST_GUESSES = 60
 
 
 @dataclass(frozen=True)
-class Landmark:
+class FixedPoint:
     kind: str
     position: Array
 
@@ -47,22 +50,22 @@ def jacobian_at(flow: Flow, position: Array) -> Array:
     return np.array(entries(*position), dtype=float).reshape(len(position), -1)
 
 
-def landmarks(flow: Flow) -> list[Landmark]:
+def fixed_points(flow: Flow) -> list[FixedPoint]:
     """The isolated equilibria: exact where they can be solved for, and otherwise from Newton's method."""
-    found: list[Landmark] = []
+    found: list[FixedPoint] = []
     complete = False
     with suppress(UndecidedError), time_limit(_EXACT_SECONDS):
         families = equilibria(flow, checked=False)
         for family in families:
-            if (point := family.point) is not None:
+            if (point := family.position) is not None:
                 position = np.array([float(approximation(point[state])) for state in flow.states])
-                found.append(Landmark(_exact_type(family), position))
-        complete = all(family.point is not None for family in families)
+                found.append(FixedPoint(_exact_type(family), position))
+        complete = all(family.position is not None for family in families)
     for position in () if complete else _zeros(flow):
         kind = _rounded_type(jacobian_at(flow, position))
         # A continuum would be marked wherever the search happened to land on it.
         if kind and not any(np.allclose(position, known.position, rtol=1e-5, atol=1e-9) for known in found):
-            found.append(Landmark(kind, position))
+            found.append(FixedPoint(kind, position))
     return found
 
 

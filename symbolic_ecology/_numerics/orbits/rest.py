@@ -8,9 +8,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
-from .._algebra.reals import approximation, sign
-from .._analysis.equilibria.family import Family
-from .field import Array, Field, Mask
+from ..._algebra.reals import approximation, sign
+from ..._analysis.equilibria.family import Family
+from ..evaluation import Array, Mask
+from .field import Field
 
 # How far, in its logarithm, a state must have fallen before it may count as dying out.
 _DEPTH = 25.0

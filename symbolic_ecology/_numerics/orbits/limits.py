@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._algebra.expression import Expr
-from .._errors import UndecidedError
+from ..._algebra.expression import Expr
+from ..._errors import UndecidedError
+from ..evaluation import Array
 from .fates import Course, keeps_swinging
-from .field import Array
 from .integration import HUGE, Trajectory, quietly
 from .rest import REST_ERROR, has_converged, windows
 
+# The function is evaluated at no more places than this, since each may need mpmath.
 _SAMPLES = 4000
+# Near rest the steps grow geometrically, so these reach far.
 _FURTHER_STEPS = 5000
 
 

@@ -1,0 +1,1 @@
+"""Branches of equilibria and bifurcation curves, as points to draw."""

@@ -1,0 +1,1 @@
+"""Single orbits, their fates, and cycles."""
