@@ -17,10 +17,7 @@ HELD = {
     "orbits": "Fate CycleBranch",
     "harvesting": "Control BionomicEquilibrium Peak SteadyPolicy",
 }
-PENDING = {
-    *"Basins Bifurcation BifurcationMap Diagram Equilibrium Harvesting LyapunovTest Orbit Theorem".split(),
-    *" ".join(HELD.values()).split(),
-}
+PENDING = {"LyapunovTest", "Theorem"}
 # The only classes that a user calls. The others come from a model.
 CONSTRUCTED = (se.Model, se.Proof, se.Certificate)
 
