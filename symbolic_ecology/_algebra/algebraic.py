@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cmp_to_key, lru_cache
+from functools import cmp_to_key
 from itertools import count
 from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
+from .clock import METER, remembered
 from .lazy import lazy
 
 _GENERATOR = fmpq_poly([0, 1])
+# Nominal costs in nanoseconds: a new number, and each bit of its coefficients.
+_EACH, _BIT = 10_000, 30
 
 
 def precisions() -> Iterator[int]:
@@ -82,6 +85,7 @@ class Algebraic:
     def __init__(self, field: NumberField, polynomial: fmpq_poly) -> None:
         self.field = field
         self.polynomial = polynomial
+        METER.spent += _EACH + _BIT * polynomial.length() * polynomial.numer().height_bits()
 
     def ball(self, precision: int) -> arb:
         root = self.field.generator_ball(precision)
@@ -192,7 +196,7 @@ def _identify(value: Algebraic, candidates: Sequence[Exact]) -> Algebraic:
     return found[0]
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _compositum(left: NumberField, right: NumberField) -> NumberField:
     root = _identify(Algebraic(right, _GENERATOR), _adjoin(left, [fmpq_poly([c]) for c in right.coefficients]))
     root.field.adopt(right, root.polynomial)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from .clock import check_time
+from .clock import METER, check_time, remembered
 from .lazy import lazy
 
 Scalar: TypeAlias = int | fmpq
@@ -17,6 +17,9 @@ Names: TypeAlias = tuple[str, ...]
 
 # What is found out about a longer polynomial is not kept, because it would fill the memory.
 _REMEMBERED_TERMS = 200
+# Nominal costs in nanoseconds, fitted to profiles of the papers. Each includes the work that usually goes with it:
+# a new polynomial, each of its terms, each pair of terms in a product, and each term evaluated or in a gcd.
+_EACH, _TERM, _PAIR, _EVALUATED_TERM, _DIVIDED_TERM = 16_000, 80, 16, 1_200, 2_500
 _ZERO = fmpq(0)
 _NOT_PLAIN = re.compile(r"^[0-9]|[^A-Za-z0-9_']")
 
@@ -40,12 +43,13 @@ class Polynomial:
     _widened: tuple[Names, fmpq_mpoly] | None = None
 
     def __init__(self, raw: fmpq_mpoly, names: Names) -> None:
+        METER.spent += _EACH + _TERM * len(raw)
         self._raw = raw
         self._names = names
         self._coefficients: dict[str, list[Polynomial]] = {}
 
     @staticmethod
-    @lru_cache(maxsize=4096)
+    @remembered(4096)
     def variable(name: str) -> Polynomial:
         return Polynomial(_ring((name,)).gen(0), (name,))
 
@@ -106,6 +110,7 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
         left, right, names = self._align(other)
+        METER.spent += _PAIR * len(left) * len(right) if isinstance(other, Polynomial) else 0
         return Polynomial(left * right, names)
 
     def __truediv__(self, other: Polynomial | Scalar) -> Polynomial:
@@ -238,6 +243,7 @@ class Polynomial:
 
     def at(self, values: Mapping[str, fmpq]) -> fmpq:
         """The value at a rational point that gives every variable."""
+        METER.spent += _EACH + _EVALUATED_TERM * len(self._raw)
         degrees = self.degrees
         return (
             self._raw(*[values[name] if name in degrees else _ZERO for name in self._names])
@@ -264,6 +270,7 @@ class Polynomial:
 
     def gcd(self, other: Polynomial) -> Polynomial:
         left, right, names = self._align(other)
+        METER.spent += _DIVIDED_TERM * (len(left) + len(right))
         return Polynomial(left.gcd(right), names)
 
     def resultant(self, other: Polynomial, variable: str) -> Polynomial:
@@ -304,6 +311,7 @@ def _factors(polynomial: Polynomial) -> tuple[tuple[Polynomial, int], ...]:
     """Most polynomials are irreducible but for a content, and showing that is ten times quicker than factoring."""
     check_time()
     raw = polynomial._raw
+    METER.spent += _DIVIDED_TERM * len(raw)
     if not (content := raw.term_content()).is_constant():
         return tuple(sorted(polynomial._like(content).factors + polynomial._like(raw / content).factors))
     least = min(polynomial.degrees.values())
@@ -327,7 +335,7 @@ def _has_irreducible_image(coefficients: Sequence[fmpq_mpoly]) -> bool:
     return image.degree() == len(coefficients) - 1 and image.factor()[1][0][0].degree() == image.degree()
 
 
-_remembered_factors = lru_cache(maxsize=8000)(_factors)
+_remembered_factors = remembered(8000)(_factors)
 
 
 def product(factors: Iterable[Polynomial]) -> Polynomial:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TypeAlias
 
 from flint import fmpq
 
 from . import expression as tree
 from .abbreviation import reading_cost
+from .clock import remembered
 from .expression import Expr
 from .lazy import lazy
 from .polynomial import Polynomial
@@ -118,7 +118,7 @@ def _sum_text(terms: Sequence[_Product], known: KnownSign) -> Expr:
     return _ordered([term.plain if known is _unknown else term.text(known) for term in terms])
 
 
-@lru_cache(maxsize=2000)
+@remembered(2000)
 def _factored(numerator: Polynomial, denominator: Polynomial | None = None) -> _Product:
     if not numerator:
         return _Product(fmpq(0), ())
@@ -129,7 +129,7 @@ def _factored(numerator: Polynomial, denominator: Polynomial | None = None) -> _
     return _Product(scale, tuple(powers))
 
 
-@lru_cache(maxsize=2000)
+@remembered(2000)
 def _fractions(function: RationalFunction) -> tuple[_Product, ...]:
     """One fraction, or a sum of simpler ones such as a*y/(h + x) - r*x/K."""
     top, bottom = function.numerator, function.denominator
@@ -151,7 +151,7 @@ def _length(node: Expr) -> float:
     return node.operators + 0.2 * node.mentions
 
 
-@lru_cache(maxsize=2000)
+@remembered(2000)
 def _terms(polynomial: Polynomial) -> tuple[_Product, ...]:
     """The shortest sum of products that a narrow search finds."""
     if not 2 < len(polynomial) <= _SEARCH_LIMIT:
@@ -197,11 +197,11 @@ def _splits(polynomial: Polynomial) -> set[tuple[Polynomial, ...]]:
     return {tuple(sorted(parts)) for parts in found if len(parts) > 1 and all(parts)}
 
 
-@lru_cache(maxsize=4000)
+@remembered(4000)
 def _rough_cost(polynomial: Polynomial) -> int:
     return sum(_expanded_cost(factor) for factor, _ in polynomial.factors)
 
 
-@lru_cache(maxsize=4000)
+@remembered(4000)
 def _expanded_cost(polynomial: Polynomial) -> int:
     return polynomial.mentions()

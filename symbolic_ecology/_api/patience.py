@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from .._algebra.clock import OutOfTimeError, time_limit
+from .._algebra.clock import OutOfTimeError, deadline
 from .._algebra.expression import Expr
 from .._errors import UndecidedError
 from .._study.findings import MOST_OPERATORS
@@ -32,7 +32,7 @@ def legible(node: Expr) -> Expr:
 
 def soon(derive: Callable[[], _Result]) -> _Result | None:
     """None if it takes too long, or cannot be derived."""
-    with suppress(UndecidedError, _TooLongError), time_limit(_SECONDS):
+    with suppress(UndecidedError, _TooLongError), deadline(_SECONDS):
         return derive()
     return None
 
@@ -40,7 +40,7 @@ def soon(derive: Callable[[], _Result]) -> _Result | None:
 def described(derive: Callable[[], str], member: str) -> str:
     """A line of LaTeX, or why there is none. `member` is the attribute that gives the result in full."""
     try:
-        with time_limit(_SECONDS):
+        with deadline(_SECONDS):
             return derive()
     except OutOfTimeError:
         return latex_text(f"not derived yet: ask for .{member}")

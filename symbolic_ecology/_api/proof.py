@@ -7,7 +7,7 @@ from contextlib import suppress
 from types import MappingProxyType
 
 from .._algebra import expression as tree
-from .._algebra.clock import time_limit
+from .._algebra.clock import deadline
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._errors import InputError, UndecidedError, suggestion
@@ -120,7 +120,7 @@ class Proof:
             raise InputError(f"no step named '{name}' has been proved.{suggestion(str(name), self._lemmas)}")
         lemma = self._lemmas[name]
         claim = Claim("", tree.all_of(goal, lemma), at=self._selection, given=tree.all_of(*self._assumptions))
-        with suppress(UndecidedError), time_limit(seconds):
+        with suppress(UndecidedError), deadline(seconds):
             gaps = []
             for site in Question(self._model._system, claim).sites:
                 scope = site.scope

@@ -46,6 +46,8 @@ class Outcome:
     # The verdict as SMT-LIB problems, if they were asked for, or why there are none.
     problems: Mapping[str, str] = field(default_factory=dict)
     no_problems: str = ""
+    # The clock, and not the count of work, ended some search. Another run may find more.
+    reached_time_limit: bool = False
 
     @property
     def as_expected(self) -> bool:

@@ -6,9 +6,10 @@ Throughout, det(zI - J) = z^n + a_1 z^(n-1) + ... + a_n, and a polynomial is the
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from math import comb
 
+from .._algebra.clock import remembered
 from .._algebra.matrix import Matrix, Vector, characteristic, determinant, diagonal_blocks, submatrix
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction, quotient
@@ -66,7 +67,7 @@ def power_sums(polynomial: Vector, count: int) -> list[RationalFunction]:
     return sums
 
 
-@cache
+@remembered(16)
 def generic_polynomial(degree: int) -> tuple[RationalFunction, ...]:
     return (_ONE, *(RationalFunction.variable(f"coefficient {k}") for k in range(1, degree + 1)))
 
@@ -75,7 +76,7 @@ def _specialised(generic: RationalFunction, polynomial: Vector) -> RationalFunct
     return generic.substitute_each({f"coefficient {k}": polynomial[k] for k in range(1, len(polynomial))})
 
 
-@cache
+@remembered(16)
 def _pair_sums(degree: int) -> tuple[RationalFunction, ...]:
     """The polynomial whose roots are the sums of two roots of the generic polynomial of this degree."""
     size = comb(degree, 2)

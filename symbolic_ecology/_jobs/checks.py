@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from .._algebra.clock import time_limit
+from .._algebra.clock import deadline
 from .._checker.files import Status, check_record, read_record
 from .._errors import InputError
 from .._processes.executors import Processes
@@ -44,7 +44,7 @@ def read_certificate(path: Path) -> str:
 
 
 def _replayed(source: Path | str, seconds: float) -> Iterator[Status]:
-    with time_limit(seconds):
+    with deadline(seconds):
         yield check_record(read_record(read_certificate(source) if isinstance(source, Path) else source))
 
 

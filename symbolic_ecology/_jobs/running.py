@@ -54,6 +54,8 @@ def verify_files(
             for run in runs:
                 given_up = Outcome(claims[run.index], "undecided", run.failure, run.seconds)
                 outcomes[run.index] = run.results[-1] if run.results else given_up
+                if "time limit" in run.failure:
+                    outcomes[run.index] = replace(outcomes[run.index], reached_time_limit=True)
     except KeyboardInterrupt:
         raise VerificationInterrupted(by_file()) from None
     return by_file()

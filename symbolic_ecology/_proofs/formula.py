@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from .._algebra.clock import METER
 from .._algebra.lazy import lazy
 from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
@@ -18,6 +19,8 @@ NEGATIVE, ZERO, POSITIVE = 1, 2, 4
 NONPOSITIVE, NONZERO, NONNEGATIVE, ANY = 3, 5, 6, 7
 SIGNS = {"<": NEGATIVE, "==": ZERO, ">": POSITIVE, "<=": NONPOSITIVE, "!=": NONZERO, ">=": NONNEGATIVE}
 RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
+# The nominal cost of each part of an `and` or an `or`, in nanoseconds.
+_ARGUMENT = 7_000
 
 
 def mirror(signs: int) -> int:
@@ -202,6 +205,7 @@ def _junction(kind: type[And] | type[Or], parts: Iterable[Formula]) -> Formula:
                 if signs == impossible:
                     return absorbing
                 merged[arg.factors] = Atom(arg.factors, signs)
+    METER.spent += _ARGUMENT * (len(merged) + len(others))
     args = [*sorted(merged.values()), *sorted(others)]
     return args[0] if len(args) == 1 else kind(tuple(args))
 

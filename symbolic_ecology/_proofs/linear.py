@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache, reduce
+from functools import reduce
 
 from flint import fmpq, fmpq_mat
 
 from .._algebra.algebraic import exact_sign
+from .._algebra.clock import remembered
 from .._algebra.polynomial import Polynomial
 from .formula import ANY, POSITIVE, ZERO, Formula, equations, mask
 from .signs import Facts, sign_product, sign_sum
 
 
-@lru_cache(maxsize=1024)
+@remembered(1024)
 def _coefficients(equation: Polynomial) -> dict[str, fmpq]:
     """The constant term has the empty name."""
     return {next(iter(powers), ""): coefficient for powers, coefficient in equation.terms()}

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import lru_cache, reduce
+from functools import reduce
 from itertools import pairwise
 from typing import TypeAlias
 
 from flint import fmpq
 
 from .._algebra.algebraic import Algebraic, Exact, NumberField, ascending, common_divisor, real_roots, trimmed
+from .._algebra.clock import remembered
 from .._algebra.groebner import real_solutions
 from .._algebra.polynomial import Polynomial, product
 from .._algebra.rational import RationalFunction
@@ -120,7 +121,7 @@ def isolation(field: NumberField, variable: str) -> tuple[Polynomial, fmpq, fmpq
     return minimal, low, high
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def candidates(formula: Formula, unknowns: tuple[str, ...]) -> list[Point]:
     """A finite set that holds every solution, or `NotIsolatedError`. The formula has no other variables."""
     system = equations(formula)

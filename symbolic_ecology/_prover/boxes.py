@@ -11,7 +11,7 @@ from typing import TypeAlias
 from flint import arb, arb_mat, ctx, fmpq
 
 from .._algebra import reals
-from .._algebra.clock import check_time, time_left, time_limit
+from .._algebra.clock import METER, check_time, time_left, time_limit
 from .._algebra.intervals import Interval, OutsideDomainError
 from .._algebra.polynomial import product
 from .._algebra.rational import RationalFunction
@@ -45,6 +45,8 @@ REACH = 10**6
 _MOST_BOXES = 20_000
 _NARROWEST = fmpq(1, 10**9)
 _PRECISION = 96
+# The nominal cost of testing a box, for each unknown, in nanoseconds.
+_BOX = 150_000
 
 
 @dataclass(frozen=True)
@@ -102,6 +104,7 @@ def _enclosed_solutions(formula: Formula, unknowns: Sequence[str], kernels: Kern
         for _ in range(_MOST_BOXES):
             if not waiting:
                 return system.solutions(settled)
+            METER.spent += _BOX * len(unknowns)
             check_time()
             box = waiting.pop()
             if system.excludes(box):

@@ -327,4 +327,4 @@ class Case:
 
 
 def _solver_seconds(effort: int) -> float:
-    return min(_FIRST_SLICE_SECONDS * _SLICE_GROWTH**effort, time_left())
+    return min(_FIRST_SLICE_SECONDS * _SLICE_GROWTH**effort, max(0, time_left()))

@@ -33,6 +33,8 @@ def summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
     yield Paragraph(
         [Marked(f"{len(outcomes)} claim{'s' * (len(outcomes) != 1)}", "strong"), ": " if parts else "", *parts, "."]
     )
+    if late := [outcome.claim.id for outcome in outcomes if outcome.reached_time_limit]:
+        yield Paragraph([f"The time limit was reached on {', '.join(late)}, so another run may find more."])
     unexpected = [outcome for outcome in outcomes if not outcome.as_expected]
     if differing := [outcome.claim.id for outcome in unexpected if outcome.verdict != "undecided"]:
         yield Paragraph([Marked("Not as expected: ", "alarm"), ", ".join(differing), "."])
@@ -128,6 +130,8 @@ def _outcome_json(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:
         found["witness"] = {name: value.text for name, value in outcome.witness.items()}
     if outcome.correction is not None:
         found |= {"correction": as_text(outcome.correction), "difference": outcome.difference}
+    if outcome.reached_time_limit:
+        found["reached_time_limit"] = True
     if outcome.proof:
         found["oracles"] = list(outcome.oracles)
     if outcome.steps:

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from .._algebra import expression as tree
-from .._algebra.clock import OutOfTimeError, check_time, time_left, time_limit
+from .._algebra.clock import OutOfTimeError, check_time, deadline, time_left, time_limit
 from .._algebra.exact_text import decimal_tree
 from .._analysis.equilibria.conservation import conserved_quantities
 from .._analysis.equilibria.family import Family
@@ -35,6 +35,13 @@ _MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
     """Ever fuller surveys. A part that fails, or uses up its share of the time, is named and left out."""
+    with deadline(seconds) as stop:
+        for result in _surveys(system, flow_of, varied, seconds):
+            late = ("The time limit was reached, so another run may find more.",) if stop.was_reached else ()
+            yield replace(result, left_out=(*result.left_out, *late))
+
+
+def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
     flow = flow_of(system)
     linearised = cache(Linearisation)
 
@@ -68,39 +75,38 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
         ("number", _COUNT_SECONDS, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
         ("type", _TYPE_SECONDS, lambda family: {"kinds": readable(family, _MOST_IN_A_TYPE).possible_kinds}),
     ]
-    with time_limit(seconds):
-        flow.check_assumptions()
-        families, found, unreached = _listed(flow)
-        singular, steps = tuple(singular_sets(flow)), len(stages) * len(found)
-        result = Survey(flow.system, tuple(found), not unreached, singular, left_out=unreached, steps=steps)
+    flow.check_assumptions()
+    families, found, unreached = _listed(flow)
+    singular, steps = tuple(singular_sets(flow)), len(stages) * len(found)
+    result = Survey(flow.system, tuple(found), not unreached, singular, left_out=unreached, steps=steps)
+    yield result
+    if varied:
+        try:
+            with time_limit(time_left() * 0.8):
+                result = _with_varied(result, flow_of(freed(system, varied)), varied)
+        except UndecidedError as reason:
+            result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
         yield result
-        if varied:
+    for stage, most, derive in stages:
+        for index, family in enumerate(families):
             try:
-                with time_limit(time_left() * 0.8):
-                    result = _with_varied(result, flow_of(freed(system, varied)), varied)
+                with time_limit(min(time_left() / 3, most)):
+                    check_time()
+                    found[index] = replace(found[index], **derive(family))
             except UndecidedError as reason:
-                result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
-            yield result
-        for stage, most, derive in stages:
-            for index, family in enumerate(families):
-                try:
-                    with time_limit(min(time_left() / 3, most)):
-                        check_time()
-                        found[index] = replace(found[index], **derive(family))
-                except UndecidedError as reason:
-                    found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
-                result = replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1)
-                # Each survey travels whole, so with many equilibria only some are sent.
-                if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
-                    yield result
-        yield (result := _with_conserved(result, flow))
-        if system.control is not None:
-            for harvest in HarvestStudy(system, flow_of).findings():
-                yield (result := replace(result, harvest=harvest))
-        attractors = [family for family, each in zip(families, found, strict=True) if each.stable != tree.FALSE]
-        with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
-            for theorems in long_term(flow, attractors):
-                yield (result := replace(result, long_term=theorems))
+                found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
+            result = replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1)
+            # Each survey travels whole, so with many equilibria only some are sent.
+            if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
+                yield result
+    yield (result := _with_conserved(result, flow))
+    if system.control is not None:
+        for harvest in HarvestStudy(system, flow_of).findings():
+            yield (result := replace(result, harvest=harvest))
+    attractors = [family for family, each in zip(families, found, strict=True) if each.stable != tree.FALSE]
+    with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
+        for theorems in long_term(flow, attractors):
+            yield (result := replace(result, long_term=theorems))
 
 
 def _with_conserved(result: Survey, flow: Flow) -> Survey:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from time import monotonic
 
 from .._algebra import expression as tree
-from .._algebra.clock import time_limit
+from .._algebra.clock import deadline, time_limit
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.reals import Point
@@ -45,17 +45,18 @@ def judge(system: System, claim: Claim, seconds: float, in_full: bool = False) -
     """
     began = monotonic()
     outcome = None
-    try:
-        with time_limit(seconds):
+    with deadline(seconds) as stop:
+        try:
             outcomes = _observed(system, claim) if claim.start is not None else _Trial(system, claim, in_full).run()
             for outcome in outcomes:
-                yield replace(outcome, seconds=monotonic() - began)
-    except (UndecidedError, InputError) as reason:
-        if outcome is None:
+                yield replace(outcome, seconds=monotonic() - began, reached_time_limit=stop.was_reached)
+        except (UndecidedError, InputError) as reason:
             rejected = f"the checker rejected the proof that was found ({reason}). This is a fault: please report it"
-            yield Outcome(
-                claim, "undecided", rejected if isinstance(reason, ProofError) else str(reason), monotonic() - began
+            outcome = outcome or Outcome(
+                claim, "undecided", rejected if isinstance(reason, ProofError) else str(reason)
             )
+        if outcome and (outcome.verdict == "undecided" or stop.was_reached):
+            yield replace(outcome, seconds=monotonic() - began, reached_time_limit=stop.was_reached)
 
 
 def _observed(system: System, claim: Claim) -> Iterator[Outcome]:

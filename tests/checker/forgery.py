@@ -147,7 +147,7 @@ def statuses(seed, papers=(), forgeries=25):
 def main(first, count):
     papers, counts = [*map(read_claim_file, PAPERS)], Counter()
     for seed in range(first, first + count):
-        for status, forged in statuses(seed, papers):
+        for status, forged in statuses(seed, papers, forgeries=100):
             counts[status.status] += 1
             counts["stopped by a rule"] += status.status == "failed" and status.reasons[0].startswith("in ")
             if status.status != "failed":

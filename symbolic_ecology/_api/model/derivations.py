@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from ..._algebra.clock import time_limit
+from ..._algebra.clock import deadline
 from ..._analysis.equilibria.conservation import conserved_quantities
 from ..._analysis.equilibria.finding import equilibria, singular_sets
 from ..._analysis.equilibria.thresholds import solve_for
@@ -180,7 +180,7 @@ class Derivations(Declared):
         >>> any(str(theorem.statement) == "bounded()" for theorem in model.global_behaviour())
         True
         """
-        with time_limit(timeout):
+        with deadline(timeout):
             *_, found = long_term(self._scope, [each._family for each in self._equilibria])
         return tuple(Theorem(theorem, self._symbols.write) for theorem in found.theorems)
 
