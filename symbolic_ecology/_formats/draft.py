@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -13,6 +14,7 @@ from .._algebra.notation import as_text
 from .._errors import InputError
 from .._language import limits
 from .._language.checking import Checker
+from .._language.claim import AuthorsNotation
 from .._language.explicit_time import check_autonomous
 from .._language.expressions import RESERVED
 from .._language.functions import FUNCTIONS, standard_call, unrepresentable
@@ -24,6 +26,10 @@ INITIAL_VALUES = "initial"
 
 class PlacedError(InputError):
     """An error that already says where in its file it arose."""
+
+
+class NoModelError(InputError):
+    """The text has no differential equation at all."""
 
 
 @contextmanager
@@ -59,6 +65,8 @@ class Draft:
     title: str = ""
     # Choices that were made in reading, of which the user must hear.
     notes: list[str] = field(default_factory=list)
+    notation: AuthorsNotation = field(default_factory=AuthorsNotation)
+    other_files: list[str] = field(default_factory=list)
 
     def check_new(self, name: str) -> None:
         if name in RESERVED:
@@ -157,6 +165,17 @@ class _Resolver:
             self._gauge.check(result)
         self._open.pop()
         return result
+
+
+def functions_of(draft: Draft) -> dict[str, tuple[tuple[str, ...], Expr]]:
+    """The arguments and the body of each of the file's functions that can be read."""
+    found: dict[str, tuple[tuple[str, ...], Expr]] = {}
+    for name, definition in draft.definitions.items():
+        arguments = tuple(f"#{place}" for place in range(len(definition.arguments)))
+        use = Definition(definition.place, partial(tree.call, name, *map(tree.name, arguments)))
+        with suppress(InputError):
+            found |= {name: (arguments, _Resolver(draft).resolve(use))} if arguments else {}
+    return found
 
 
 def _widened_signs(draft: Draft, sets: Collection[Mapping[str, Fraction]]) -> tuple[frozenset[str], frozenset[str]]:

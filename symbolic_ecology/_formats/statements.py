@@ -40,7 +40,7 @@ _NOT_EQUATIONS = {
     r"\u2202.*\u2202|\u2202 ?_": "a partial differential equation",
     r"/.*\bd ?t\b|\w ?'.*[-+]|\\dot": "a derivative that is not of one state, as dx/dt or x' is",
 }
-_DEFINED = re.compile(rf"({NAME}) ?(?:\( ?({NAME}(?: ?, ?{NAME})*|0) ?\))?")
+_DEFINED = re.compile(rf"({NAME}) ?(?:\( ?({NAME}(?: ?, ?{NAME})*|[0-9]+) ?\))?")
 _COMPARISON = re.compile("[<>\u2208\u2200]|!=")
 _FUNCTION_LETTERS = frozenset("f g F G H phi varphi Phi psi Psi Theta".split())
 
@@ -201,6 +201,9 @@ class _Interpreter:
             states = [name, *(spelled(side.partition("(")[0].strip()) for side in right[:-1])]
             draft.initial |= {} if value is None else dict.fromkeys(states, value)
             return
+        if name in draft.rates and arguments and draft.time.isdisjoint(arguments) and len(arguments) == 1:
+            draft.notes.append(f"{statement.place}: '{left} = ...', a value at one time, is not part of the model")
+            return
         if name in draft.rates:
             raise unrepresentable(f"a second equation for '{name}'", "an algebraic constraint or an event")
         if name in draft.time:
@@ -229,7 +232,8 @@ class _Interpreter:
 
     def _right(self, statement: Statement, arguments: tuple[str, ...]) -> Expr:
         sides = statement.sides[1:]
-        # In x' = r x = f(x), the last side only gives the rate a name.
+        # In x' = r x = f(x), the last side only gives the rate a name, and in x' = r x = 0 it speaks of an equilibrium.
+        sides = sides[:-1] if len(sides) > 1 and sides[-1] == "0" else sides
         spelt_out = [side for side in sides if not _DEFINED.fullmatch(side)] or sides
         if len(spelt_out) > 1 and not self.typeset:
             raise InputError("there is more than one equals sign. Put each equation on a line of its own")

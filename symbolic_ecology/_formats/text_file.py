@@ -19,8 +19,7 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, note: Callable[[str], object]) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with any line ends."""
+def read_bytes(path: Path) -> bytes:
     try:
         with locate(path).open("rb") as file:
             data = file.read(FILE_BYTES + 1)
@@ -32,6 +31,12 @@ def read_text(path: Path, note: Callable[[str], object]) -> str:
         raise InputError(f"{path}: {error.strerror or error}") from None
     if len(data) > FILE_BYTES:
         raise InputError(f"{path}: the file is over the limit of {FILE_BYTES // 2**20} MB")
+    return data
+
+
+def read_text(path: Path, note: Callable[[str], object]) -> str:
+    """UTF-8, UTF-16 or Windows-1252, with any line ends."""
+    data = read_bytes(path)
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and 4 * data[:200].count(0) > len(data[:200]):
         encodings = ["utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]

@@ -62,14 +62,31 @@ def merged_values(
 
 
 @dataclass(frozen=True)
+class AuthorsNotation:
+    """What it takes to read a formula as the author of a manuscript wrote it."""
+
+    # The LaTeX that defines the macros.
+    definitions: str = ""
+    # Commands that stand for another letter, as \\varepsilon does for \\epsilon.
+    spellings: Mapping[str, str] = field(default_factory=dict)
+    # The arguments and the body of each function of the model.
+    functions: Mapping[str, tuple[tuple[str, ...], Expr]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class ClaimFile:
     system: System
     claims: tuple[Claim, ...] = ()
     path: str = ""
     # The file of equations that this one names as its model.
     model_path: str = ""
+    # The files that a manuscript includes.
+    included: tuple[str, ...] = ()
+    notation: AuthorsNotation = AuthorsNotation()
+    # Text with LaTeX in it as it was typed, and its meaning, by the claim's id (none for [let]) and the key.
+    typed: Mapping[tuple[str | None, str], tuple[str, Expr]] = field(default_factory=dict)
 
     @property
     def sources(self) -> list[str]:
         """No output may replace one of these."""
-        return [path for path in (self.path, self.model_path) if path]
+        return [path for path in (self.path, self.model_path, *self.included) if path]

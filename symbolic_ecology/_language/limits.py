@@ -25,6 +25,9 @@ WRITTEN_OUT = 2_000_000
 EXPANSION = 300_000
 EXPANSION_OF_ONE = 20_000
 ARRAY_CHARACTERS = 1_000_000
+INCLUDED_DEPTH = 10
+# Each included file counts for at least this many characters, which bounds their number.
+INCLUDED_LEAST = 10_000
 
 
 @dataclass(frozen=True)

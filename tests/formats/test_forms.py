@@ -1,13 +1,11 @@
-"""Typed equations, LaTeX and XPPAUT. The expected rates are written in sympy's notation, and read by sympy."""
+"""Typed equations, LaTeX and XPPAUT."""
 
 import re
 from fractions import Fraction
 
 import pytest
-import sympy as sp
 
 import symbolic_ecology as se
-from symbolic_ecology._algebra.notation import as_text
 from symbolic_ecology._formats.claim_file.reader import read_claim_file
 
 PREDATION = {"x": "r*x*(1 - x/K) - beta*x*y/(h + x)", "y": "e*beta*x*y/(h + x) - d*y"}
@@ -37,30 +35,9 @@ z'=1""".replace("X'", "x'")
 CLAIMS = '[rates]\nx = "r x(1 − x/K) − βxy/(h + x)"\ny = "e β x y (h + x)⁻¹ – d y"'
 
 
-def symbolic(text):
-    return sp.sympify(text, {name: sp.Symbol(name) for name in re.findall(r"[A-Za-z]\w*\b(?!\()", text)})
-
-
-def assert_rates(system, expected):
-    assert list(system.rates) == list(expected)
-    for state, rate in expected.items():
-        difference = symbolic(as_text(system.expand(system.rates[state]))) - symbolic(rate)
-        assert sp.cancel(difference.rewrite(sp.exp) if difference.has(sp.tanh) else difference) == 0
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, text, encoding="utf-8", **options):
-        (tmp_path / name).write_bytes(text.encode(encoding))
-        return read_claim_file(tmp_path / name, note=read.notes.append, **options).system
-
-    read.notes = []
-    return read
-
-
 @pytest.mark.parametrize(("suffix", "text"), [("txt", TYPED), ("tex", LATEX), ("ode", ODE), ("toml", CLAIMS)])
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-8-sig", "\r"), ("utf-16", "\r\n")])
-def test_every_form_gives_the_same_model(read, suffix, text, encoding, newline):
+def test_every_form_gives_the_same_model(assert_rates, read, suffix, text, encoding, newline):
     assert_rates(read(f"model.{suffix.upper()}", f"\n\n{text}".replace("\n", newline), encoding), PREDATION)
 
 
@@ -85,7 +62,7 @@ def test_every_form_gives_the_same_model(read, suffix, text, encoding, newline):
         ("ode", "par u=1\nf(u)=u*g(2)\ng(v)=u+v\nx'=-f(x)^2", {"x": "-(x*(u + 2))**2"}),
     ],
 )
-def test_readings(read, suffix, text, rates):
+def test_readings(assert_rates, read, suffix, text, rates):
     assert_rates(read(f"model.{suffix}", text), rates)
 
 
@@ -155,7 +132,7 @@ def test_a_claim_file_reports_a_name_that_may_be_a_product(read):
     assert "write r*x" in read.notes[0]
 
 
-def test_several_systems_are_listed_and_one_is_chosen(read):
+def test_several_systems_are_listed_and_one_is_chosen(assert_rates, read):
     text = "\\[\\dot N = rN\\label{raw}\\]\nAfter rescaling this is\n\\[\\dot u = u\\]"
     with pytest.raises(se.InputError, match=r"(?s)1\. line 1 \(raw\): N.*2\. line 3: u"):
         read("paper.tex", text)
@@ -172,7 +149,7 @@ def test_claims_about_a_named_model(run, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["toml", "ode", "xml"])
-def test_convert_keeps_rates_and_values(run, read, tmp_path, suffix):
+def test_convert_keeps_rates_and_values(assert_rates, run, read, tmp_path, suffix):
     original = read("model.ode", ODE)
     assert run("convert", "model.ode", "-o", f"out.{suffix}").exit_code == 0
     written = read_claim_file(tmp_path / f"out.{suffix}").system
@@ -180,7 +157,7 @@ def test_convert_keeps_rates_and_values(run, read, tmp_path, suffix):
     assert all(written.value_sets[name] == original.value_sets[name] for name in ("file", "initial"))
 
 
-def test_convert_keeps_apart_names_that_xppaut_would_merge(run, read, tmp_path):
+def test_convert_keeps_apart_names_that_xppaut_would_merge(assert_rates, run, read, tmp_path):
     read("model.txt", "R' = r*R - T")
     assert "r is written as r_2" in run("convert", "model.txt", "-o", "out.ode").stderr
     assert_rates(read_claim_file(tmp_path / "out.ode").system, {"R": "r_2*R - T_2"})

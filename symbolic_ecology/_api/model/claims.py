@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import sympy as sp
+
 from ..._analysis.charts import change_variables
+from ..._formats.latex.formulas import without_latex
 from ..._jobs.running import verify_files
+from ..._language.characters import spelled_name
 from ..._language.checking import check_claim_part
-from ..._language.claim import Claim, ClaimFile
+from ..._language.claim import Claim, ClaimFile, merged_values
 from ..._processes.executors import Processes
 from ..._processes.limits import CLAIM_SECONDS
 from ..arguments import Conditions, Formulas, Values
@@ -36,7 +41,8 @@ class Claims(Derivations):
         at: Equilibrium | Conditions | None = None,
         given: Conditions = (),
         iff: Conditions | None = None,
-        values: Values | str | None = None,
+        values: Values | str | Sequence[Values | str] | None = None,
+        free: Iterable[str | sp.Symbol] = (),
         chart: Formulas | str | None = None,
         start: Values | str | None = None,
         timeout: float = CLAIM_SECONDS,
@@ -46,7 +52,8 @@ class Claims(Derivations):
         Parameters
         ----------
         that : str or sympy condition
-            The statement. A list is a conjunction.
+            The statement. A list is a conjunction. In any text, what stands between dollars is LaTeX, read with the
+            names and macros of the model.
         at : Equilibrium, str or sympy condition, optional
             An equilibrium, the name of one, or a condition that selects equilibria. Without it, the states range
             over all positive values.
@@ -54,8 +61,11 @@ class Claims(Derivations):
             The premises.
         iff : str or sympy condition, optional
             With this, the claim is that `that` holds if and only if `iff` does.
-        values : mapping or str, optional
-            Numbers for some parameters or states, or the name of the file's set that has them.
+        values : mapping, str or list of them, optional
+            Numbers for some parameters or states, or the name of the file's set that has them. In a list, a later
+            one overrides an earlier one.
+        free : list of str or sympy.Symbol, optional
+            Parameters that stay free although `values` gives them.
         chart : mapping or str, optional
             New states in which the claim is made, as for `change_variables`.
         start : mapping or str, optional
@@ -79,14 +89,16 @@ class Claims(Derivations):
         parts: dict[str, Any] = {}
         for key, part in {"that": that, "given": given, "iff": iff}.items():
             with reading(f"`{key}`"):
-                parts[key] = None if part is None else selections.spelt_out(symbols.read(part))
+                parts[key] = None if part is None else selections.spelt_out(symbols.read(self._without_latex(part, at)))
         with reading("`that`"):
             symbols.refuse_if_decided(that, system.states if at is not None else ())
         with reading("`at`"):
-            parts["at"] = None if at is None else selections.read(at)
+            parts["at"] = None if at is None else selections.read(self._without_latex(at, at))
         for key, part in {"that": that, "given": given, "iff": iff, "at": at}.items():
             warn_if_settled(f"`{key}`", part, system, symbols, parts["at"])
-        numbers = system.value_set(values) if isinstance(values, str) else read_values(self._symbols, values or {})
+        sets = [values or {}] if values is None or isinstance(values, str | Mapping) else values
+        tables = [part if isinstance(part, str) else read_values(self._symbols, part) for part in sets]
+        numbers = merged_values(system, tables, [*map(symbols.name_of, [free] if isinstance(free, str) else free)])
         charted = change_variables(system, system.charts["chart"]) if chart else system
         first = None if start is None else read_values(symbols, start_values(charted, start))
         charted.with_values({**numbers, **(first or {})})
@@ -96,6 +108,17 @@ class Claims(Derivations):
                 check_claim_part(system, claim, key)
         ((_, (outcome,)),) = verify_files([ClaimFile(system, (claim,))], timeout, Processes(1))
         return Verdict(outcome, symbols, system)
+
+    def _without_latex(self, part: Any, at: object) -> Any:
+        if isinstance(part, list | tuple):
+            return [self._without_latex(clause, at) for clause in part]
+        if not isinstance(part, str):
+            return part
+        system = self._system
+        names = {*map(spelled_name, (*system.states, *system.parameters, *system.lets))}
+        return without_latex(
+            part, names, self._file.notation, () if at is None else [*map(spelled_name, system.states)]
+        )
 
     def verify_claims(
         self, *, timeout: float = CLAIM_SECONDS, jobs: int | None = None, executor: Executor | None = None

@@ -46,6 +46,7 @@ def _claim(file: Entries, system: System, table: Any, index: int) -> Claim:
         with file.at("claim", key, index, label):
             if part := getattr(claim, key):
                 file.gauge.check(part)
+                file.typed |= {(name, key): (table[key], part)} if "$" in table.get(key, "") else {}
             check_claim_part(system, claim, key)
     return claim
 
@@ -88,7 +89,7 @@ class _Keys:
         return _one_of(value, VERDICTS)
 
     def condition(self, value: Any) -> Any:
-        return self.file.expression(typed(value, str), introducing=False)
+        return self.file.expression(typed(value, str), introducing=False, at_equilibrium="at" in self.table)
 
     def values(self, value: Any) -> Mapping[str, Fraction]:
         known = [*self.states, *self.system.parameters]

@@ -12,8 +12,10 @@ from ..._algebra.expression import Expr
 from ..._errors import InputError, suggestion
 from ..._language import limits
 from ..._language.characters import spelled_name
+from ..._language.claim import AuthorsNotation
 from ..._language.expressions import NAME, RESERVED, read_number
 from ..._language.products import parse_claim_text
+from ..latex.formulas import without_latex
 from .toml_document import TomlDocument, typed
 
 FORMAT = 1
@@ -47,10 +49,13 @@ class Entries(TomlDocument):
         # Those of them that may be written as functions of time.
         self.moving: set[str] = set()
         self.gauge = limits.Gauge({})
+        self.notation = AuthorsNotation()
+        self.typed: dict[tuple[str | None, str], tuple[str, Expr]] = {}
 
-    def expression(self, value: Any, *, introducing: bool = True) -> Expr:
+    def expression(self, value: Any, *, introducing: bool = True, at_equilibrium: bool = True) -> Expr:
         is_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
         text = str(value) if is_number else typed(value, str)
+        text = without_latex(text, self.names, self.notation, self.moving if at_equilibrium else ())
         return parse_claim_text(text, self.names, self.moving if introducing else None, introducing=introducing)
 
     def expressions(self, table: str, entries: Any) -> dict[str, Expr]:
@@ -64,6 +69,7 @@ class Entries(TomlDocument):
                 if (name := checked_name(key)) in found:
                     raise InputError(f"'{name}' is given twice")
                 found[name] = self.expression(value)
+                self.typed |= {(None, name): (value, found[name])} if table == "let" and "$" in str(value) else {}
         return found
 
     def listed(self, key: str, known: Collection[str] | None = None) -> list[str]:

@@ -11,8 +11,7 @@ from ..._language.claim import ClaimFile
 from ..._language.explicit_time import check_autonomous
 from ..._language.products import possible_products
 from ..._model.system import System
-from ..model_file import SUFFIXES, form_of, read_model
-from ..text_file import read_text
+from ..model_file import SUFFIXES, form_of, read_model, text_of
 from .claim_tables import read_claims
 from .entries import FORMAT, MODEL_KEYS, Entries
 from .model_tables import read_system
@@ -25,11 +24,11 @@ def _warn(note: str) -> None:
 def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[str], object] = _warn) -> ClaimFile:
     """A claim file, or a model in any other form as a file without claims.
 
-    `system` chooses among the systems of a LaTeX document, from 1. `note` hears of each choice made in reading.
+    `system` chooses among the systems of a document or a program, from 1. `note` hears of each choice made in reading.
     """
-    text = read_text(path, note)
+    text = text_of(path, note)
     if form_of(path, text) != "claims":
-        return ClaimFile(read_model(path, text, system, note), (), str(path))
+        return read_model(path, text, system, note)
     return claims_in(text, path, system, note)
 
 
@@ -40,7 +39,8 @@ def claims_in(text: str, path: Path, number: int | None, note: Callable[[str], o
         if str(file.document.get("format", FORMAT)) != str(FORMAT):
             raise InputError(f"this release reads format {FORMAT}, not {file.document['format']!r}")
     file.check_keys(file.document, MODEL_KEYS, "")
-    model = _named_model(file, number, note)
+    named = _named_model(file, number, note)
+    model, file.notation = named.system, named.notation
     system = read_system(file, model)
     with file.at("control" if model.rates else "rates"):
         remarks = check_autonomous(system, [*file.listed("parameters"), *model.parameters])
@@ -48,20 +48,20 @@ def claims_in(text: str, path: Path, number: int | None, note: Callable[[str], o
         remarks += possible_products(system, file.names, file.get("parameters", list))
     for remark in remarks:
         note(f"{path}: {remark}")
-    named = str(path.parent / file.document["model"]) if model.rates else ""
-    return ClaimFile(system, read_claims(file, system), str(path), named)
+    claims = read_claims(file, system)
+    return ClaimFile(system, claims, str(path), named.path, named.included, named.notation, file.typed)
 
 
-def _named_model(file: Entries, number: int | None, note: Callable[[str], object]) -> System:
+def _named_model(file: Entries, number: int | None, note: Callable[[str], object]) -> ClaimFile:
     """The model in the file that `model` names, or an empty one."""
     with file.at("", "system"):
         number = file.document.get("system") if number is None else number
         if number is not None and type(number) is not int:
             raise InputError("this must be a whole number")
         if "model" not in file.document and number not in (None, 1):
-            raise InputError(f"there is no system {number}: only a LaTeX document can hold several")
+            raise InputError(f"there is no system {number}: only a document or a program can hold several")
     if "model" not in file.document:
-        return System({}, ())
+        return ClaimFile(System({}, ()))
     name = file.get("model", str)
     with file.at("", "model"):
         if "rates" in file.document:
@@ -70,7 +70,7 @@ def _named_model(file: Entries, number: int | None, note: Callable[[str], object
         path = Path(file.path).parent / name
         if path.suffix.lower() not in suffixes or "\0" in name:
             raise InputError(f"this must name a file that ends in one of {', '.join(suffixes)}")
-        text = read_text(path, note)
+        text = text_of(path, note)
         if form_of(path, text) == "claims":
             raise InputError(f"{path} is a claim file, and not a file of equations")
         return read_model(path, text, number, note)

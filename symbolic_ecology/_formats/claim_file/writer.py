@@ -47,7 +47,19 @@ def _numbers(table: Any, values: Mapping[str, Fraction]) -> Any:
     return table
 
 
-def _claim(claim: Claim) -> dict[str, Any]:
+def _as_typed(file: ClaimFile, claim: str | None, table: Mapping[str, Expr]) -> dict[str, Any]:
+    """LaTeX stays as it was typed, unless it may need the macros of a manuscript that the new file does not name."""
+    typed = {key: file.typed.get((claim, key)) for key in table if not file.model_path}
+    kept = {key: latex_string(found[0]) for key, found in typed.items() if found and found[1] == table[key]}
+    return _texts(table) | kept
+
+
+def latex_string(text: str) -> Any:
+    """In single quotes, where TOML needs no backslash doubled."""
+    return tomlkit.string(text, literal="\\" in text and "'" not in text and text.isprintable())
+
+
+def _claim(file: ClaimFile, claim: Claim) -> dict[str, Any]:
     parts = {
         "at": claim.at,
         "given": None if claim.given == tree.TRUE else claim.given,
@@ -62,7 +74,7 @@ def _claim(claim: Claim) -> dict[str, Any]:
         "values": claim.values_name or _numbers(tomlkit.inline_table(), claim.values),
         "chart": claim.chart,
         "start": _numbers(tomlkit.inline_table(), claim.start or {}),
-        **_texts({key: part for key, part in parts.items() if part is not None}),
+        **_as_typed(file, claim.id, {key: part for key, part in parts.items() if part is not None}),
         "expect": claim.expect,
         "note": claim.note,
     }
@@ -92,12 +104,12 @@ def claim_file_text(file: ClaimFile) -> str:
         "real": sorted(system.real),
         "assume": [*map(as_text, system.assumptions)],
         "rates": _texts(system.rates),
-        "let": _texts(system.lets),
         "infection": _texts(system.infection),
+        "let": _as_typed(file, None, system.lets),
         "equilibria": _texts(system.equilibria),
         "charts": {name: _texts(chart) for name, chart in system.charts.items()},
         "control": control and _control(control),
         "values": {name: _numbers({}, values) for name, values in system.value_sets.items()},
-        "claim": [_claim(claim) for claim in file.claims],
+        "claim": [_claim(file, claim) for claim in file.claims],
     }
     return tomlkit.dumps({key: value for key, value in document.items() if value})

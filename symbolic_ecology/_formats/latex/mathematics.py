@@ -6,47 +6,38 @@ What cannot be translated is kept, with its backslash, so that only an equation 
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 from ..._language import limits
 from ..._language.characters import GREEK, GREEK_NAMES
 from ..._language.expressions import NAME
 from ..._language.functions import FUNCTIONS
 from ..draft import PlacedError
-from .tokens import PARAGRAPH, Stream, Token, source_of
+from .commands import (
+    ACCENTS,
+    BRACKETED,
+    COLUMNS,
+    DERIVATIVES,
+    FRACTIONS,
+    GAP,
+    ROW,
+    SILENT,
+    SIZES,
+    SPELLINGS,
+    STACKED,
+    TEXT,
+    TRANSPARENT,
+    WITH_ARGUMENT,
+)
+from .names import Lexicon
+from .tokens import Stream, Token, source_of
 
-# Where one equation may end and the next begin. A row starts with its line number, between two ROW marks.
-GAP, ROW = "\x1e", "\x1f"
-
-
-def _commands(names: str) -> frozenset[str]:
-    return frozenset(f"\\{name}" for name in names.split())
-
-
-_SILENT = _commands(
-    ", ; : ! > / displaystyle textstyle scriptstyle nonumber notag limits nolimits allowbreak thinspace medspace "
-    "thickspace enspace rm it bf sf cal small footnotesize normalsize large hfill hline protect relax strut "
-    "mathstrut displaybreak smallskip medskip bigskip centering xspace"
-) | {" ", "~", "\\ ", "\\\n", PARAGRAPH}
-_WITH_ARGUMENT = _commands("label tag hspace vspace phantom hphantom vphantom color noalign")
-_SIZES = _commands("left right middle") | {
-    f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
-}
-_TRANSPARENT = _commands("ensuremath boxed mathnormal underbrace overbrace smash lefteqn mathop shoveleft shoveright")
-_TEXT = _commands("text textrm textit textnormal textup mbox hbox intertext mathrm mathit mathsf operatorname")
-_ACCENTS = {"\\hat": "hat", "\\widehat": "hat", "\\bar": "bar", "\\overline": "bar", "\\tilde": "tilde"}
-_ACCENTS |= {"\\widetilde": "tilde", "\\mathcal": "cal", "\\mathscr": "cal", "\\check": "check"}
-_ACCENTS |= dict.fromkeys(_commands("mathbf boldsymbol bm vec"), "vec")
-_SIGNS = {
-    "*": "cdot times ast", "/": "div slash", "[": "{ lbrace lbrack", "]": "} rbrace rbrack", "|": "vert lvert rvert",
-    "=": "equiv coloneqq eqqcolon triangleq doteq", "<=": "le leq leqslant", ">=": "ge geq geqslant", "<": "lt ll",
-    ">": "gt gg", "!=": "ne neq", "\u2208": "in", "\u2200": "forall", "\u2202": "partial", "'": "prime",
-    "d": "dd diff dif ud", "ell": "ell", GAP: "quad qquad", ",": "eqno",
-}  # fmt: skip
-_SPELLINGS = {f"\\{name}": sign for sign, names in _SIGNS.items() for name in names.split()} | {"&": GAP}
-_FRACTIONS = _commands("frac dfrac tfrac cfrac nicefrac sfrac")
-_COLUMNS = {f"\\begin{{{name}}}" for name in ("array", "alignat", "alignedat", "IEEEeqnarray", "numcases")}
 # Authors often leave out the backslash of a function.
 _BARE_FUNCTION = re.compile(r"(exp|log|ln|sqrt|min|max|(?:sin|cos|tan)h?) ?(?:[(\[]|\\(?:left|[bB]ig|\{))")
+# Letters that can be pronounced, which a product seldom can.
+_WORD = re.compile("(?=.{4})(?=.*[aeiou].*[aeiou]|.*[^aeiou][aeiou][^aeiou])[A-Za-z][a-w]+")
+_STARS = frozenset({"*", "\\ast", "\\star", "\u2217"})
 _OF_TIME = rf"(?: ?\( ?{NAME} ?\))?"
 
 
@@ -59,18 +50,32 @@ def _letter(text: str) -> str | None:
 
 def _label(tokens: list[Token]) -> str:
     """A subscript as part of a name."""
-    marks = {",": "_", "+": "_plus_", "-": "_minus_", "*": "star", "\\ast": "star", "\\star": "star", "_": "_"}
-    unseen = _SILENT | _TEXT | {"{", "}"}
+    marks = {",": "_", "+": "_plus_", "-": "_minus_", "_": "_", **dict.fromkeys(_STARS, "star")}
+    unseen = SILENT | TEXT | {"{", "}", "(", ")"}
     texts = [token.text for token in tokens if token.text not in unseen]
-    return "".join(marks.get(text) or _letter(text) or text.lstrip("\\") for text in texts)
+    label = "".join(marks.get(text) or _letter(text) or text.lstrip("\\") for text in texts)
+    return label.strip("_") if len(texts) == 1 else label
+
+
+@dataclass
+class _Reading:
+    lexicon: Lexicon
+    # How many signs of multiplication the formula has. An author who writes them means a word by a run of letters.
+    explicit: int
+    notes: list[str] = field(default_factory=list)
 
 
 class _Translator:
-    def __init__(self, tokens: list[Token], depth: int) -> None:
+    def __init__(self, tokens: list[Token], depth: int, reading: _Reading) -> None:
         if depth > limits.BRACKETS and tokens:
-            raise PlacedError(f"line {tokens[0].line}: braces are nested over {limits.BRACKETS} deep")
-        self.stream, self.depth = Stream(tokens), depth
+            raise PlacedError(f"{tokens[0].place}: braces are nested over {limits.BRACKETS} deep")
+        self.stream, self.depth, self.reading = Stream(tokens), depth, reading
         self.written: list[str] = []
+        # Where the last run of letters ended, in the file.
+        self.run_end = -1
+
+    def _note(self, text: str) -> None:
+        self.reading.notes.append(f"{self.stream.last.place}: {text}")
 
     def run(self) -> str:
         while self.stream:
@@ -83,7 +88,7 @@ class _Translator:
         return " ".join(self.written)
 
     def _inner(self, tokens: list[Token]) -> str:
-        return _Translator(tokens, self.depth + 1).run()
+        return _Translator(tokens, self.depth + 1, self.reading).run()
 
     def _argument(self) -> str:
         return self._inner(self.stream.argument())
@@ -93,14 +98,14 @@ class _Translator:
 
     def _translate(self, token: Token) -> str:
         text, stream = token.text, self.stream
-        if text in _SILENT:
+        if text in SILENT:
             return ""
         if text in "celmst" and (bare := _BARE_FUNCTION.match(text + stream.ahead(6))):
             for _ in bare[1][1:]:
                 stream.take()
             return "\\bareln" if bare[1] == "ln" else bare[1]
         if letter := _letter(text):
-            return letter
+            return self._name(token, letter)
         if text in "0123456789" or (text == "." and stream.ahead(1).isdigit()):
             return self._number(text)
         if text in ("_", "^"):
@@ -114,17 +119,38 @@ class _Translator:
             return self._row(token)
         if text.startswith(("\\begin{", "\\end{")):
             return self._environment(token)
-        if text in _SIZES:
+        if text in SIZES:
             return self._sized()
-        return _SPELLINGS.get(text) or (self._command(text) if text[0] == "\\" else "" if text == "$" else text)
+        if text[0] == "\\" and (text in DERIVATIVES or text not in SPELLINGS):
+            return self._command(text)
+        return SPELLINGS.get(text) or ("" if text == "$" else text)
+
+    def _name(self, token: Token, name: str) -> str:
+        """The name that starts with this letter."""
+        stream, lexicon = self.stream, self.reading.lexicon
+        if token.text == name and name.isascii() and (run := re.match("[A-Za-z]+[0-9]*", name + stream.ahead(20))):
+            whole = token.start != self.run_end
+            name, is_guess = lexicon.word_in(run[0], whole=whole, explicit=self.reading.explicit)
+            for _ in name[1:]:
+                stream.take()
+            self.run_end = stream.last.end
+            if is_guess:
+                self._note(f"{name} is read as one name. For a product, put spaces between its letters")
+            elif whole and len(name) == 1 and _WORD.fullmatch(run[0]) and not lexicon.letters.issuperset(run[0]):
+                self._note(f"{run[0]} is read as a product of letters. For one name, write \\mathit{{{run[0]}}}")
+        digits = re.match(r"[0-9]+(?![.,]?[0-9])", stream.ahead(6))
+        if digits is None or (name == "d" and not self.written):
+            return name
+        for _ in digits[0]:
+            stream.take()
+        self._note(f"{name}{digits[0]} is read as the name {name}_{digits[0]}. For a power, write {name}^{digits[0]}")
+        return f"{name}_{digits[0]}"
 
     def _row(self, token: Token) -> str:
-        line = token.line
         if self.stream.peek():
-            following = self.stream.take()
-            self.stream.put_back([following])
-            line = following.line
-        return f"{ROW}{line}{ROW}"
+            token = self.stream.take()
+            self.stream.put_back([token])
+        return f"{ROW}{token.place}{ROW}"
 
     def _number(self, digits: str) -> str:
         stream = self.stream
@@ -143,21 +169,43 @@ class _Translator:
             return "\\bracedsum"
         return text
 
-    def _script(self, mark: str) -> str:
+    def _script_tokens(self) -> list[Token]:
+        """TeX takes a command with its argument for a script, as in x_\\text{max}."""
         tokens = self.stream.argument()
-        if source_of(tokens) in _TEXT:
-            tokens += self.stream.argument()
-        texts = [token.text for token in tokens if token.text != " "]
+        if len(tokens) == 1 and tokens[0].text in TEXT | ACCENTS.keys():
+            tokens += [tokens[0]._replace(text="{"), *self.stream.argument(), tokens[0]._replace(text="}")]
+        return tokens
+
+    def _is_label(self, texts: list[str]) -> bool:
+        base, superscript = self._last().removesuffix("/dt"), "".join(texts)
+        base = base[1:] if base != self._last() else base
+        if set(texts) <= _STARS or texts[0] in TEXT | {"\\max", "\\min"}:
+            return True
+        is_label, is_guess = self.reading.lexicon.is_label(base, superscript) if re.fullmatch(NAME, base) else (0, 0)
+        if is_guess:
+            self._note(f"the superscript of {base}^{superscript} is read as part of the name, and not as a power")
+        return bool(is_label)
+
+    def _script(self, mark: str) -> str:
+        tokens = self._script_tokens()
+        texts = [token.text for token in tokens if token.text not in SILENT]
         if mark == "^" and texts and set(texts) <= {"\\prime", "'"}:
             return "'" * len(texts)
-        starred = texts in (["*"], ["\\ast"], ["\\star"])
-        if mark == "^" and not (starred or (texts and texts[0] in _TEXT | {"\\max", "\\min"})):
+        bare = [token for token in tokens if token.text not in SILENT | {"{", "}", "^"}]
+        if mark == "^" and len(bare) == 2 and bare[0].text in _STARS and bare[1].text.isdigit():
+            # The square of x^* is often typed as x^{*2}.
+            return self._index(bare[:1], []) or f"^ {{ {bare[1].text} }}"
+        if mark == "^" and not (texts and self._is_label(texts)):
             if re.fullmatch(r"\(\w\)", "".join(texts)):
                 return "\\upperindex"
             power = f"^ {{ {self._inner(tokens)} }}"
             if self.stream.skip("_"):
                 power = f"{self._script('_')} {power}".strip()
             return power
+        return self._index(tokens, texts)
+
+    def _index(self, tokens: list[Token], texts: list[str]) -> str:
+        """Add a script to the name before it."""
         if self._last() == "log" and texts in (["1", "0"], ["2"], ["e"]):
             self.written[-1] += "".join(texts).strip("e")
             return ""
@@ -172,7 +220,7 @@ class _Translator:
 
     def _environment(self, token: Token) -> str:
         if token.text.startswith("\\end"):
-            while self.stream.peek() in _SILENT:
+            while self.stream.peek() in SILENT:
                 self.stream.take()
             if re.match(r"\\right ?(\\\}|\\rbrace)", self.stream.ahead(3)):
                 self.stream.take()
@@ -181,7 +229,7 @@ class _Translator:
         piecewise = "cases" in token.text and self._last() not in ("", ":", GAP) and not self._last().endswith(ROW)
         if re.match(r"\[[tbc]\]", self.stream.ahead(3)):
             self.stream.option()
-        if token.text in _COLUMNS:
+        if token.text in COLUMNS:
             self.stream.argument()
         if piecewise and "=" in self.written:
             return "\\piecewise"
@@ -192,7 +240,7 @@ class _Translator:
         if stream.skip(".") or stream.peek() not in ("\\{", "\\lbrace"):
             return ""
         stream.take()
-        while stream.peek() in _SILENT:
+        while stream.peek() in SILENT:
             stream.take()
         # A brace that gathers the equations is not a bracket.
         if not re.match(r"\{? ?\\begin", stream.ahead(3)):
@@ -201,17 +249,23 @@ class _Translator:
 
     def _command(self, text: str) -> str:
         stream = self.stream
-        if text in _WITH_ARGUMENT or text == "\\textcolor":
+        if text in WITH_ARGUMENT or text == "\\textcolor":
             stream.skip("*")
             stream.argument()
             return ""
-        if text in _FRACTIONS:
+        if text in FRACTIONS:
             return _fraction(self._argument(), self._argument())
-        if text in ("\\dv", "\\odv", "\\od"):
-            order, first = stream.option(), self._argument()
-            found = f"d{first}/d{self._argument()}" if stream.peek() == "{" else f"d/d{first}"
-            return found if order is None else f"{first} ''"
-        if text in ("\\dot", "\\ddot"):
+        if text in DERIVATIVES and (derivative := self._derivative(text)):
+            return derivative
+        if text in STACKED:
+            above, name = source_of(stream.argument()).strip(), self._argument()
+            return f"d{name}/dt" if above in (".", "\\cdot", "\\bullet") and re.fullmatch(NAME, name) else name
+        if text in BRACKETED:
+            stream.skip("*")
+            return f"{BRACKETED[text][0]} {self._argument()} {BRACKETED[text][1]}"
+        if text in ("\\qty", "\\quantity") and stream.peek() in ("(", "["):
+            return ""
+        if text in ("\\dot", "\\Dot", "\\ddot"):
             name = self._argument()
             return f"{name} ''" if text == "\\ddot" else re.sub(rf"^({NAME})", r"d\1/dt", name) if name else "\\dot"
         if text == "\\sqrt":
@@ -221,23 +275,48 @@ class _Translator:
                 if index is None
                 else f"{{ {{ {inside} }} ^ {{ 1/{{ {self._inner(index)} }} }} }}"
             )
-        if text in _ACCENTS:
+        if text in ACCENTS:
             name = self._argument()
-            return f"{name}_{_ACCENTS[text]}" if re.fullmatch(NAME, name) else text
-        if text in _TRANSPARENT:
+            return f"{name}_{ACCENTS[text]}" if re.fullmatch(NAME, name) else text
+        if text in TRANSPARENT:
             inside = self._argument()
             if text.endswith("brace") and (stream.skip("_") or stream.skip("^")):
-                stream.argument()
+                self._script_tokens()
             return inside
-        if text in _TEXT:
+        if text in TEXT:
             return self._words(text)
-        return text[1:] if text[1:] in FUNCTIONS - {"sum", "mod"} else text
+        if text[1:] in FUNCTIONS - {"sum", "mod"}:
+            return text[1:]
+        return self._unknown(text)
+
+    def _derivative(self, command: str) -> str:
+        """\\dv{x}{t}, \\dv{t} before what it acts on, and the like. \\diff alone is an upright d."""
+        stream, sign = self.stream, DERIVATIVES[command]
+        if command in SPELLINGS and not re.match(r"\*?(\[|\{([^{}]|\{[^{}]*\})*\} ?\{)", stream.ahead(40)):
+            return SPELLINGS[command]
+        stream.skip("*")
+        order, first = stream.option(), self._argument()
+        found = f"{sign}{first}/{sign}{self._argument()}" if stream.peek() == "{" else f"{sign}/{sign}{first}"
+        return found if order is None or source_of(order).strip() in ("", "1") else f"{first} ''"
+
+    def _unknown(self, command: str) -> str:
+        """A macro from a file that is not here can still be seen to be a derivative, as in \\ddt{x} = ...."""
+        shape = re.match(r" ?\{(?:[^{}]|\{[^{}]*\})*\} ?(\{t\})?[ &]*=", self.stream.ahead(40))
+        if shape and not self.depth and re.match(r"(?i)\\.{0,4}d", command) and (shape[1] or command.endswith("dt")):
+            state = self._argument()
+            if shape[1]:
+                self.stream.argument()
+            self._note(f"{command} is not defined here, and is read as the derivative by t")
+            return f"d{state}/dt"
+        return command
 
     def _words(self, command: str) -> str:
         tokens = self.stream.argument()
         words = source_of(tokens).strip()
         if re.match(r"(if|when|otherwise|else)\b", words):
             return "\\piecewise"
+        if words in ("and", "or") and not self.reading.lexicon.guessing:
+            return words
         last = self._last()
         apart = last in (GAP, ",", ".", "") or last.endswith(ROW)
         is_word = re.fullmatch("[A-Za-z][A-Za-z0-9]*", words) and words not in ("and", "where", "with", "for")
@@ -249,6 +328,8 @@ class _Translator:
             return words
         if command.startswith("\\math") and re.search(r"[-+=_^]|\\(?![ ,;])", words):
             return self._inner(tokens)
+        if words and not self.reading.lexicon.guessing:
+            return "\\words"
         return "," if words else ""
 
 
@@ -260,5 +341,8 @@ def _fraction(above: str, below: str) -> str:
     return f"{{ {{ {above} }} / {{ {below} }} }}"
 
 
-def translate(tokens: list[Token]) -> str:
-    return f"{ROW}{tokens[0].line}{ROW} {_Translator(tokens, 0).run()}" if tokens else ""
+def translate(tokens: list[Token], lexicon: Lexicon) -> tuple[str, list[str]]:
+    """The text, and a note of each guess."""
+    signs = [after for before, after in pairwise(tokens) if before.text not in ("^", "{", "*")]
+    reading = _Reading(lexicon, sum(token.text in ("*", "\\cdot", "\\times") for token in signs))
+    return f"{ROW}{tokens[0].place}{ROW} {_Translator(tokens, 0, reading).run()}" if tokens else "", reading.notes

@@ -1,260 +1,151 @@
-"""The systems of differential equations in a LaTeX manuscript."""
+"""The model in a LaTeX manuscript."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
 
 from ..._errors import InputError
-from ..._language.characters import plain
+from ..._language.claim import AuthorsNotation
 from ..._language.functions import unrepresentable
-from ..draft import Draft, PlacedError, located
-from ..statements import Statement, defined_in, derivative_in, has_relation, interpret, other_dynamics, split_list
-from .mathematics import GAP, ROW, translate
-from .tokens import PARAGRAPH, Stream, Token, source_of, tokens_of
+from ..draft import Draft, NoModelError, PlacedError, assemble, functions_of, located
+from ..statements import defined_in, derivative_in, interpret
+from .equations import check_statement, equations_in
+from .layout import Formula, layout, variant_letters
+from .macros import expanded
+from .names import lexicon_of
+from .systems import Candidate, candidates_in, doubts_about, statements_of
+from .tokens import source_of
 
-_ENVIRONMENTS = (
-    "equation align eqnarray gather multline flalign alignat displaymath math dmath IEEEeqnarray numcases "
-    "subnumcases empheq aligned gathered split cases dcases array"
-).split()
-_CLOSING = {"$": "$", "$$": "$$", "\\[": "\\]", "\\(": "\\)"}
-_CLOSING |= {f"\\begin{{{name}}}": f"\\end{{{name}}}" for name in _ENVIRONMENTS}
-_KINDS = {
-    "\\piecewise": "a definition by cases, or a switch",
-    "\\int": "an integral, as in a distributed delay",
-    "\\sum": "a sum over an index (write out its terms)",
-    "\\prod": "a product over an index (write out its factors)",
-    "\\nabla": "a derivative in space",
-    "\\matrix": "a vector or a matrix (write one equation for each state)",
-}
-_DOUBTS = {
-    "\\scientific": "a number such as 2e-3 has two readings. Write 2 \\times 10^{-3}, or 2 e - 3 with spaces",
-    "\\bracedsum": "a sum in braces is raised to a power, but braces are not printed. Write brackets",
-    "\\upperindex": "a superscript such as ^{(1)} may be a power, a derivative or an index. Use a subscript",
-    "\\bareln": "ln( has two readings. Write \\ln for the logarithm, or l n with a space for a product",
-    "\\subscript": "a subscript stands on something that is not a name",
-}
-# Characters of prose that may stand between two equations of one system, such as "and".
-_SHORT_GAP = 8
+_RESCALED = re.compile(r"(?i)dimensionless|non-?dimensional|re-?scal|\bscal(ing|ed)")
+# A right side that is nothing but an unknown function, or a matrix times the state.
+_ABSTRACT = re.compile(r"(\w+ )?(([fgFGhH]|phi|psi)(_\w+)?|[PQXY]) \( [\w ,()]+ \)|[AJM] \w+|[fgFG](_\w)?")
 
 
-@dataclass
-class _Formula:
-    statements: list[Statement]
-    inline: bool
-    label: str
-    # The prose since the formula before, and the paragraph or `subequations` in which this one stands.
-    gap: int
-    paragraph: int
-    group: int
+class Manuscript:
+    """A document with its systems of differential equations. Other files are opened only within `folder`."""
 
+    def __init__(self, text: str, folder: Path | None = None) -> None:
+        self.source = expanded(text, folder)
+        self.flow = layout(self.source)
+        formulas = [part for part in self.flow if isinstance(part, Formula)]
+        lexicon = lexicon_of(formulas)
+        self._parts = [equations_in(formula, lexicon) for formula in formulas]
+        self.systems = candidates_in(self._parts)
 
-@dataclass
-class _System:
-    formulas: list[_Formula] = field(default_factory=list)
-    states: dict[str, None] = field(default_factory=dict)
-    words: set[str] = field(default_factory=set)
+    def read(self, number: int | None) -> Draft:
+        """The system with this number, from 1, or else the one that is plainly the model."""
+        if not self.systems:
+            missing = "".join(f"\n    {note}" for note in self.source.notes)
+            raise NoModelError(
+                f"there is no differential equation, such as \\frac{{dx}}{{dt}} = ... or \\dot{{x}} = ...{missing}"
+            )
+        system, reason = (self.systems[0], "") if len(self.systems) == 1 else self._plain_model()
+        if (system is None and number is None) or not 1 <= (number or 1) <= len(self.systems):
+            listing = "".join(f"\n    {place}. {found.describe()}" for place, found in enumerate(self.systems[:100], 1))
+            problem = f"there are {len(self.systems)} systems" if number is None else f"there is no system {number}"
+            raise InputError(f"{problem}. Choose with --system N, or system=N in Python or a claim file:{listing}")
+        chosen = system if system and number is None else self.systems[(number or 1) - 1]
+        draft = self._draft(chosen)
+        definitions = "\n".join(self.source.definitions)
+        draft.notation = AuthorsNotation(definitions, variant_letters(self.source), functions_of(draft))
+        if reason and number is None:
+            others = "; ".join(
+                f"{place}. {s.describe()}" for place, s in enumerate(self.systems[:20], 1) if s != chosen
+            )
+            draft.notes.insert(
+                0,
+                f"of {len(self.systems)} systems, number {self.systems.index(chosen) + 1} at {chosen.describe()} is "
+                f"read, because {reason}. Choose another with --system N ({others})",
+            )
+        return draft
 
-    def takes(self, formula: _Formula, states: list[str], gap: int) -> bool:
-        last = self.formulas[-1]
-        if not self.states.keys().isdisjoint(states) or formula.inline != last.inline:
+    def _draft(self, system: Candidate) -> Draft:
+        for part in system.parts:
+            if part.fault:
+                raise PlacedError(part.fault)
+        if vectors := [state for state in system.states if "_vec" in state]:
+            with located(system.statements[0].place):
+                kind = "a vector or a matrix (write one equation for each state)"
+                raise unrepresentable(f"the bold '{vectors[0].partition('_')[0]}'", kind)
+        draft = Draft(notes=[*self.source.notes, *(note for part in system.parts for note in part.notes)])
+        draft.other_files = [file for file in self.source.texts if file]
+        statements = statements_of(system, self._parts, draft.notes)
+        for statement in statements:
+            with located(statement.place):
+                check_statement(statement)
+        draft.notes += doubts_about(system, self._parts, statements)
+        return interpret(statements, draft, typeset=True)
+
+    def is_readable(self, system: Candidate) -> bool:
+        try:
+            return bool(assemble(self._draft(system)).rates)
+        except (InputError, RecursionError):
             return False
-        together = gap <= _SHORT_GAP or (formula.group == last.group != 0)
-        return together or (not self.words.isdisjoint(states) and formula.paragraph - last.paragraph <= 2)
 
-    def describe(self) -> str:
-        first = self.formulas[0]
-        label = f" ({first.label})" if first.label else ""
-        return f"{first.statements[0].place}{label}: {', '.join(list(self.states)[:12]) or 'not ordinary equations'}"
+    @cached_property
+    def models(self) -> list[Candidate]:
+        """The systems that are models in their own right, and not theory, steps of a proof or repetitions."""
+        found: list[Candidate] = []
+        for system in self.systems:
+            if not self._is_working(system, found):
+                found.append(system)
+        return found
 
-
-def _pieces(text: str) -> Iterator[tuple[str, str]]:
-    """The text between rows and gaps, with its place. In x &= y, the gap does not divide."""
-    rows = text.split(ROW)
-    for line, row in zip(rows[1::2], rows[2::2], strict=True):
-        row = re.sub(f"{GAP}[ {GAP}]*", f"{GAP} ", row)
-        row = re.sub(f"{GAP} (?=:? ?[=<>])|(?<=[=<>]) {GAP}", " ", row)
-        yield from ((f"line {line}", plain(piece).strip()) for piece in row.split(GAP) if piece.strip())
-
-
-def _statements(tokens: list[Token]) -> list[Statement]:
-    joined: list[tuple[str, list[str]]] = []
-    for place, piece in _pieces(translate(tokens)):
-        first = next(split_list(piece))
-        if joined and (piece.startswith(("=", ": =", "+", "-", "*")) or not has_relation(first)):
-            if not piece.startswith("=") and has_relation(first) and derivative_in(Statement(place, first)):
-                joined.append((place, [piece]))
-            elif not re.fullmatch(r"\( [\d.]+ ?[a-z]? \)", piece):
-                if piece[0] == "-" == joined[-1][1][-1][-1]:
-                    raise PlacedError(f"{place}: the sign '-' also ends the line before. Write it once")
-                joined[-1][1].append(piece)
-        else:
-            joined.append((place, [piece]))
-    parts = [(place, part.strip().rstrip(". ")) for place, pieces in joined for part in split_list(" ".join(pieces))]
-    return [Statement(place, part) for place, part in parts if part]
-
-
-def _bare_rows(tokens: list[Token]) -> Iterator[Token]:
-    """Equations without $ or an environment, as in an equation editor. A line with an equals sign starts a row."""
-    started = False
-    for number, group in groupby(tokens, lambda token: token.line):
-        line = list(group)
-        is_equation = any(token.text == "=" for token in line)
-        started |= is_equation
-        letters = re.sub(
-            r"\\(text|math|operatorname|label)\w* ?\{[^}]*\}", "", source_of([t for t in line if t.text != PARAGRAPH])
-        )
-        if started and re.search(r"(?<![\\\w{])([A-Za-z][a-z]{4,}|and|with|for|is|are|the)\b", letters):
-            raise PlacedError(f"line {number}: prose cannot be told from a product here. Put each equation in \\[ \\]")
-        yield from [Token("\\\\", number)] * is_equation + line * started
-
-
-def _formulas(tokens: list[Token]) -> Iterator[_Formula]:
-    if not any(token.text in _CLOSING for token in tokens):
-        yield _Formula(_statements(list(_bare_rows(tokens))), False, "", 0, 0, 0)
-        return
-    stream = Stream(tokens)
-    gap = paragraph = group = 0
-    while stream:
-        token = stream.take()
-        if token.text not in _CLOSING:
-            gap += 100 if token.text.endswith("section") else token.text.isalnum()
-            paragraph += 3 if token.text.endswith("section") else token.text == PARAGRAPH
-            group = {"\\begin{subequations}": token.line, "\\end{subequations}": 0}.get(token.text, group)
-            continue
-        if token.text == "\\begin{empheq}":
-            stream.option()
-            stream.argument()
-        body = _body(stream, token)
-        if any(part.text in ("=", "\\equiv", "\\coloneqq") for part in body):
-            label = re.search(r"\\label ?\{([^}]*)\}", source_of(body))
-            opening = [token] if token.text.startswith("\\begin") else []
-            inline = token.text in ("$", "\\(")
-            try:
-                statements = _statements([*opening, *body])
-            except InputError:
-                # A fault in a formula without derivatives need not stop the reading of a whole manuscript.
-                if re.search(r"\\dot|'|d\}? ?t|partial", source_of(body)):
-                    raise
-                continue
-            yield _Formula(statements, inline, label[1] if label else "", gap, paragraph, group)
-            gap = 0
-
-
-def _body(stream: Stream, opening: Token) -> list[Token]:
-    body: list[Token] = []
-    while stream:
-        token = stream.take()
-        if token.text == _CLOSING[opening.text] or (opening.text == "$" and token.text == PARAGRAPH):
-            return body
-        if (opening.text, token.text) == ("$", "$$"):
-            stream.put_back([token._replace(text="$")])
-            return body
-        body.append(token)
-    raise PlacedError(f"line {opening.line}: {opening.text} is never closed")
-
-
-def _systems(formulas: list[_Formula]) -> list[_System]:
-    systems: list[_System] = []
-    gap = 0
-    for formula in formulas:
-        gap += formula.gap
-        states = [found.state for statement in formula.statements if (found := derivative_in(statement))]
-        rates = [statement for statement in formula.statements if derivative_in(statement) or other_dynamics(statement)]
-        # dx/dt = 0 speaks of an equilibrium.
-        if all("0" in (statement.sides[0], statement.sides[-1]) for statement in rates) and not (
-            systems and rates and gap <= _SHORT_GAP
+    def _is_working(self, system: Candidate, earlier: list[Candidate]) -> bool:
+        rates = [statement for statement in system.statements if derivative_in(statement)]
+        if not system.statements or (
+            rates and not self.is_readable(system) and all(_ABSTRACT.fullmatch(s.sides[-1]) for s in rates)
         ):
-            continue
-        if not (systems and systems[-1].takes(formula, states, gap)):
-            systems.append(_System())
-        systems[-1].formulas.append(formula)
-        systems[-1].states |= dict.fromkeys(states)
-        systems[-1].words.update(*(statement.words for statement in formula.statements))
-        gap = 0
-    return [system for system in systems if not system.formulas[0].inline] or systems
+            return True
+        if any("_vec" in state for state in system.states) or system.is_theory:
+            return True
+        if not earlier:
+            return False
+        if not rates or not {"proof", "theorem"}.isdisjoint(system.parts[0].formula.within):
+            return True
+        defined = {
+            found[0] for part in self._parts for s in part.statements if (found := defined_in(s)) and "+" in s.text
+        }
+        for model in earlier:
+            # It leans on the states of a model without giving their equations, or is a part or a copy of that model.
+            if (system.words & model.states.keys()) - system.states.keys() or system.states.keys() <= defined:
+                return True
+            if system.states.keys() <= model.states.keys() and system.words <= model.words | model.states.keys():
+                return True
+            if len(system.states) < len(model.states) and not system.words.isdisjoint(model.words) and len(rates) == 1:
+                return True
+        return False
 
+    def _plain_model(self) -> tuple[Candidate | None, str]:
+        models = self.models
+        if len(models) == 1:
+            return models[0], "the others are theory, working or repetition"
+        for reason, score in self._signs():
+            ranked = sorted(models, key=score, reverse=True)
+            if ranked and score(ranked[0]) > 2 * score(ranked[1]):
+                return ranked[0], reason
+        return None, ""
 
-def _choose(systems: list[_System], number: int | None) -> _System:
-    if not systems:
-        raise InputError("there is no differential equation, such as \\frac{dx}{dt} = ... or \\dot{x} = ...")
-    if (number is None and len(systems) == 1) or (number is not None and 1 <= number <= len(systems)):
-        return systems[(number or 1) - 1]
-    listing = "".join(f"\n    {place}. {system.describe()}" for place, system in enumerate(systems[:100], 1))
-    problem = f"there are {len(systems)} systems" if number is None else f"there is no system {number}"
-    raise InputError(f"{problem}. Choose with --system N, or system=N in Python or a claim file:{listing}")
+    def _signs(self) -> Iterator[tuple[str, Callable[[Candidate], int]]]:
+        """What marks the model among several. Each sign must be over twice as strong for it as for any other."""
+        prose = source_of(token for token in self.flow if not isinstance(token, Formula))
+        cited = [label for found in re.findall(r"ref ?\{([^}]*)\}", prose) for label in found.split(",")]
+        largest = max((len(model.states) for model in self.models), default=0)
 
+        def is_rescaled(model: Candidate) -> bool:
+            place = self._parts.index(model.parts[0])
+            near = [
+                p.formula
+                for p in self._parts[: place + 1]
+                if p.formula.paragraph >= model.parts[0].formula.paragraph - 2
+            ]
+            is_later = model is not self.models[0] and len(model.states) == len(self.models[0].states) > 1
+            return is_later and any(_RESCALED.search(formula.lead) for formula in near)
 
-def _definitions(system: _System, formulas: list[_Formula], notes: list[str]) -> list[Statement]:
-    """What the text around the system defines: its functions, and names that depend on the states."""
-    first, last = system.formulas[0].paragraph, system.formulas[-1].paragraph
-    own = {id(formula) for formula in system.formulas}
-    candidates: dict[str, list[tuple[int, Statement]]] = {}
-    passed = False
-    for formula in formulas:
-        passed |= id(formula) in own
-        distance = max(formula.paragraph - last, 0) if passed else first - formula.paragraph
-        for statement in formula.statements if id(formula) not in own else ():
-            if (defined := defined_in(statement)) and defined[1] != ("0",) and statement.words:
-                candidates.setdefault(defined[0], []).append((2 * distance + (not passed), statement))
-    statements = [statement for formula in system.formulas for statement in formula.statements]
-    settled = {*system.states, *(defined[0] for s in statements if (defined := defined_in(s)))}
-    waiting, found = sorted(system.words), []
-    while waiting:
-        name = waiting.pop()
-        if name in settled or name not in candidates:
-            continue
-        settled.add(name)
-        distance, statement = min(candidates[name], key=lambda candidate: candidate[0])
-        is_function = "(" in statement.sides[0]
-        if not is_function and statement.words.isdisjoint(system.states):
-            continue
-        shown = " ".join(statement.text.split())[:60]
-        if distance <= 3 or (is_function and len({s.text for _, s in candidates[name]}) == 1):
-            notes.append(f"{statement.place}: '{shown}' is read as part of the model")
-            found.append(statement)
-            waiting += sorted(statement.words)
-        else:
-            notes.append(f"{statement.place}: '{shown}' is far from the system, and is not read as part of it")
-    return found
-
-
-def _check(statement: Statement) -> None:
-    if command := re.search(r"\\[A-Za-z]+|\\.?", statement.text):
-        if command[0] in _KINDS:
-            raise unrepresentable("this", _KINDS[command[0]])
-        raise InputError(_DOUBTS.get(command[0], f"{command[0]} is not known. Define it with \\newcommand"))
-    if not has_relation(statement.text) and re.match(r"[-+*/]", statement.text):
-        raise InputError(f"'{statement.text[:40]}' is cut off from its equation by a comma or by text")
-    if "\u2202" in statement.text and re.search(r"\bDelta ", statement.text):
-        raise unrepresentable("this", "a partial differential equation")
-
-
-def _with_plain_letters(tokens: list[Token]) -> list[Token]:
-    """\\varepsilon is epsilon, unless the document has both."""
-    used = {token.text for token in tokens}
-    letters = {f"\\var{name}": f"\\{name}" for name in ("epsilon", "theta", "phi", "rho", "sigma", "kappa")}
-    same = {variant: letter for variant, letter in letters.items() if letter not in used}
-    return [token._replace(text=same[token.text]) if token.text in same else token for token in tokens]
-
-
-def read_latex(text: str, number: int | None) -> Draft:
-    tokens = tokens_of(text)
-    opening = next((place for place, token in enumerate(tokens) if token.text == "\\begin{document}"), 0)
-    formulas = list(_formulas(_with_plain_letters(tokens[opening:])))
-    system = _choose(_systems(formulas), number)
-    if vectors := [state for state in system.states if "_vec" in state]:
-        raise unrepresentable(f"the bold '{vectors[0].partition('_')[0]}'", _KINDS["\\matrix"])
-    draft = Draft()
-    if any(token.text in ("\\input", "\\include") for token in tokens[opening:]):
-        draft.notes.append("files named by \\input or \\include are not opened")
-    statements = [statement for formula in system.formulas for statement in formula.statements]
-    statements += _definitions(system, formulas, draft.notes)
-    for statement in statements:
-        with located(statement.place):
-            is_remark = "=" not in re.sub("[<>!]=", "", statement.text) and not re.match("[-+*/]", statement.text)
-            if "\\piecewise" in statement.text or not (is_remark or other_dynamics(statement)):
-                _check(statement)
-    return interpret(statements, draft, typeset=True)
+        yield "the text refers to it most", lambda model: max(0, max(map(cited.count, model.labels), default=0) - 1)
+        yield "it is the rescaled form of the model", is_rescaled
+        yield "its section is about the model", lambda model: "model" in model.parts[0].formula.heading.lower()
+        yield "it has the most states", lambda model: len(model.states) == largest

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from ..._errors import InputError
 from ..._language.characters import GREEK_NAMES, plain
 from ..._language.functions import FUNCTIONS
-from ..draft import Draft, PlacedError
+from ..draft import Draft, NoModelError, PlacedError
 from ..statements import Statement, defined_in, derivative_in, has_relation, interpret, other_dynamics, split_list
+from .pasting import from_word, with_lost_bars, with_lost_powers
 
 _OPERATORS = tuple("+-*/^=")
 _LEAD_IN = re.compile(
@@ -47,7 +47,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 def read_typed(text: str) -> Draft:
     draft = Draft()
     statements: list[Statement] = []
-    for number, line in _lines(text):
+    for number, line in _lines(with_lost_bars(from_word(text), draft.notes)):
         place = f"line {number}"
         parts = [part.strip() for part in split_list(_LEAD_IN.sub("", line).rstrip(". "))]
         parts = [_LEAD_IN.sub("", piece) for part in parts for piece in re.split(r" and (?=\S+ ?=)", part) if piece]
@@ -66,7 +66,7 @@ def read_typed(text: str) -> Draft:
             draft.notes.append(f"{place}: '{line[:60]}' is not part of the model")
         else:
             raise PlacedError(f"{place}: '{line[:60]}' is not an equation. To continue one, start with an operator")
-    interpret(statements, draft, typeset=False)
+    interpret(with_lost_powers(statements, draft.notes), draft, typeset=False)
     if not draft.rates:
-        raise InputError("there is no model. Give an equation for each state, such as dx/dt = r*x*(1 - x/K)")
+        raise NoModelError("there is no model. Give an equation for each state, such as dx/dt = r*x*(1 - x/K)")
     return draft

@@ -1,0 +1,1 @@
+"""Markdown, R Markdown and Quarto."""
