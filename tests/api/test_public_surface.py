@@ -26,7 +26,7 @@ SURFACE = {
     "simulate(start,until) singular_points() "
     "solve(condition,parameter) states "
     "sweep(vary,start,points,timeout,jobs,executor) symbols(names) title value_sets values "
-    "verify(that,at,given,iff,values,chart,start,timeout) verify_claims(timeout,jobs,executor) "
+    "verify(that,at,given,iff,values,free,chart,start,timeout) verify_claims(timeout,jobs,executor) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
     "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) "
