@@ -1,173 +1,148 @@
 """Claims that use words about all orbits.
 
-Such a word has no formula, only arguments for and against it. So each way of assigning truth to the words is taken in
-turn. The claim is proved if every assignment that would break it is ruled out, and refuted if one is confirmed.
+Such a word has no formula, and is a variable of which lemmas say more. The claim is proved when they leave it no
+counterexample, and refuted at a point where they leave it no way to hold.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 
 from flint import fmpq
 
 from .._algebra import expression as tree
-from .._algebra.clock import OutOfTimeError, time_left, time_limit
+from .._algebra.clock import OutOfTimeError
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
-from .._algebra.reals import Point
-from .._analysis.global_dynamics.setting import Argument, Setting, starred, unstarred
-from .._analysis.global_dynamics.theorems import Theorems
+from .._algebra.reals import Point, Real
+from .._analysis.global_dynamics.covering import Covering, Used, goals_against
+from .._analysis.global_dynamics.search import MORE_ROUNDS, within
+from .._analysis.global_dynamics.wording import method_of, steps_of
+from .._definitions.words.global_dynamics import is_about_an_equilibrium
 from .._errors import UndecidedError
 from .._language.checking import words_in
 from .._language.vocabulary import SIGNATURES
-from .._proofs.formula import TRUE, Formula, assign, both
+from .._proofs.formula import ANY, FALSE, RELATIONS, TRUE, Atom, Exists, Formula, assign, both, map_leaves
+from .._proofs.proof import Lemma
+from .._prover.points import holds
 from .._prover.quoting import quote
-from .._prover.search import is_impossible
 from .._prover.steps import Step
+from .._theorems.goal import Goal
+from .evaluator import plain
 from .question import Question
-from .words.global_dynamics import argument_at, target
 
-_MOST_WORDS = 5
+# The shares of the time that is left: for a quick look for a counterexample, and then for the proof.
+_FIRST_LOOK, _PROOF = 0.25, 0.75
+# The points at which the theorems are tried: where an obstruction is known, and where the proof left a gap.
+_POINTS_BY_OBSTRUCTION, _POINTS_IN_GAP = 2, 6
 
 
 @dataclass(frozen=True)
 class Finding:
-    """A `witness` that breaks the claim, or else `steps` that prove it."""
+    """A `witness` that breaks the claim by the `lemmas` at its values, or else `lemmas` from which it follows."""
 
     method: str
     steps: tuple[Step, ...]
     witness: Point | None = None
+    lemmas: tuple[Lemma, ...] = ()
 
 
 def long_term_words(question: Question) -> list[Expr]:
     system, claim = question.system, question.claim
-    calls = words_in(system, claim.parts)
-    words = [word for word in calls if SIGNATURES[word.text].topic == "global behaviour"]
-    about_states = [
-        word for word in words if word.text == "globally_stable" or system.expand(word).names & {*system.states}
-    ]
-    nested = words_in(system, [arg for word in calls if word.text in ("exists", "count") for arg in word.args])
-    if set(words) & {*words_in(system, [claim.at or tree.TRUE]), *nested}:
-        raise UndecidedError("a word about all orbits is not taken inside `at`, exists() or count()")
-    if about_states and claim.at is None:
-        raise UndecidedError(f"{as_text(about_states[0])} is about an equilibrium, so the claim needs `at`")
-    if len(words) > _MOST_WORDS:
-        raise UndecidedError(f"a claim may use up to {_MOST_WORDS} words about all orbits")
+    words = [word for word in words_in(system, claim.parts) if SIGNATURES[word.text].topic == "global behaviour"]
+    for word in words:
+        if claim.at is None and is_about_an_equilibrium(system, word):
+            raise UndecidedError(f"{as_text(word)} is about an equilibrium, so the claim needs `at`")
     return words
+
+
+def _said(goal: Goal, level: str) -> str:
+    if SIGNATURES[goal.name].gives == "number":
+        return f"`{goal.word} {RELATIONS[goal.signs]} {level}`"
+    return f"`{'not ' * (goal != Goal.of(goal.word, True))}{goal.word}`"
+
+
+def _finding(used: Sequence[Used], witness: Point | None = None) -> Finding:
+    steps = []
+    for each in used:
+        argument = each.argument
+        is_one_of_several = sum(other.argument.goal == argument.goal for other in used) > 1
+        where = " there" if witness else f" where {quote(each.needs)}" if is_one_of_several else ""
+        said = _said(argument.goal, each.level)
+        steps.append(Step(f"{said} holds{where}: {method_of(argument)}.", steps_of(argument)))
+    method = "; ".join(dict.fromkeys(method_of(each.argument) for each in used)) or "algebra alone"
+    return Finding(method, tuple(steps), witness, tuple(each.lemma for each in used))
 
 
 class LongTerm:
     def __init__(self, question: Question, words: list[Expr], that: Expr, iff: Expr) -> None:
-        self.question, self.words, self.sides = question, words, (that, iff)
-        self.flow = question.scope
-        self._theorems: dict[Formula, Theorems] = {}
-
-    def _cases(self) -> Iterator[tuple[dict[Expr, bool], Formula]]:
-        broken = self.question.counterexamples(*self.sides)
-        for truths in product((False, True), repeat=len(self.words)):
-            assignment = dict(zip(self.words, truths, strict=True))
-            case = assign(broken, {as_text(word): fmpq(int(truth)) for word, truth in assignment.items()})
-            if not is_impossible(case, rounds=3):
-                yield assignment, starred(self.flow, case)
-
-    def _arguments(self, case: Formula, word: Expr, *, truth: bool, thorough: bool) -> Iterator[Argument]:
-        if case not in self._theorems:
-            self._theorems[case] = Theorems(Setting(self.flow, case))
-        return self._theorems[case].arguments(word.text, target(self.flow, word), truth=truth, thorough=thorough)
+        self.question, self.scope = question, question.scope
+        self.words = frozenset(map(as_text, words))
+        self.broken = question.counterexamples(that, iff)
+        self.covering = Covering(self.scope, self.words, at_rest=question.claim.at is not None)
+        self._tried: list[Point] = []
 
     def decide(self) -> Finding:
-        cases = list(self._cases())
-        for assignment, case in cases:
-            if found := self._within(0.25, lambda: self._by_obstruction(assignment, case)):  # noqa: B023
-                return found
-        steps: list[Step] = []
-        theorems: list[str] = []
-        for assignment, case in cases:
-            used: list[tuple[Expr, Argument]] = []
-            left = self._rule_out(assignment, case, used)
-            if left is not None:
-                found = self._witness(left, tries=6)
-                if found is None:
-                    wanted = " or ".join(f"{'not ' * truth}{as_text(word)}" for word, truth in assignment.items())
-                    raise UndecidedError(
-                        f"no theorem was found to give {wanted} throughout, and no counterexample was confirmed"
-                    )
-                return found
-            for word, argument in used:
-                where = "" if argument.condition == TRUE or len(used) == 1 else f" where {quote(argument.condition)}"
-                steps.append(
-                    Step(
-                        f"`{'not ' * assignment[word]}{as_text(word)}` holds{where}: {argument.theorem}.",
-                        argument.steps,
-                    )
-                )
-                theorems.append(argument.theorem)
-        return Finding("; ".join(dict.fromkeys(theorems)) or "algebra alone", tuple(dict.fromkeys(steps)))
+        if found := within(_FIRST_LOOK, self._by_obstruction):
+            return found
+        return self.prove() or self._in_the_gap()
 
-    def _within(self, share: float, attempt: Callable[[], Finding | None]) -> Finding | None:
-        try:
-            with time_limit(time_left() * share):
-                return attempt()
-        except OutOfTimeError:
+    def prove(self) -> Finding | None:
+        return _finding(self.covering.used) if within(_PROOF, lambda: self.covering.rules_out(self.broken)) else None
+
+    def _in_the_gap(self) -> Finding:
+        if found := self._witness(both(self.broken, self.covering.known), _POINTS_IN_GAP):
+            return found
+        wanted = " or ".join(_said(goal, "...") for goal in goals_against(self.broken, self.words)).replace("`", "")
+        raise UndecidedError(f"no theorem was found to give {wanted} throughout, and no counterexample was confirmed")
+
+    def _by_obstruction(self) -> Finding | None:
+        """Look where a quick argument gives some word the value that would break the claim."""
+        if self.covering.is_impossible(self.broken):
             return None
-
-    def _rule_out(
-        self, assignment: Mapping[Expr, bool], case: Formula, used: list[tuple[Expr, Argument]]
-    ) -> Formula | None:
-        """What is left of the case after every argument against its assignment. None if nothing is."""
-        left = case
-        try:
-            with time_limit(time_left() * 0.8):
-                for word, truth in assignment.items():
-                    for argument in self._arguments(case, word, truth=not truth, thorough=True):
-                        if argument.condition == TRUE or not is_impossible(
-                            self._with_facts(left, argument.condition), rounds=1
-                        ):
-                            used.append((word, argument))
-                            left = both(left, ~argument.condition)
-                            if is_impossible(self._with_facts(case, ~argument.condition)):
-                                used[:] = used[-1:]
-                                return None
-                            if len(used) > 1 and is_impossible(self._with_facts(left)):
-                                return None
-                if is_impossible(self._with_facts(left), rounds=5):
-                    return None
-        except OutOfTimeError:
-            pass
-        return left
-
-    def _with_facts(self, *parts: Formula) -> Formula:
-        return self.flow.kernels.with_facts(both(*parts))
-
-    def _by_obstruction(self, assignment: Mapping[Expr, bool], case: Formula) -> Finding | None:
-        """Look where a quick argument gives some word the truth that would break the claim."""
-        for word, truth in assignment.items():
-            for argument in self._arguments(case, word, truth=truth, thorough=False):
-                if found := self._witness(both(case, argument.condition), tries=2):
+        for goal in goals_against(self.broken, self.words):
+            opposite = Goal(goal.word, ANY ^ goal.signs, goal.level)
+            for argument in self.covering.theorems(self.broken, goal).arguments(opposite, thorough=False):
+                if found := self._witness(argument.where, _POINTS_BY_OBSTRUCTION):
                     return found
         return None
 
     def _witness(self, formula: Formula, tries: int) -> Finding | None:
-        question = self.question
-        seen: list[Point] = []
+        findings: list[Finding] = []
+        limit = len(self._tried) + tries
 
         def confirmed(point: Point) -> bool:
-            here = question.evaluator(point).point
-            if here in seen:
+            here = self.question.evaluator(point)
+            full = {
+                name: plain(here.value(tree.name(name))) for name in (*self.scope.system.parameters, *self.scope.states)
+            }
+            if full in self._tried:
                 return False
-            if len(seen) == tries:
+            if len(self._tried) == limit:
                 raise OutOfTimeError("enough points were tried")
-            seen.append(dict(here))
-            return question.outcome_at(point, *self.sides) is False
+            self._tried.append(full)
+            findings.extend(self._breaking(full))
+            return bool(findings)
 
-        point = question.search(self._with_facts(unstarred(self.flow, formula)), confirmed, rounds=3, tidy=True).point
-        if point is None:
-            return None
-        found = [(word, *argument_at(question.evaluator(point), word)) for word in self.words]
-        steps = [
-            Step(f"`{'not ' * (not truth)}{as_text(word)}` holds there: {a.theorem}.", a.steps)
-            for word, truth, a in found
-        ]
-        return Finding("; ".join(argument.theorem for *_, argument in found), tuple(steps), point)
+        self.question.search(formula, confirmed, rounds=MORE_ROUNDS, tidy=True)
+        return next(iter(findings), None)
+
+    def _breaking(self, point: Point) -> Iterator[Finding]:
+        """The theorems are derived afresh from the numbers."""
+        there = _at(self.broken, self.words, self.scope.kernels.completed(point))
+        covering = Covering.at(self.scope, self.words, point)
+        if there != FALSE and within(0.6, lambda: covering.rules_out(~there)):
+            yield _finding(covering.used, point)
+
+
+def _at(formula: Formula, words: frozenset[str], point: Mapping[str, Real]) -> Formula:
+    """What the formula says of the words at the point."""
+    rational = {name: value for name, value in point.items() if isinstance(value, fmpq)}
+
+    def value(leaf: Atom | Exists) -> Formula:
+        if words & leaf.variables:
+            return assign(leaf, rational)
+        return TRUE if leaf.variables <= point.keys() and holds(leaf, point) else FALSE
+
+    return map_leaves(formula, value)

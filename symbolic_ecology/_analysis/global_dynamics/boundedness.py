@@ -1,224 +1,146 @@
-"""Whether orbits stay bounded."""
+"""The data that bound the orbits."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations, islice, product
-from typing import TypeAlias
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 from ..._algebra.polynomial import Polynomial
 from ..._algebra.rational import RationalFunction
-from ..._definitions.terms import Term
-from ..._proofs.formula import NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, both, has_sign
-from ..._prover.steps import Step
-from .growth import Known, as_polynomial, is_eventually_negative, summands
-from .setting import Argument, Setting
+from ..._proofs.formula import POSITIVE, both, has_sign
+from ..._theorems.boundedness import (
+    Comparison,
+    ComparisonByLeadingForm,
+    ComparisonByLevel,
+    ComparisonByOrders,
+    Confinement,
+    Inflow,
+    LimitSets,
+    Well,
+    sum_of_wells,
+    weighted_sum,
+)
+from ..._theorems.dominance import is_signed
+from ..._theorems.knowledge import Orbits
+from ..._theorems.setting import NOTHING, UNIT, as_polynomial, each_has_sign
+from .blow_up import blown_up
+from .envelopes import kernel_levels, rational_bound
+from .search import applied, search_of
+from .weights import Weights, cancelling_weights, communities
 
-Weights: TypeAlias = Mapping[str, RationalFunction]
-
-_NOTHING, _UNIT = RationalFunction.of(0), RationalFunction.of(1)
-_MOST_WEIGHTINGS = 6
-
-
-@dataclass(frozen=True)
-class Bounds:
-    """Every orbit is bounded. If `uniform`, all end up in one compact set, where `floored` states are positive."""
-
-    steps: tuple[Step, ...]
-    uniform: bool
-    floored: frozenset[str]
-    # The weighted sums that were shown to be bounded.
-    totals: tuple[RationalFunction, ...]
-
-
-def cancelling_weights(setting: Setting, states: Sequence[str]) -> Iterator[Weights]:
-    """Weights for which what one state gains is no more than what those before it lose by the same term."""
-    terms = {state: summands(setting, state) for state in states}
-
-    def options(state: str, weights: Weights) -> list[RationalFunction]:
-        gains = [term for term in terms[state] if setting.facts.given(setting.interior).signs(term) & POSITIVE]
-        ratios = [
-            weight * ratio * unit
-            for earlier, weight in weights.items()
-            for gain, loss in product(gains, terms[earlier])
-            if not setting.moves(ratio := loss / gain) and (unit := setting.sign(ratio))
-        ]
-        distinct = list(dict.fromkeys(ratios))
-        return [1 / sum((1 / ratio for ratio in distinct), _NOTHING), *distinct] if len(distinct) > 1 else distinct
-
-    def extend(weights: Weights) -> Iterator[Weights]:
-        left = [state for state in states if state not in weights]
-        if not left:
-            yield weights
-            return
-        state, found = next(((s, found) for s in left if (found := options(s, weights))), (left[0], [_UNIT]))
-        for weight in found:
-            yield from extend({**weights, state: weight})
-
-    yield from islice(extend({}), _MOST_WEIGHTINGS)
-    yield dict.fromkeys(states, _UNIT)
+# Beyond this many states, the pairs and triples are too many to try.
+_MOST_FOR_SUBSETS = 7
 
 
-def _total(setting: Setting, weights: Weights) -> RationalFunction:
-    return sum(
-        (w * RationalFunction.variable(s) ** (1 if s in setting.signed else 2) for s, w in weights.items()), _NOTHING
-    )
+def leading_losses(orbits: Orbits, value: RationalFunction) -> tuple[Polynomial, ...]:
+    """The monomials of the numerator that surely lower the value."""
+    search = search_of(orbits)
+    unit = search.facts.known_sign(next(iter(search.monomials(value.denominator).values()))) or 1
+    terms = search.monomials(value.numerator * unit)
+    return tuple(as_polynomial(m) for m, c in terms.items() if is_signed(orbits, m) and search.sign(c) < 0)
 
 
-def _rate(setting: Setting, total: RationalFunction) -> RationalFunction:
-    return setting.flow.rate_of(Term(total)).value
-
-
-def _without_losses(setting: Setting, weights: Weights) -> RationalFunction:
-    """An upper bound on the total's rate: fractions and functions that only ever lower it are dropped."""
-    total = _total(setting, weights)
+def ceiling(orbits: Orbits, weights: Weights) -> RationalFunction:
+    """An upper bound on the sum's rate: fractions and functions that only ever lower it are dropped."""
+    search, total = search_of(orbits), weighted_sum(orbits, tuple(weights.items()))
     groups: dict[tuple[object, ...], RationalFunction] = {}
-    for state in weights:
-        for term in summands(setting, state):
-            key = (
-                *(factor for factor, _ in term.denominator.factors if setting.moves(factor)),
-                *["kernel"] * setting.has_kernels(term),
-            )
-            groups[key] = groups.get(key, _NOTHING) + total.derivative(state) * term
+    for name in weights:
+        for term in search.summands.get(name, [orbits.rates[name]]):
+            key = (*(f for f, _ in term.denominator.factors if search.moves(f)), *["kernel"] * search.has_kernels(term))
+            groups[key] = groups.get(key, NOTHING) + total.derivative(name) * term
     kept = (
         part
         for key, part in groups.items()
-        if not key or not setting.never(setting.interior, has_sign(part, POSITIVE), rounds=1)
+        if not key or not search.never(orbits.region, has_sign(part, POSITIVE), rounds=1)
     )
-    return sum(kept, _NOTHING)
+    return sum(kept, NOTHING)
 
 
-def _falls_when_large(setting: Setting, weights: Weights, known: Known) -> bool:
-    new = [state for state in weights if state not in known.capped]
-    limits = [{state: "growing" if state == largest else "smaller" for state in new} for largest in new]
+def _comparisons(orbits: Orbits, weights: Weights) -> Iterator[Comparison]:
+    search, named = search_of(orbits), tuple(weights.items())
+    total = weighted_sum(orbits, named)
     # A fraction may be the very loss that bounds a lone state, as in Leslie's y(1 - y/x).
-    rates = [_without_losses(setting, weights), *[_rate(setting, _total(setting, weights))] * (len(weights) == 1)]
-    return any(
-        all(is_eventually_negative(setting, rate, known, limit) for limit in limits) for rate in dict.fromkeys(rates)
-    )
+    rates = [ceiling(orbits, weights), *[orbits.rate_of(total)] * (len(weights) == 1)]
+    rates += [rational_bound(orbits, rate, upper=True) for rate in rates if search.has_kernels(rate)]
+    for rate in dict.fromkeys(rates):
+        if leading := leading_losses(orbits, rate):
+            yield ComparisonByOrders(named, total, rate, leading)
+    if len(weights) == 1:
+        rate = _alone(orbits, *weights)
+        for level in kernel_levels(search, rate, *weights):
+            yield ComparisonByLevel(named, total, rate, level)
 
 
-def _leading_form_falls(setting: Setting, weights: Weights) -> bool:
-    """The terms of highest degree in a polynomial rate are negative in every direction."""
-    rate = _without_losses(setting, weights)
-    if setting.moves(rate.denominator) or setting.has_kernels(rate) or len(setting.signed) < len(setting.states):
-        return False
-    terms = setting.flow.monomials(rate.numerator)
-    degree = max((sum(power for _, power in monomial) for monomial in terms), default=0)
-    form = sum(
-        (as_polynomial(m) * c for m, c in terms.items() if sum(p for _, p in m) == degree), Polynomial.constant(0)
-    )
-    size = sum(map(Polynomial.variable, setting.states), Polynomial.constant(0))
-    directions = both(has_sign(size - 1, ZERO), *(has_sign(state, NONNEGATIVE) for state in setting.states))
-    return degree > 0 and setting.require_never(
-        both(directions, has_sign(RationalFunction(form) / rate.denominator, NONNEGATIVE)), setting.states
-    )
+def _alone(orbits: Orbits, name: str) -> RationalFunction:
+    """The state's rate without the terms in other states that only lower it."""
+    search = search_of(orbits)
+    terms = search.summands.get(name, [])
+    others = [term for term in terms if search.moving(term) - {name}]
+    grouped = sum(others, NOTHING)
+    harmless = search.has_kernels(*terms) and search.never(orbits.region, has_sign(grouped, POSITIVE), rounds=1)
+    return orbits.rates[name] - grouped if harmless else orbits.rates[name]
 
 
-def _groups(states: Sequence[str], known: Known) -> Iterator[Sequence[str]]:
-    """Single states first, then the whole model, and then its parts, each with a state that is not yet bounded."""
-    parts = [part for size in (2, 3) for part in combinations(states, size) if size < len(states) <= 6]
-    for group in dict.fromkeys([*((state,) for state in states), tuple(states), *parts]):
-        if not known.capped.issuperset(group):
+def _groups(orbits: Orbits) -> Iterator[Sequence[str]]:
+    """Single states first, then those that transfers link, and then other parts, each with one not yet bounded."""
+    states = orbits.setting.states
+    yield from ((name,) for name in orbits.rates if name not in orbits.capped)
+    parts = [part for size in (2, 3) for part in combinations(states, size) if len(states) <= _MOST_FOR_SUBSETS]
+    for group in dict.fromkeys([*communities(search_of(orbits)), states, *parts]):
+        if len(group) > 1 and not orbits.capped.issuperset(group):
             yield group
 
 
-def boundedness(setting: Setting) -> Bounds | None:
-    """For a system whose states are known to stay positive. Each step may use the bounds before it."""
-    known, steps = Known(), []
-    totals: list[RationalFunction] = []
-    while True:
-        for state in setting.signed:
-            if state not in known.floored and is_eventually_negative(
-                setting, -setting.rates[state], known, {state: "vanishing"}
-            ):
-                known.floored.add(state)
-                steps.append(
-                    Step(
-                        f"`{state}` ends up above a positive constant, because its rate is positive while it is small."
-                    )
-                )
-        if known.capped.issuperset(setting.states):
-            return Bounds(tuple(steps), True, frozenset(known.floored), tuple(totals))
-        weightings = (
-            weights for group in _groups(setting.states, known) for weights in cancelling_weights(setting, group)
-        )
-        found = next((weights for weights in weightings if _falls_when_large(setting, weights, known)), None)
-        if found is None:
+def _weightings(orbits: Orbits, group: Sequence[str]) -> Iterator[Weights]:
+    return cancelling_weights(search_of(orbits), group) if len(group) > 1 else iter([{group[0]: UNIT}])
+
+
+def _by_comparison(orbits: Orbits) -> Orbits | None:
+    theorems = (t for group in _groups(orbits) for w in _weightings(orbits, group) for t in _comparisons(orbits, w))
+    return next(filter(None, (applied(orbits, theorem) for theorem in theorems)), None)
+
+
+def leading_forms(orbits: Orbits) -> Iterator[ComparisonByLeadingForm]:
+    for group in (group for group in _groups(orbits) if len(group) > 1):
+        for weights in _weightings(orbits, group):
+            named = tuple(weights.items())
+            yield ComparisonByLeadingForm(named, weighted_sum(orbits, named), ceiling(orbits, weights))
+
+
+def _by_other_means(orbits: Orbits) -> Orbits | None:
+    """A sum that never rises, or one whose leading form is negative."""
+    for group in _groups(orbits):
+        for weights in _weightings(orbits, group):
+            wells = tuple(Well(name, w, NOTHING, name not in orbits.signed) for name, w in weights.items())
+            if found := applied(orbits, Confinement(wells, sum_of_wells(wells)), rounds=1):
+                return found
+    return next(filter(None, (applied(orbits, theorem) for theorem in leading_forms(orbits))), None)
+
+
+def _with_inflows(orbits: Orbits) -> Orbits:
+    for name in orbits.signed:
+        rate = orbits.rates[name]
+        if name not in orbits.floored and divmod(rate.numerator, Polynomial.variable(name))[1]:
+            orbits = applied(orbits, Inflow(name, leading_losses(orbits, -rate))) or orbits
+    return orbits
+
+
+def bounded(orbits: Orbits) -> Orbits:
+    """With as many coordinates bounded as can be. Each step may use the bounds before it."""
+    while not orbits.capped.issuperset(orbits.rates):
+        found = _by_comparison(orbits)
+        if found is None and (floored := _with_inflows(orbits)) is not orbits:
+            found = floored
+        if (found := found or _by_other_means(orbits)) is None:
             break
-        known.capped |= found.keys()
-        totals.append(_total(setting, found))
-        steps.append(_falling(setting, totals[-1]))
-    for weights in cancelling_weights(setting, setting.states):
-        total = _total(setting, weights)
-        if setting.never(setting.interior, has_sign(_rate(setting, total), POSITIVE)):
-            step = Step(f"{setting.quote(total)} never rises: its rate is {setting.quote(_rate(setting, total))}.")
-            return Bounds((step,), False, frozenset(), ())
-    for weights in cancelling_weights(setting, setting.states):
-        if _leading_form_falls(setting, weights):
-            return Bounds((*steps, _falling(setting, _total(setting, weights))), True, frozenset(known.floored), ())
-    return None
+        orbits = found
+    return orbits
 
 
-def _falling(setting: Setting, total: RationalFunction) -> Step:
-    rate = setting.quote(_rate(setting, total))
-    return Step(f"{setting.quote(total)} ends up below a constant: its rate, {rate}, is negative when it is large.")
-
-
-def absorbing_level(setting: Setting, total: RationalFunction) -> RationalFunction | None:
-    """M with limsup W <= M, where W' + mu W <= mu M for a rate that is quadratic in each state separately."""
-    rate = _without_losses(setting, {s: total.derivative(s) for s in setting.signed if s in total.variables})
-    parts = setting.flow.monomials(rate.numerator)
-    if (
-        setting.moves(rate.denominator)
-        or len(setting.signed) < len(setting.states)
-        or any(len(m) > 1 or (m and m[0][1] > 2) for m in parts)
-    ):
-        return None
-
-    def coefficient(*monomial: tuple[str, int]) -> RationalFunction:
-        return RationalFunction.of(parts.get(monomial, 0)) / rate.denominator
-
-    members = [state for state in setting.states if state in total.variables]
-    decays = [-coefficient((s, 1)) / total.derivative(s) for s in members if not coefficient((s, 2))]
-    distinct = list(dict.fromkeys(decays))
-    if any(setting.sign(decay) <= 0 for decay in distinct):
-        return None
-    # The harmonic combination is below each decay rate, whichever is least.
-    mu = 1 / sum((1 / decay for decay in distinct), _NOTHING) if distinct else _UNIT
-    peaks = [
-        -((coefficient((s, 1)) + mu * total.derivative(s)) ** 2) / (coefficient((s, 2)) * 4)
-        for s in members
-        if coefficient((s, 2))
-    ]
-    level = sum(peaks, coefficient()) / mu
-    return (
-        level
-        if setting.never(setting.interior, has_sign(_rate(setting, total) + mu * (total - level), POSITIVE))
-        else None
-    )
-
-
-def growth_without_bound(setting: Setting) -> Iterator[Argument]:
-    """For a system whose states are known to stay positive."""
-    for state in setting.signed if not setting.limits else ():
-        if is_eventually_negative(setting, -setting.rates[state], Known(), {state: "growing"}):
-            step = Step(f"Where `{state}` is large its rate exceeds a positive constant, so it grows for ever.")
-            yield Argument("an invariant region in which a state grows without bound", (step,))
-    growth = {state: setting.rates[state] / RationalFunction.variable(state) for state in setting.signed}
-    for first, second in combinations(growth, 2):
-        pull, drag = growth[first].derivative(second), growth[second].derivative(second)
-        if not drag or setting.moves(power := -pull / drag) or setting.sign(power) <= 0:
-            continue
-        rate = growth[first] + growth[second] * power
-        if setting.never(setting.closure, ~both(setting.regular, has_sign(rate.denominator, NONZERO))):
-            step = Step(
-                f"The logarithm of `{first}` times `{second}` to the power {setting.quote(power)} has the rate "
-                f"{setting.quote(rate)}. That is positive at every state, "
-                "which no bounded orbit allows."
-            )
-            stalls = setting.flow.kernels.quantify(setting.states, both(setting.closure, has_sign(rate, NONPOSITIVE)))
-            yield Argument(
-                "a product of the states that grows without bound", (step,), both(setting.has_start, ~stalls)
-            )
+def with_limit_sets(orbits: Orbits) -> Orbits | None:
+    """For orbits whose states are bounded. Where the rates are not smooth, they must keep away or be blown up."""
+    if found := applied(orbits, LimitSets()):
+        return found
+    orbits = _with_inflows(orbits)
+    smooth = blown_up(orbits, both(orbits.closure, each_has_sign(orbits.floored, POSITIVE)))
+    return applied(bounded(smooth), LimitSets()) if smooth else None

@@ -1,134 +1,201 @@
-"""Volterra and quadratic Lyapunov functions about the equilibrium x*, with LaSalle's principle."""
+"""Candidates for a Lyapunov function about a point: sums of Volterra, linear and quadratic wells."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from typing import TypeAlias
 
-from ..._algebra.notation import as_text
-from ..._algebra.rational import RationalFunction
-from ..._proofs.formula import NONZERO, POSITIVE, ZERO, Formula, both, conjunction, has_sign
-from ..._prover.steps import Step
-from .boundedness import Weights, cancelling_weights
-from .setting import Setting, stars
+from flint import fmpq, fmpq_mat
 
-_NOTHING = RationalFunction.of(0)
+from ..._algebra.matrix import diagonal_blocks, dot, null_space
+from ..._algebra.rational import RationalFunction, to_fmpq
+from ..._algebra.reals import approximation
+from ..._prover.search import decide
+from ..._theorems.boundedness import Well
+from ..._theorems.knowledge import jacobian
+from ..._theorems.lyapunov import Weighted
+from ..._theorems.setting import NOTHING, UNIT, Functions, as_polynomial, variable
+from .search import ROUNDS, Search
+from .weights import cancelling_weights
 
+Candidate: TypeAlias = tuple[tuple[Well, ...], tuple[Weighted, ...]]
+_Terms: TypeAlias = Mapping[str, Sequence[RationalFunction]]
+# For each function of the states in V', its coefficient for each weight.
+_Rows: TypeAlias = dict[RationalFunction, list[RationalFunction]]
 
-@dataclass(frozen=True)
-class Descent:
-    """A function of the `pinned` states never rises, and every limit set has them at x*."""
-
-    pinned: frozenset[str]
-    steps: tuple[Step, ...]
-
-
-def offset(state: str) -> RationalFunction:
-    return RationalFunction.variable(state) - RationalFunction.variable(f"{state}*")
-
-
-def at_equilibrium(states: Sequence[str]) -> Formula:
-    return conjunction(has_sign(offset(state), ZERO) for state in states)
+# The vertices of the polyhedron of weights that are looked at, and those of them that go to the prover.
+_MOST_VERTICES, _MOST_CANDIDATES = 3000, 4
+# The sample is exact to about 60 digits, so anything below this is zero.
+_SAMPLE_BITS, _NEGLIGIBLE = 200, fmpq(1, 10**30)
 
 
-def _feeding_back(setting: Setting) -> list[str]:
+def at(search: Search, value: RationalFunction, point: Functions) -> RationalFunction:
+    """The value at the point. Only at the starred equilibrium does that reach inside a function such as exp."""
+    inside = search.kernels.depending_on(search.states, value.variables)
+    return value.rename({name: f"{name}*" for name in inside}).substitute_each(point)
+
+
+def feeding_back(search: Search, rates: Functions) -> list[str]:
     """The states that some other state's rate depends on, directly or not. The rest merely follow them."""
-    kept = list(setting.states)
+    kept = [name for name in rates if name in search.states]
     while len(kept) > 1 and (
-        idle := [
-            s
-            for s in kept
-            if not any(s in setting.flow.kernels.closure(setting.rates[o].variables) for o in kept if o != s)
-        ]
+        idle := [s for s in kept if not any(s in search.moving(rates[o]) for o in kept if o != s)]
     ):
         kept.remove(idle[-1])
     return kept
 
 
-def _slope(setting: Setting, state: str, *, quadratic: bool) -> RationalFunction:
-    """dV/dx for x - x* - x* log(x/x*), which is x where x* is zero; or for (x - x*)^2/2."""
-    return (
-        offset(state) if quadratic or state not in setting.signed else offset(state) / RationalFunction.variable(state)
-    )
+def _shape(search: Search, term: RationalFunction) -> RationalFunction:
+    """The term without its constant factors."""
+    shape = UNIT
+    for side, unit in ((term.numerator, 1), (term.denominator, -1)):
+        for factor, power in side.factors:
+            shape *= RationalFunction(factor) ** (power * unit) if search.moves(factor) else UNIT
+    return shape
 
 
-def _balancing_weights(setting: Setting, states: Sequence[str], *, quadratic: bool) -> Iterator[Weights]:
-    """Weights under which the cross terms of each linked pair cancel, or else are equal, at the equilibrium."""
-    at_rest = stars(setting.flow)
-    pulls = {s: setting.rates[s] * _slope(setting, s, quadratic=quadratic) / offset(s) for s in states}
-    weights = {states[0]: RationalFunction.of(1)}
-    while left := [state for state in states if state not in weights]:
-        found = None
-        for state, earlier in ((state, earlier) for state in left for earlier in weights):
-            there, back = (
-                setting.flow.kernels.derivative(pulls[a], b) for a, b in ((earlier, state), (state, earlier))
-            )
-            if there and back:
-                ratio = (there / back).rename(at_rest)
-                if setting.never(has_sign(ratio.denominator, ZERO), rounds=1) and (unit := setting.sign(ratio)):
-                    found = state, weights[earlier] * ratio * unit
-                    break
-        if found is None:
-            return
-        weights[found[0]] = found[1]
-    yield weights
+def _expansion(search: Search, terms: _Terms, point: Functions) -> _Rows:
+    """An upper bound on V' as a sum of shapes, for V = sum of w (x - x* log x).
 
-
-def descent(setting: Setting, region: Formula, *, whole: bool) -> Descent | None:
-    """A Lyapunov function on the positive part of `region`: in all states if `whole`, or in those that feed back.
-
-    Each candidate is proper and least at x*. If it falls only on part of the positive states, the caller must know
-    that limit sets stay where it is finite.
+    Two kinds of term leave a part that is negative by itself, and that part is dropped. One limits its own state, and
+    is replaced by its chord through zero. The other saturates in one state: with u = x/x* and m = f(x)/f(x*), it has
+    m <= 1 + u - u/m.
     """
-    states = list(setting.states) if whole else _feeding_back(setting)
-    tried = []
-    for quadratic in (False, True):
-        for weights in (
-            *_balancing_weights(setting, states, quadratic=quadratic),
-            *cancelling_weights(setting, states),
-        ):
-            rate = sum(
-                (w * _slope(setting, s, quadratic=quadratic) * setting.rates[s] for s, w in weights.items()), _NOTHING
-            )
-            if rate not in tried:
-                tried.append(rate)
-                if setting.never(region, setting.positive, has_sign(rate, POSITIVE), rounds=3):
-                    return _by_lasalle(setting, weights, rate, region, quadratic=quadratic)
-    return None
+    rows: _Rows = {}
+    absent = {name: value for name, value in point.items() if not value}
+
+    def add(index: int, term: RationalFunction) -> None:
+        if term and search.moves(term):
+            shape = _shape(search, term)
+            rows.setdefault(shape, [NOTHING] * len(terms))[index] += term / shape
+
+    for index, (name, parts) in enumerate(terms.items()):
+        slope = 1 - point[name] / variable(name)
+        for term in parts:
+            term = RationalFunction(term.numerator) / RationalFunction(term.denominator).substitute_each(absent)
+            if point[name] and search.moving(term) == {name}:
+                term = at(search, term, point) * variable(name) / point[name]
+            for piece in (term, term * (slope - 1)):
+                names = search.moving(piece)
+                if len(names) == 1 and search.moves(piece.denominator) and len(_shape(search, piece).denominator) > 1:
+                    u, there = variable(min(names)) / point[min(names)], at(search, piece, point)
+                    add(index, there * u)
+                    piece = -there * there * u / piece
+                add(index, piece)
+    return rows
 
 
-def _by_lasalle(
-    setting: Setting, weights: Weights, rate: RationalFunction, region: Formula, *, quadratic: bool
-) -> Descent | None:
-    """On a limit set the function is constant. A state that this fixes has a zero rate there, which may fix others."""
-    present = [
-        s for s in weights if s in setting.signed and not quadratic and setting.never(has_sign(f"{s}*", ZERO), rounds=1)
-    ]
-    absent = [
-        s
-        for s in weights
-        if s in setting.signed and s not in present and setting.never(has_sign(f"{s}*", POSITIVE), rounds=1)
-    ]
-    finite = both(region, *(has_sign(state, POSITIVE) for state in present))
-    rate = rate.substitute_each({f"{state}*": _NOTHING for state in absent})
-    if not setting.never(finite, ~both(setting.regular, has_sign(rate.denominator, NONZERO))):
-        return None
-    level: Formula = both(finite, has_sign(rate, ZERO))
-    pinned: list[str] = []
-    while state := next(
-        (s for s in weights if s not in pinned and setting.never(level, has_sign(offset(s), NONZERO), rounds=3)), None
-    ):
-        pinned.append(state)
-        level = both(level, at_equilibrium([state]), has_sign(setting.rates[state], ZERO))
+def _sample(search: Search) -> dict[str, fmpq] | None:
+    point = decide(search.question(search.context), rounds=ROUNDS, replayed=False).point
+    return None if point is None else {n: to_fmpq(approximation(v, _SAMPLE_BITS)) for n, v in point.items()}
 
-    def part(state: str) -> str:
-        if quadratic or state not in setting.signed:
-            return f"({state} - {state}*)^2/2"
-        return state if state in absent else f"({state} - {state}* - {state}* log({state}/{state}*))"
 
-    terms = [part(s) if w.constant == 1 else f"({as_text(setting.written(w))}) {part(s)}" for s, w in weights.items()]
-    steps = (
-        Step(f"V = {' + '.join(terms)} never rises, where a star marks the equilibrium."),
-        Step(f"By LaSalle's principle, every limit set has `{'`, `'.join(pinned)}` at the equilibrium."),
+def _vertices(rows: list[list[fmpq]], size: int) -> Iterator[tuple[int, ...]]:
+    """The choices of rows which, set to zero, give positive weights that leave no row positive.
+
+    The rows from len(rows) on set a weight equal to the first.
+    """
+    ties = [[fmpq((j == i) - (j == 0)) for j in range(size)] for i in range(1, size)]
+    critical = [index for index, row in enumerate(rows) if max(row) > _NEGLIGIBLE]
+    every = [*rows, *ties]
+    for chosen in islice(combinations([*critical, *range(len(rows), len(every))], size - 1), _MOST_VERTICES):
+        matrix = fmpq_mat([[1] + [0] * (size - 1), *(every[index] for index in chosen)])
+        if abs(matrix.det()) > _NEGLIGIBLE:
+            weights = matrix.solve(fmpq_mat(size, 1, [1] + [0] * (size - 1))).entries()
+            values = (sum((a * b for a, b in zip(rows[index], weights, strict=True)), fmpq(0)) for index in critical)
+            if min(weights) > _NEGLIGIBLE and all(value < _NEGLIGIBLE for value in values):
+                yield chosen
+
+
+def by_the_means(search: Search, terms: _Terms, point: Functions) -> Iterator[Candidate]:
+    """Weights under which every shape in V' has a coefficient that is not positive.
+
+    V' vanishes to second order at the point, so it is then a sum of c (1 - m) whose m have the geometric mean 1. For a
+    compartment model these are the weights of Shuai and van den Driessche's graph-theoretic method (2013). They are
+    chosen at one sample of the parameters, and solved for in general.
+    """
+    names, sample = list(terms), _sample(search)
+    rows = search.attempt(lambda: _expansion(search, terms, point))
+    if rows is None or sample is None or any(search.has_kernels(shape) for shape in rows):
+        return
+
+    def number(value: RationalFunction) -> fmpq:
+        values = {name: sample.get(name, fmpq(1)) for name in value.variables}
+        return value.numerator.at(values) / value.denominator.at(values)
+
+    numeric = search.attempt(lambda: [[*map(number, row)] for row in rows.values()])
+    ties = [[RationalFunction.of((j == i) - (j == 0)) for j in range(len(names))] for i in range(1, len(names))]
+    every, tried = [*rows.values(), *ties], []
+    for chosen in _vertices(numeric, len(names)) if numeric else ():
+        solution, *_ = null_space([every[index] for index in chosen], len(names))
+        weights = [weight / solution[0] for weight in solution]
+        if weights not in tried:
+            tried.append(weights)
+            wells = tuple(Well(name, weight, point[name]) for name, weight in zip(names, weights, strict=True))
+            yield wells, tuple(_means(search, rows, weights, point))
+        if len(tried) == _MOST_CANDIDATES:
+            return
+
+
+def _means(search: Search, rows: _Rows, weights: list[RationalFunction], point: Functions) -> Iterator[Weighted]:
+    for shape, row in rows.items():
+        if all(point[name] for name in search.moving(shape)) and (coefficient := dot(row, weights)):
+            there = at(search, shape, point)
+            if not search.vanishes(coefficient):
+                yield Weighted(-coefficient * there, shape / there)
+
+
+def _balancing(
+    search: Search, rates: Functions, names: Sequence[str], point: Functions, *, quadratic: bool
+) -> Functions | None:
+    """Weights under which the cross terms of each linked pair cancel, or else are equal, at the point."""
+    pulls = {name: rates[name] if quadratic else rates[name] / variable(name) for name in names}
+    weights = {names[0]: UNIT}
+    while left := [name for name in names if name not in weights]:
+        for name, earlier in ((name, earlier) for name in left for earlier in weights):
+            there, back = (search.kernels.derivative(pulls[a], b) for a, b in ((earlier, name), (name, earlier)))
+            ratio = search.attempt(lambda: at(search, there / back, point)) if there and back else None  # noqa: B023
+            if ratio and (unit := search.sign(ratio)):
+                weights[name] = weights[earlier] * ratio * unit
+                break
+        else:
+            return None
+    return weights
+
+
+def by_balance(
+    search: Search, rates: Functions, names: Sequence[str], point: Functions, signed: Sequence[str]
+) -> Iterator[Candidate]:
+    """Weights that tame the cross terms. Whether V' is then negative is left to the prover."""
+    for quadratic in (False, True) if set(names) <= {*signed} else (True,):
+        balanced = _balancing(search, rates, names, point, quadratic=quadratic)
+        options = [*filter(None, [balanced]), *cancelling_weights(search, names)]
+        for index, weights in enumerate(options):
+            if weights not in options[:index]:
+                yield tuple(Well(name, weights[name], point[name], quadratic) for name in names), ()
+
+
+def by_left_vectors(search: Search, rates: Functions, point: Functions) -> Iterator[Candidate]:
+    """For a block of absent states: the weights that cancel all columns of its Jacobian but one.
+
+    The last column is then a multiple of R0 - 1. This is Shuai and van den Driessche's matrix-theoretic function.
+    """
+    absent = [name for name in rates if name in point and not point[name]]
+    matrix = search.attempt(lambda: [[at(search, e, point) for e in row] for row in jacobian(search, rates, absent)])
+    for block in diagonal_blocks(matrix) if matrix else ():
+        assert matrix is not None
+        for kept in list(reversed(block))[:2]:
+            solution, *_ = null_space([[matrix[i][j] for i in block] for j in block if j != kept], len(block))
+            if all(solution):
+                yield tuple(Well(absent[i], w / solution[0], NOTHING) for i, w in zip(block, solution, strict=True)), ()
+
+
+def monomial_terms(search: Search, terms: Iterator[RationalFunction]) -> list[RationalFunction]:
+    """The terms with their numerators multiplied out."""
+    pieces = (
+        RationalFunction(as_polynomial(monomial) * coefficient) / term.denominator
+        for term in terms
+        for monomial, coefficient in search.monomials(term.numerator).items()
     )
-    return Descent(frozenset(pinned), steps) if len(pinned) == len(weights) else None
+    return search.merged(pieces)

@@ -1,81 +1,57 @@
-"""Whether positive states stay positive."""
+"""The data that keep orbits in a region, and their states positive."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import partial
 
-from ..._algebra.rational import RationalFunction
-from ..._proofs.formula import NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Formula, both, conjunction, disjunction, has_sign
-from ..._prover.steps import Step
-from .growth import divides_its_rate, is_locally_bounded, summands
-from .setting import Argument, Setting
-
-_CROSSING = Step(
-    "Where one state is zero and the others are positive, the flow is smooth and its rate can be negative."
-)
+from ..._proofs.formula import NEGATIVE, NONZERO, TRUE, Atom, Formula, both, clauses, conjunction, has_sign
+from ..._proofs.signs import simplify_fully
+from ..._theorems.knowledge import Orbits
+from ..._theorems.regions import InvariantRegion, Losses, Positivity
+from ..._theorems.setting import variable
+from .envelopes import rational_bound
+from .search import Search, applied, search_of
 
 
-def positivity(setting: Setting) -> Argument | None:
-    """Each state has x' >= -C x on bounded sets, and so stays positive by Gronwall's inequality.
+def in_region(search: Search, signed: tuple[str, ...], within: Formula = TRUE) -> Orbits:
+    """The orbits, with as much of the assumptions and of `within` as they are shown never to leave."""
+    orbits = Orbits.starting(search, signed, within)
+    limits = [
+        clause
+        for part in clauses(both(search.assumed, within))
+        for clause in clauses(simplify_fully(part, search.facts))
+        if isinstance(clause, Atom) and clause.signs != NONZERO and search.moves(clause)
+    ]
+    flat = [clause for clause in limits if search.is_convex(clause, search.states)]
+    for group in (flat, [clause for clause in limits if clause not in flat]):
+        if group and (whole := applied(orbits, InvariantRegion(conjunction(group)))):
+            orbits = whole
+            continue
+        for clause in group * 2 if len(group) > 1 else ():
+            if clause not in clauses(orbits.walls):
+                orbits = applied(orbits, InvariantRegion(clause)) or orbits
+    return orbits
 
-    The states are taken one at a time, and may lean on those before: y/x is harmless once x stays positive.
-    """
-    if not setting.never(setting.interior, ~setting.regular):
+
+def staying_positive(orbits: Orbits) -> Orbits | None:
+    search = search_of(orbits)
+    if not search.never(orbits.region, ~orbits.regular):
         return None
-    settled: list[str] = []
-    steps = []
-    while len(settled) < len(setting.signed):
-        reasons = ((state, _reason(setting, state, settled)) for state in setting.signed if state not in settled)
-        state, reason = next((pair for pair in reasons if pair[1]), ("", ""))
-        if not state:
+    order: list[Losses] = []
+    while len(order) < len(orbits.signed):
+        settled = [each.state for each in order]
+        found = (_losses(orbits, state, settled) for state in orbits.signed if state not in settled)
+        if (losses := next(filter(None, found), None)) is None:
             return None
-        settled.append(state)
-        steps.append(Step(f"`{state}` stays positive: {reason}."))
-    return Argument("Gronwall's inequality on each face", tuple(steps))
+        order.append(losses)
+    return applied(orbits, Positivity(tuple(order)))
 
 
-def _reason(setting: Setting, state: str, settled: list[str]) -> str:
-    closed = both(setting.closure, *(has_sign(name, POSITIVE) for name in settled))
-    if setting.never(closed, ~setting.regular):
-        if setting.never(closed, has_sign(state, ZERO), has_sign(setting.rates[state], NEGATIVE)):
-            return f"its rate is smooth, and is not negative at `{state} == 0`"
-        return ""
-    position = RationalFunction.variable(state)
-    for term in summands(setting, state):
-        if not setting.never(setting.interior, has_sign(term, NEGATIVE), rounds=1) and not is_locally_bounded(
-            setting, term / position, settled
-        ):
-            return ""
-    return f"each term of its rate that can be negative is `{state}` times a locally bounded function"
-
-
-def _crosses(setting: Setting, state: str) -> Formula:
-    """Followed backwards, an orbit through such a point comes from positive states."""
-    return setting.some(
-        conjunction(has_sign(name, ZERO if name == state else POSITIVE) for name in setting.signed),
-        setting.strictly_allowed,
-        setting.regular,
-        has_sign(setting.rates[state], NEGATIVE),
-    )
-
-
-def escapes(setting: Setting) -> Iterator[Argument]:
-    faces = disjunction(_crosses(setting, state) for state in setting.signed)
-    yield Argument("the flow crosses a face outwards", (_CROSSING,), faces)
-
-
-def escapes_for_good(setting: Setting) -> Iterator[Argument]:
-    """An orbit that leaves may spiral back, unless the state's rate is negative wherever the orbit could return."""
-    steadfast = [state for state in setting.signed if divides_its_rate(setting, state)]
-
-    def may_return(state: str) -> Formula:
-        others = conjunction(has_sign(name, POSITIVE) for name in steadfast if name != state)
-        return setting.flow.for_some_state(
-            both(has_sign(state, ZERO), others, has_sign(setting.rates[state], NONNEGATIVE))
-        )
-
-    faces = disjunction(
-        both(_crosses(setting, state), ~may_return(state)) for state in setting.signed if state not in steadfast
-    )
-    step = Step("That rate is negative wherever the orbit could come back, so it never does.")
-    yield Argument("the flow crosses a face outwards", (_CROSSING, step), faces)
+def _losses(orbits: Orbits, state: str, settled: list[str]) -> Losses | None:
+    search = search_of(orbits)
+    if search.allows(partial(Positivity.exclude_reaching_zero, orbits, Losses(state), settled)):
+        return Losses(state)
+    terms = [t for t in search.summands[state] if not search.never(orbits.region, has_sign(t, NEGATIVE), rounds=1)]
+    bounds = (rational_bound(orbits, term / variable(state), upper=False) for term in terms)
+    losses = Losses(state, tuple(bounds))
+    return losses if search.allows(partial(Positivity.exclude_reaching_zero, orbits, losses, settled)) else None

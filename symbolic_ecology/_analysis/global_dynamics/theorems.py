@@ -1,348 +1,282 @@
-"""For each statement about all orbits, the arguments for it and against it."""
+"""For each statement about all orbits, the search for theorems that give it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain, count
 
-from ..._algebra.matrix import determinant, submatrix
-from ..._algebra.rational import RationalFunction
-from ..._definitions.field import Face
 from ..._definitions.spectrum import Spectrum
-from ..._definitions.terms import Term
-from ..._errors import UndecidedError
-from ..._proofs.formula import NONNEGATIVE, POSITIVE, TRUE, ZERO, Atom, Formula, both, disjunction, has_sign, rename
-from ..._prover.counting import tally
-from ..._prover.steps import Step
-from .attraction import Attraction
-from .blow_up import blow_up
-from .boundedness import Bounds, boundedness, growth_without_bound
-from .limit_sets import LimitSets
-from .lyapunov import at_equilibrium, descent
-from .planar import Dulac
-from .positivity import escapes, escapes_for_good, positivity
-from .setting import Argument, Setting, starred, stars
+from ..._proofs.formula import NEGATIVE, POSITIVE, TRUE, ZERO, Formula, both, has_sign
+from ..._proofs.partitions import Branch
+from ..._prover.triangular import branches
+from ..._theorems import conclusions
+from ..._theorems.boundedness import Confinement
+from ..._theorems.goal import Conclusion, Goal
+from ..._theorems.invariant_sets import Localisation
+from ..._theorems.knowledge import InvariantSets, Orbits
+from ..._theorems.linearisation import Centre, Instability, PositiveEquilibrium, Sink, at_point
+from ..._theorems.lyapunov import LyapunovFunction, Weighted
+from ..._theorems.obstructions import Brouwer, NoReturn
+from ..._theorems.setting import NOTHING, Functions, opened, stars, variable
+from ..._theorems.starts import Starts
+from . import obstructions
+from .boundedness import bounded, with_limit_sets
+from .convergence import confined, converging
+from .localisation import Box, reduced, with_totals
+from .obstructions import PASSES
+from .persistence import at_rest_where_possible, by_invasion, persisting
+from .planar import integrating_factors, without_cycles
+from .positivity import in_region, staying_positive
+from .search import MORE_ROUNDS, Argument, Search, applied, with_sets
 
-_PASSES = 3
-# What holds for the orbits of any sign holds for the positive ones, even if those go on to change sign.
-_OF_ANY_SIGN = frozenset({("bounded", True), ("globally_stable", True), ("cycle", False), ("attracts", False)})
-_BY_INDEX = Step("A cycle would enclose a positive equilibrium that is not a saddle, and there is none.")
+
+class Family:
+    """The orbits from `within` on which the `signed` states start positive. What is found of them is kept."""
+
+    def __init__(self, search: Search, signed: tuple[str, ...], within: Formula = TRUE) -> None:
+        self.search, self.signed, self.within = search, signed, within
+        self._stages: list[Orbits | None] = []
+        self.box = Box()
+
+    @cached_property
+    def region(self) -> Orbits:
+        return in_region(self.search, self.signed, self.within)
+
+    @cached_property
+    def positive(self) -> Orbits | None:
+        return staying_positive(self.region)
+
+    @cached_property
+    def bounded(self) -> Orbits | None:
+        found = self.positive and bounded(self.positive)
+        return found if found and found.is_bounded else None
+
+    @cached_property
+    def limits(self) -> Orbits | None:
+        return self.bounded and with_limit_sets(self.bounded)
+
+    @cached_property
+    def wanted(self) -> list[str]:
+        """The states that may persist. One that is zero at the equilibrium in question is not worth trying."""
+        return [s for s in self.search.states if self.search.facts.variables.get(f"{s}*") != ZERO]
+
+    def stages(self) -> Iterator[Orbits]:
+        """The orbits with their limit sets, again after each pass that narrows those."""
+        for index in count():
+            if index == len(self._stages):
+                self._stages.append(self._next_stage())
+            if (stage := self._stages[index]) is None:
+                return
+            yield stage
+
+    def _next_stage(self) -> Orbits | None:
+        last = self._stages[-1] if self._stages else self.limits
+        if last is None or len(self._stages) > PASSES:
+            return None
+        sets = self.box.tightened(last.sets) if self._stages else with_totals(last.sets)
+        if self._stages and sets is last.sets:
+            return None
+        return persisting(with_sets(last, sets), [*self.wanted, *last.ratios])
 
 
 class Theorems:
-    """Each method yields arguments, the cheapest first, and needs only what it names in their steps.
+    """Each method yields arguments for a goal, the cheapest first. Several goals share what is found."""
 
-    Here a `real` state has any sign. The words speak of positive orbits, so take the methods from `readings`.
-    """
+    def __init__(self, search: Search) -> None:
+        self.search, self.states = search, search.states
+        self._families: dict[tuple[tuple[str, ...], Formula], Family] = {}
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting, self.flow = setting, setting.flow
-        self.is_planar = len(setting.states) == 2
+    def family(self, within: Formula = TRUE, signed: tuple[str, ...] | None = None) -> Family:
+        key = self.states if signed is None else signed, within
+        if key not in self._families:
+            self._families[key] = Family(self.search, *key)
+        return self._families[key]
+
+    def families(self, within: Formula = TRUE) -> Iterator[Family]:
+        """What holds for orbits of any sign holds for those that start positive, even if they go on to change sign."""
+        yield self.family(within)
+        real = self.search.field.system.real
+        if self.family(within).positive is None:
+            for signed in dict.fromkeys([tuple(state for state in self.states if state not in real), ()]):
+                yield from [self.family(within, signed)] * (signed != self.states)
+
+    def arguments(self, goal: Goal, *, thorough: bool = True) -> Iterator[Argument]:
+        """Unless `thorough`, only those that are quick to state."""
+        if goal.name in ("limsup", "liminf"):
+            found = self._bound(goal, thorough=thorough)
+        elif goal.signs != POSITIVE:
+            found = getattr(self, f"_not_{goal.name}")(goal, thorough=thorough)
+        else:
+            found = getattr(self, f"_{goal.name}")(goal) if thorough or goal.name == "attracts" else iter(())
+        for each in found:
+            if argument := each if isinstance(each, Argument) else self.search.argue(goal, each, MORE_ROUNDS):
+                yield argument
 
     @cached_property
-    def in_orthant(self) -> Theorems:
-        flow = self.flow.in_orthant()
-        return self if flow is self.flow else Theorems(Setting(flow, self.setting.context))
+    def explicit_points(self) -> list[Functions]:
+        """The equilibria with rational coordinates that are nowhere unstable, and so may attract every orbit."""
+        search, found = self.search, list[Functions]()
+        for face in search.field.faces() if not search.has_kernels(search.at_rest) else ():
+            branch = next(branches(Branch(face.formula, self.states), search.facts, triangular=False), None)
+            if branch is not None and not branch.unknowns:
+                point = {state: branch.coordinates()[state] for state in self.states}
+                if search.never(
+                    ~at_point(search, both(face.formula, search.regular, ~Starts(search).spectrum.unstable), point)
+                ):
+                    found.append(point)
+        return found
 
-    @cached_property
-    def positivity(self) -> Argument | None:
-        return positivity(self.setting)
+    def _converging(self, family: Family) -> Iterator[Orbits]:
+        for point in self.explicit_points if family.positive else ():
+            if family.positive and (found := converging(family.positive, family.stages(), point)):
+                yield found
 
-    @cached_property
-    def bounds(self) -> Bounds | None:
-        return boundedness(self.setting) if self.positivity else None
+    def _invariant(self, goal: Goal) -> Iterator[Conclusion]:
+        for family in self.families(goal.region(self.search)):
+            if family.positive:
+                yield conclusions.Invariance(family.signed, family.positive.steps)
 
-    @cached_property
-    def limits(self) -> LimitSets | None:
-        """Where limit sets lie, for a system whose orbits are positive and bounded."""
-        setting, bounds = self.setting, self.bounds
-        if bounds is None:
-            return None
-        system = blow_up(setting, both(setting.closure, *(has_sign(state, POSITIVE) for state in bounds.floored)))
-        if system is None:
-            return None
-        limits = LimitSets(setting, system, setting.closure, bounds.floored)
-        limits.steps.insert(0, Step("Orbits stay positive and bounded.", bounds.steps))
-        return limits
+    def _not_invariant(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
+        return obstructions.crossings(self.search, goal)
 
-    def _narrowed(self) -> Iterator[LimitSets]:
-        """The limit sets, again after each pass that narrows them."""
-        limits = self.limits
-        for index in range(_PASSES + 1) if limits else ():
-            assert limits is not None
-            if index and not limits.localise():
+    def _confined(self, family: Family) -> Iterator[Orbits]:
+        for point in self.explicit_points if family.positive else ():
+            for balanced in (False, True):
+                assert family.positive is not None
+                yield from (orbits for orbits, _ in confined(family.positive, point, balanced=balanced))
+
+    def _bounded(self, goal: Goal) -> Iterator[Conclusion]:
+        for family in self.families():
+            for orbits in [family.bounded] if family.bounded else self._confined(family):
+                yield conclusions.Boundedness(family.signed, orbits.steps)
+
+    def _not_bounded(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
+        if positive := self.family().positive:
+            yield from obstructions.runaways(positive)
+            yield from obstructions.growing_products(positive, goal)
+            if thorough and self.search.field.system.is_numeric and not self.family().bounded:
+                yield from obstructions.escapes_at_values(self.search)
+
+    def _permanent(self, goal: Goal) -> Iterator[Conclusion]:
+        for family in self.families():
+            for orbits in chain(family.stages(), self._converging(family)):
+                yield conclusions.Permanence(family.signed, orbits.steps)
+
+    def _limit_points(self, *, positive: bool) -> Iterator[Conclusion]:
+        """The equilibria, and the singular origin, that some orbit tends to."""
+        yield from [PositiveEquilibrium()] * positive
+        origin = dict.fromkeys(self.states, NOTHING)
+        if orbits := self.family().positive:
+            yield from obstructions.boundary_attractors(orbits)
+            if obstructions.is_singular_at(self.search, origin):
+                yield from obstructions.sinks_at(orbits, origin)
+        yield from [Sink()] * (orbits is None or self.search.assumed != TRUE)
+
+    def _not_permanent(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
+        positive = self.family().positive
+        yield from [Brouwer(positive.steps)] if positive else map(NoReturn, self.states)
+        yield from self._limit_points(positive=False)
+        yield from self._not_bounded(goal, thorough=thorough)
+        if positive and thorough:
+            yield from obstructions.drifts(positive, self._first_integrals(positive))
+
+    def _first_integrals(self, orbits: Orbits) -> Iterator[LyapunovFunction]:
+        for step in (each.steps[len(orbits.steps)] for each in self._confined(self.family())):
+            assert isinstance(step, Confinement)
+            logarithms = tuple(Weighted(-each.weight, each.function) for each in step.function.logarithms)
+            yield LyapunovFunction(-step.function.rational, logarithms)
+
+    def _globally_stable(self, goal: Goal) -> Iterator[Conclusion | Argument]:
+        search, point = self.search, {}
+        for state, star in search.equilibrium.items():
+            is_absent = search.vanishes(star)
+            if not is_absent and not search.sign(star) and state not in search.field.system.real:
+                for signs in (ZERO, POSITIVE):
+                    yield from Theorems(search.given(has_sign(state, signs))).arguments(goal)
                 return
-            while limits.repel():
-                pass
-            yield limits
-
-    @cached_property
-    def _at_rest(self) -> Formula:
-        return both(self.setting.regular, *(has_sign(rate, ZERO) for rate in self.setting.rates.values()))
-
-    def invariant(self) -> Iterator[Argument]:
-        yield from filter(None, [self.positivity])
-
-    def not_invariant(self) -> Iterator[Argument]:
-        return escapes(self.setting)
-
-    def bounded(self) -> Iterator[Argument]:
-        if self.bounds and self.positivity:
-            steps = (*self.positivity.steps, *self.bounds.steps)
-            yield Argument("comparison with weighted sums of the states", steps, self.setting.assumed)
-
-    def not_bounded(self) -> Iterator[Argument]:
-        return growth_without_bound(self.setting) if self.positivity else iter(())
-
-    def permanent(self) -> Iterator[Argument]:
-        signed = self.setting.signed
-        if not self.bounds or not self.bounds.uniform:
-            return
-        for limits in self._narrowed():
-            while self.setting.assuming and limits.repel(signed, assuming=True):
-                while limits.repel():
-                    pass
-            if limits.present.issuperset(signed):
-                yield Argument("average Lyapunov functions", tuple(limits.steps), self.setting.assumed)
-                return
-
-    def _boundary_attractors(self, excluding: Formula = TRUE) -> Iterator[Argument]:
-        """Positive orbits tend to an equilibrium on the boundary that every absent species fails to invade."""
-        setting = self.setting
-
-        def saturated(face: Face) -> Formula:
-            absent = [setting.states.index(state) for state in face.absent]
-            return Spectrum(submatrix(self.flow.jacobian_on(face), absent)).stable
-
-        found = [
-            setting.some(face.formula, setting.regular, setting.strictly_allowed, excluding, saturated(face))
-            for face in self.flow.faces()
-            if face.absent
-        ]
-        step = Step(
-            "No absent species can invade an equilibrium on the boundary, so its stable manifold holds positive orbits."
-        )
-        yield Argument("an attractor on the boundary", (step,), disjunction(found))
-
-    def _singular_attractor(self) -> Iterator[Argument]:
-        origin = Attraction(self.setting, dict.fromkeys(self.setting.states, RationalFunction.of(0)))
-        if origin.system is not None and origin.system.shares:
-            yield from (
-                Argument(f"the origin attracts, by {a.theorem}", a.steps, a.condition) for a in origin.by_a_sink()
-            )
-
-    def not_permanent(self) -> Iterator[Argument]:
-        setting = self.setting
-        if self.positivity is None:
-            yield from escapes_for_good(setting)
-            return
-        if not setting.limits or setting.walls is not None:
-            step = Step("A permanent system has an equilibrium at which every state is positive, by Brouwer's theorem.")
-            inside = self.flow.for_some_state(both(setting.interior, self._at_rest))
-            yield Argument("there is no interior equilibrium", (step,), both(setting.has_start, ~inside))
-        yield from self._boundary_attractors()
-        yield from self._singular_attractor()
-        yield from self.not_bounded()
-
-    @cached_property
-    def _is_sink(self) -> bool:
-        return self.setting.never(~starred(self.flow, self.flow.spectrum_on(None).stable), rounds=3)
-
-    def _is_alone(self, region: Formula) -> bool:
-        """x* is the only equilibrium in the region."""
-        setting = self.setting
-        inside = both(setting.positive, self.flow.state_region)
-        if setting.never(region, self._at_rest, ~inside) and setting.never(~starred(self.flow, inside)):
-            faces = [face.formula for face in self.flow.faces(setting.positive) if not face.absent]
-            if len(faces) == 1 and not setting.has_kernels(faces[0]):
-                with suppress(UndecidedError):
-                    if setting.never(tally(faces[0], setting.states, self.flow.facts).at_least(2)):
-                        return True
-        return setting.never(region, self._at_rest, ~at_equilibrium(setting.states), rounds=3)
-
-    def globally_stable(self) -> Iterator[Argument]:
-        setting, states = self.setting, self.setting.states
-        signs = (has_sign(state, NONNEGATIVE) for state in setting.signed)
-        if not self.positivity or not setting.never(~starred(self.flow, both(setting.regular, *signs))):
-            return
-        # Positive orbits show stability only if they come near every state within the walls.
-        if setting.walls is not None and setting.has_start != TRUE:
-            return
-        elsewhere = ~at_equilibrium(states)
-        linear = Step("The equilibrium is stable, by its eigenvalues.")
-        if len(states) <= 2:
-            yield from self._by_planar_theory(linear)
-        if found := descent(setting, setting.closure, whole=True):
-            yield Argument("a Lyapunov function", (*self.positivity.steps, *found.steps))
-        if len(states) > 2 and self._is_sink:
-            for index, limits in enumerate(self._narrowed()):
-                if index == 0 and (found := descent(setting, setting.closure, whole=False)):
-                    limits.learn(
-                        at_equilibrium(sorted(found.pinned)), Step("The states that feed back converge.", found.steps)
-                    )
-                    for _ in states:
-                        self._pin_followers(limits)
-                if setting.never(limits.region, elsewhere):
-                    yield Argument("every limit set is the equilibrium", (*limits.steps, linear))
-                    return
-
-    def _pin_followers(self, limits: LimitSets) -> None:
-        for state in self.setting.states:
-            away = both(limits.region, ~at_equilibrium([state]))
-            if not self.setting.never(away, rounds=1) and self.setting.never(
-                away, has_sign(self.setting.rates[state], ZERO)
-            ):
-                limits.learn(
-                    at_equilibrium([state]),
-                    Step(f"`{state}` follows: its rate is zero only at the equilibrium's value."),
+            point[state] = NOTHING if is_absent else star
+        for family in self.families(goal.region(search)):
+            family.wanted = [state for state in self.states if point[state]]
+            if family.positive and (orbits := converging(family.positive, family.stages(), point)):
+                yield from (
+                    conclusions.GlobalStability(family.signed, orbits.steps, linear) for linear in (False, True)
                 )
-
-    def _by_planar_theory(self, linear: Step) -> Iterator[Argument]:
-        """By Poincaré and Bendixson, a limit set is a cycle or holds an equilibrium.
-
-        One that holds a sink is that sink. Dulac's criterion also excludes homoclinic loops, so with it a lone
-        interior equilibrium of a permanent system attracts everything and is stable, whatever its eigenvalues.
-        """
-        setting, dulac = self.setting, Dulac(self.setting)
-        first = True
-        for limits in self._narrowed():
-            region = limits.region
-            if not setting.never(region, ~setting.regular) or not self._is_alone(region):
-                continue
-            steps = (*limits.steps, Step("The rates are smooth there, and no other equilibrium lies there."))
-            acyclic: Step | None
-            enclosed = False
-            if not self.is_planar:
-                acyclic = Step("There is no cycle on a line.")
-            elif setting.never(region, self._encircled):
-                acyclic = _BY_INDEX
-            else:
-                inner = both(region, setting.positive)
-                acyclic = (
-                    dulac.no_cycle(setting.interior)
-                    if first
-                    else dulac.no_cycle_by_search(inner) or dulac.no_cycle(inner)
-                )
-                enclosed = bool(self.bounds and self.bounds.uniform) and limits.present.issuperset(setting.states)
-            first = False
-            if acyclic and (enclosed or self._is_sink):
-                yield Argument("the Poincaré-Bendixson theorem", (*steps, acyclic, *[linear] * (not enclosed)))
                 return
 
-    @cached_property
-    def _encircled(self) -> Formula:
-        """In the plane, every positive cycle has such an equilibrium inside it."""
-        return both(self.setting.positive, self._at_rest, has_sign(determinant(self.flow.jacobian), NONNEGATIVE))
+    def _not_globally_stable(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
+        yield Instability()
+        yield from self._limit_points(positive=True)
+        yield from self._not_bounded(goal, thorough=thorough)
+        if thorough and (positive := self.family().positive):
+            yield from obstructions.drifts(positive, self._first_integrals(positive))
 
-    def not_globally_stable(self) -> Iterator[Argument]:
-        setting = self.setting
-        # On the boundary, an unstable direction points into the orthant only if the orthant is invariant.
-        inside = TRUE if self.positivity else setting.positive
-        unstable = both(self.flow.spectrum_on(None).unstable, setting.regular, setting.strictly_allowed, inside)
-        yield Argument(
-            "the equilibrium is unstable",
-            (Step("An eigenvalue has a positive real part."),),
-            starred(self.flow, unstable),
-        )
-        elsewhere = ~at_equilibrium(setting.states)
-        another = setting.some(self.flow.at_rest, setting.positive, elsewhere)
-        yield Argument("there is another positive equilibrium", (Step("A start at it never moves."),), another)
-        if self.positivity:
-            yield from self._boundary_attractors(elsewhere)
-            yield from self._singular_attractor()
-            yield from self.not_bounded()
+    def _attracts(self, goal: Goal) -> Iterator[Conclusion]:
+        search, point = self.search, goal.point(self.search)
+        if not obstructions.is_singular_at(search, point):
+            yield Sink(tuple(point.items()))
+        if positive := self.family().positive:
+            yield from obstructions.sinks_at(positive, point)
+        if search.never(
+            ~at_point(search, both(search.at_rest, ~Spectrum(search.field.jacobian).hyperbolic), point), rounds=1
+        ):
+            sides = [has_sign(variable(s) - point[s], signs) for s in self.states[:1] for signs in (NEGATIVE, POSITIVE)]
+            for family in map(self.family, [TRUE, *sides]):
+                if family.positive and (orbits := converging(family.positive, family.stages(), point)):
+                    yield conclusions.Attraction(family.signed, orbits.steps, family.within)
 
-    def cycle(self) -> Iterator[Argument]:
-        setting = self.setting
-        if not self.is_planar or not self.positivity or (setting.limits and setting.walls is None):
+    def _not_attracts(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
+        yield Instability()
+        if thorough and (positive := self.family().positive):
+            yield from obstructions.repulsion(positive, goal)
+
+    def _cycle(self, goal: Goal) -> Iterator[Conclusion]:
+        return about_cycles(self.search, self.family().stages(), goal)
+
+    _stable_cycle = _cycle
+
+    def _not_cycle(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
+        search, orbits = self.search, self.family().region
+        sets = search.attempt(lambda: conclusions.NoCycle.cycles(orbits))
+        if sets is None:
             return
-        spectrum = self.flow.spectrum_on(None)
-        if not setting.has_kernels(self._at_rest) and (step := Dulac(setting).first_integral()):
-            centre = setting.some(setting.positive, setting.strictly_allowed, self._at_rest, spectrum.hopf)
-            yield Argument("a first integral", (step, Step("Near a centre, its level curves are cycles.")), centre)
-        for limits in self._narrowed():
-            if limits.present.issuperset(setting.signed):
-                attracting = self.flow.for_some_state(both(setting.interior, self._at_rest, ~spectrum.source))
-                step = Step(
-                    "Every positive equilibrium repels, so the limit set of any other positive start is a cycle."
-                )
-                if not setting.limits or setting.never(limits.region, ~setting.strictly_allowed) or self._walls_repel():
-                    condition = both(setting.has_start, ~attracting)
-                    yield Argument("the Poincaré-Bendixson theorem", (*limits.steps, step), condition)
-                return
+        sets, box = with_totals(sets), Box()
+        for index in range(PASSES + 1 if thorough else 1):
+            before, sets = sets, box.tightened(sets) if index else sets
+            if index and sets is before:
+                break
+            still = at_rest_where_possible(reduced(sets))
+            if len(still.moving) == 2 and not index:
+                yield from obstructions.by_index(orbits, still, goal)
+            if len(still.moving) == 2 and thorough:
+                still = without_cycles(still, thorough=True) or still
+            yield conclusions.NoCycle(self.states, orbits.steps, still.steps)
+        for found in self._converging(self.family()) if thorough else ():
+            yield conclusions.Quiescence(self.states, found.steps)
 
-    def _walls_repel(self) -> bool:
-        """No cycle touches a wall that the flow crosses strictly, so a cycle meets even a strict assumption."""
-        setting = self.setting
-        walls = [limit.factors[0] for limit in setting.limits if isinstance(limit, Atom)]
-        return all(
-            setting.never(
-                setting.interior,
-                has_sign(wall, ZERO),
-                has_sign(self.flow.rate_of(Term(RationalFunction(wall))).value, ZERO),
-            )
-            for wall in walls
-        )
+    _not_stable_cycle = _not_cycle
 
-    def no_cycle(self) -> Iterator[Argument]:
-        setting = self.setting
-        if not setting.never(setting.interior, ~setting.regular):
+    def _bound(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
+        search, upper = self.search, bool(goal.signs & NEGATIVE)
+        if upper != (goal.name == "limsup"):
+            yield from self._limit_points(positive=True)
+        function, level = goal.function(search).value, goal.level.rename(stars(search.field))
+        localisation = Localisation(function, (level,), upper, strict=not goal.signs & ZERO)
+        for family in self.families() if thorough else ():
+            for orbits in chain(family.stages(), self._converging(family)):
+                yield conclusions.UltimateBound(family.signed, orbits.steps)
+                block = tuple(state for state in family.signed if state in function.variables)
+                together = (by_invasion(orbits, block) if not upper and len(block) > 1 else None) or orbits
+                if found := applied(together, localisation, rounds=MORE_ROUNDS):
+                    yield conclusions.UltimateBound(family.signed, found.steps)
+
+
+def about_cycles(search: Search, stages: Iterable[Orbits], goal: Goal) -> Iterator[Conclusion]:
+    starts = Starts(search)
+    if len(starts.rates) == 2 and goal.name == "cycle":
+        plane = InvariantSets(search, starts.rates, TRUE, opened(starts.formula), starts.solved)
+        yield from map(Centre, search.attempt(lambda: list(integrating_factors(plane))) or ())
+    for orbits in stages:
+        if search.never(orbits.sets.where(~search.positive).formula):
+            yield conclusions.PoincareBendixson(search.states, with_sets(orbits, reduced(orbits.sets)).steps)
             return
-        if len(setting.states) == 1:
-            yield Argument("the flow is on a line", (Step("A solution of one autonomous equation is monotone."),))
-        if self.is_planar:
-            enclosed = self.flow.for_some_state(both(setting.closure, self._encircled))
-            yield Argument("index theory", (_BY_INDEX,), ~enclosed)
-
-    def no_cycle_by_search(self) -> Iterator[Argument]:
-        setting = self.setting
-        if not setting.never(setting.interior, ~setting.regular):
-            return
-        if self.is_planar:
-            # Any cycle encloses an equilibrium, which may as well be the starred one.
-            earlier = rename(setting.context, {name: f"{name}*" for name in stars(self.flow).values()})
-            around = Setting(self.flow, both(earlier, starred(self.flow, both(setting.interior, self._at_rest))))
-            if step := Dulac(around).no_cycle(setting.interior):
-                yield Argument("the Bendixson-Dulac criterion", (step,))
-        for limits in self._narrowed():
-            region = both(limits.region, setting.positive)
-            if setting.never(region):
-                yield Argument("a species dies out", tuple(limits.steps))
-            elif self.is_planar and (
-                step := Dulac(setting).no_cycle(region) or Dulac(setting).no_cycle_by_search(region)
-            ):
-                yield Argument("the Bendixson-Dulac criterion", (*limits.steps, step))
-
-    def arguments(
-        self, word: str, point: Mapping[str, RationalFunction], *, truth: bool, thorough: bool
-    ) -> Iterator[Argument]:
-        """For or against a word. Unless `thorough`, only those that are quick to state."""
-        for theorems in self.readings(word, truth=truth):
-            yield from theorems._arguments(word, point, truth=truth, thorough=thorough)
-
-    def readings(self, word: str, *, truth: bool) -> list[Theorems]:
-        """Those whose methods may speak for or against the word."""
-        any_sign = (word, truth) in _OF_ANY_SIGN and self.in_orthant is not self
-        return [self.in_orthant, self] if any_sign else [self.in_orthant]
-
-    def _arguments(
-        self, word: str, point: Mapping[str, RationalFunction], *, truth: bool, thorough: bool
-    ) -> Iterator[Argument]:
-        if word == "attracts":
-            attraction = Attraction(self.setting, point)
-            quick = truth or attraction.system is None or not attraction.system.shares
-            if thorough or quick:
-                yield from attraction.by_a_sink() if truth else attraction.ruled_out()
-            return
-        methods: dict[str, tuple[Callable[[], Iterator[Argument]], Callable[[], Iterator[Argument]]]] = {
-            "invariant": (self.invariant, self.not_invariant),
-            "bounded": (self.bounded, self.not_bounded),
-            "permanent": (self.permanent, self.not_permanent),
-            "globally_stable": (self.globally_stable, self.not_globally_stable),
-            "cycle": (self.cycle, self.no_cycle),
-        }
-        if thorough or not truth:
-            yield from methods[word][not truth]()
-        if thorough and not truth and word == "cycle":
-            yield from self.no_cycle_by_search()

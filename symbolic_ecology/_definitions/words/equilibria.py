@@ -20,6 +20,7 @@ from ..._proofs.formula import (
 from ..hints import Enclosures
 from ..scope import Definition, Scope
 from ..terms import FUNCTIONS, Domain, Statement, Term, domain_of
+from .global_dynamics import refuse_words_about_members
 
 
 def _without_selections(node: Expr) -> Expr | None:
@@ -46,6 +47,7 @@ def _constant_guards(scope: Scope, node: Expr) -> Domain:
 
 def members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
     """For each face, what a selected equilibrium that meets the condition satisfies; and the guards on parameters."""
+    refuse_words_about_members(scope.system, node)
     bodies, outer = [], _constant_guards(scope, node)
     for inner, face, selected in scope.sites(node.args[0]):
         condition = inner.condition(tree.all_of(*node.args[1:]))

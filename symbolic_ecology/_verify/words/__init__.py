@@ -13,5 +13,6 @@ _VALUES = {
     **bifurcation.VALUES,
     **harvesting.VALUES,
     **invasion.VALUES,
+    **global_dynamics.VALUES,
 }
-WORDS = {name: Meaning(None, value) for name, value in _VALUES.items()} | global_dynamics.WORDS
+WORDS = {name: Meaning(None, value) for name, value in _VALUES.items()}

@@ -1,0 +1,168 @@
+"""Gathering lemmas until they leave no solution to a formula that has words about all orbits in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from ..._algebra.notation import as_text
+from ..._algebra.rational import solve_linear
+from ..._algebra.reals import Real
+from ..._definitions.field import VectorField
+from ..._definitions.words.global_dynamics import is_about_an_equilibrium
+from ..._language.vocabulary import SIGNATURES
+from ..._proofs.formula import (
+    ANY,
+    FALSE,
+    NEGATIVE,
+    NONNEGATIVE,
+    NONPOSITIVE,
+    POSITIVE,
+    TRUE,
+    ZERO,
+    Atom,
+    Exists,
+    Formula,
+    assign,
+    both,
+    leaves,
+    map_leaves,
+)
+from ..._proofs.points import pinned
+from ..._proofs.signs import Facts, simplify_fully
+from ..._prover.search import Decision, is_impossible
+from ..._theorems.goal import Goal
+from ..._theorems.lemma import AboutAllOrbits, field_at
+from ..._theorems.setting import located, variable
+from .search import MORE_ROUNDS, Argument, Search
+from .theorems import Theorems
+from .wording import written
+
+
+@dataclass(frozen=True)
+class Used:
+    """`needs` is what the argument asks beside the premises."""
+
+    argument: Argument
+    lemma: AboutAllOrbits
+    needs: Formula
+
+    @property
+    def level(self) -> str:
+        return as_text(written(self.argument.search, self.argument.goal.level))
+
+
+def _asked(formula: Formula, *, negated: bool = False) -> Iterator[Atom]:
+    for leaf in leaves(formula):
+        if isinstance(leaf, Exists):
+            yield from _asked(leaf.body, negated=negated != leaf.negated)
+        else:
+            yield ~leaf if negated else leaf
+
+
+def goals_against(formula: Formula, words: frozenset[str]) -> list[Goal]:
+    """The statements about a word that would make some atom of the formula false."""
+    found = []
+    for atom in _asked(simplify_fully(formula, Facts())):
+        for word in sorted(words & atom.variables):
+            if SIGNATURES[Goal(word, ANY).name].gives == "condition":
+                found += [Goal.of(word, not atom.signs & POSITIVE)]
+                continue
+            for factor in (f for f in atom.factors if f.degree(word) == 1 and f.variables & words == {word}):
+                level = solve_linear(factor, word)
+                unit = Facts(formula).known_sign(factor.derivative(word)) if len(atom.factors) == 1 else 0
+                sides = [(NEGATIVE, POSITIVE)[:: unit or 1], (POSITIVE, NEGATIVE)][: 2 - abs(unit)]
+                for below, above in sides:
+                    strict = bool(atom.signs & ZERO)
+                    if not atom.signs & below:
+                        found.append(Goal(word, NEGATIVE if strict else NONPOSITIVE, level))
+                    if not atom.signs & above:
+                        found.append(Goal(word, POSITIVE if strict else NONNEGATIVE, level))
+                    if atom.signs == ANY ^ ZERO:
+                        found += [Goal(word, NONPOSITIVE, level), Goal(word, NONNEGATIVE, level)]
+    return list(dict.fromkeys(found))
+
+
+def _without(formula: Formula, words: frozenset[str], *, negated: bool = False) -> Formula:
+    """A weaker formula that names none of the words."""
+
+    def weakened(leaf: Atom | Exists) -> Formula:
+        if not words & leaf.variables:
+            return leaf
+        if isinstance(leaf, Exists):
+            return leaf.with_body(_without(leaf.body, words, negated=negated != leaf.negated))
+        return FALSE if negated else TRUE
+
+    return map_leaves(formula, weakened)
+
+
+class Covering:
+    """If `at_rest`, the states in a formula are those of an equilibrium. Otherwise they say nothing of the words."""
+
+    def __init__(self, field: VectorField, words: frozenset[str], *, at_rest: bool = True) -> None:
+        self.field, self.own, self.words, self.at_rest = field, field, words, at_rest
+        self.values: tuple[tuple[str, fmpq], ...] | None = None
+        self.used: list[Used] = []
+        self.known: Formula = TRUE
+        self._point: Mapping[str, Real] = {}
+        self._theorems: dict[Formula, Theorems] = {}
+        self._answers: dict[Formula, tuple[int, Decision]] = {}
+
+    @staticmethod
+    def at(field: VectorField, words: frozenset[str], point: Mapping[str, Real]) -> Covering:
+        """For the parameter values of a point, and for its state if a word is about an equilibrium."""
+        covering, system = Covering(field, words), field.system
+        free = [name for name in system.parameters if name not in system.values]
+        covering.values = tuple((name, value) for name in free if isinstance(value := point[name], fmpq))
+        covering.own = field_at(field, covering.values)
+        covering._point = {name: point[name] for name in (*free, *field.states) if name not in dict(covering.values)}
+        return covering
+
+    def theorems(self, formula: Formula, goal: Goal) -> Theorems:
+        """For the part of the formula in which the goal fails."""
+        if self.values is None:
+            is_truth = SIGNATURES[goal.name].gives == "condition"
+            failing = assign(formula, {goal.word: fmpq(int(goal.signs != POSITIVE))}) if is_truth else formula
+            moving = (name for name in failing.variables if not self.at_rest and self.field.moves([name]))
+            context = _without(failing, self.words.union(moving))
+        else:
+            states = self.field.states if is_about_an_equilibrium(self.field.system, goal.node) else ()
+            point = {f"{n} here": v for n, v in self._point.items() if n in states or n not in self.field.states}
+            there = located({name.removesuffix(" here"): variable(name) for name in point})
+            context = pinned(there, point)
+        if context not in self._theorems:
+            self._theorems[context] = Theorems(Search(self.own, context, self._answers))
+        return self._theorems[context]
+
+    def is_impossible(self, *parts: Formula, rounds: int = 2) -> bool:
+        return is_impossible(self.field.kernels.with_facts(both(*parts)), rounds)
+
+    def rules_out(self, formula: Formula) -> bool:
+        for goal in goals_against(formula, self.words):
+            if self.is_impossible(formula, self.known, rounds=1):
+                return True
+            if not self.is_impossible(formula, self.known, ~goal.formula, rounds=1):
+                self._cover(self.theorems(formula, goal), goal)
+        return self.is_impossible(formula, self.known, rounds=MORE_ROUNDS + 1)
+
+    def _cover(self, theorems: Theorems, goal: Goal) -> None:
+        """Arguments for the goal, until they hold throughout the premises of the search."""
+        search, left, earlier = theorems.search, TRUE, (len(self.used), self.known)
+        for argument in theorems.arguments(goal):
+            needs = argument.beyond(search)
+            is_whole = search.never(~search.starred(needs), rounds=MORE_ROUNDS if self.values is not None else 2)
+            if not is_whole and (self.values is not None or search.never(search.starred(both(left, needs)), rounds=1)):
+                continue
+            if (lemma := argument.search.lemma(goal, argument.theorem, self.values)) is None:
+                continue
+            if is_whole:
+                self.used, self.known = self.used[: earlier[0]], earlier[1]
+            self.used.append(Used(argument, lemma, needs))
+            statement = (
+                goal.formula if self.values is not None else lemma.statement(self.field, self.own, argument.condition)
+            )
+            self.known, left = both(self.known, statement), both(left, ~needs)
+            if is_whole or search.never(search.starred(left)):
+                return

@@ -1,0 +1,108 @@
+"""An argument in words. Each sentence is its theorem's own, with the data written in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from string import Formatter
+from typing import Any
+
+from ..._algebra import expression as tree
+from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
+from ..._algebra.polynomial import Polynomial
+from ..._algebra.rational import RationalFunction
+from ..._language.expressions import parse
+from ..._proofs.formula import And, Atom, Or
+from ..._prover.phrasing import phrase, phrase_function
+from ..._prover.steps import Step
+from ..._theorems.lemma import parts_of
+from ..._theorems.lyapunov import LyapunovFunction, Weighted
+from ..._theorems.planar import ENCLOSED
+from ..._theorems.setting import Setting, Theorem
+from .search import Argument
+
+# A longer function would tell a reader nothing. It is in the certificate.
+_MOST_TERMS = 60
+
+
+def written(setting: Setting, value: RationalFunction | Polynomial) -> Expr:
+    return _named(setting, phrase_function(value, setting.facts.given(setting.positive)))
+
+
+def _named(setting: Setting, node: Expr) -> Expr:
+    ratios = {name: parse(name[1:-1]) for name in node.names if name[0] == "["}
+    enclosed = {name: tree.name(name.replace(ENCLOSED, "*")) for name in node.names if ENCLOSED in name}
+    return setting.kernels.restore(node.substitute(ratios | enclosed))
+
+
+def _product(setting: Setting, factors: tuple[Weighted, ...]) -> Expr:
+    bases = ((written(setting, each.function), each.weight) for each in factors)
+    return tree.multiply(*(base if power.constant == 1 else base ** written(setting, power) for base, power in bases))
+
+
+def _function(setting: Setting, function: LyapunovFunction) -> Expr:
+    terms = [written(setting, function.rational)] if function.rational else []
+    for each in function.logarithms:
+        unit = -1 if setting.facts.known_sign(each.weight.numerator * each.weight.denominator) < 0 else 1
+        weight = [written(setting, each.weight * unit)] if (each.weight * unit).constant != 1 else []
+        term = tree.multiply(*weight, tree.call("log", written(setting, each.function)))
+        terms.append(term if unit > 0 else -term)
+    return tree.add(*terms)
+
+
+def _text(setting: Setting, name: str, value: Any) -> str:
+    if sum(len(part) for part in parts_of(value) if isinstance(part, RationalFunction | Polynomial)) > _MOST_TERMS * (
+        4 if isinstance(value, LyapunovFunction) else 1
+    ):
+        return "a long function, which the certificate gives,"
+    match value:
+        case str():
+            return value if name in ("relation", "sign") else f"`{as_text(_named(setting, tree.name(value)))}`"
+        case LyapunovFunction():
+            node = _product(setting, value.logarithms) if name == "multiplier" else _function(setting, value)
+        case RationalFunction() | Polynomial():
+            node = written(setting, value)
+        case Atom() | And() | Or():
+            node = _named(setting, phrase(value, setting.facts))
+        case (Weighted(), *_):
+            node = _product(setting, tuple(value))
+        case (RationalFunction(), _, *_):
+            node = tree.call("max", *(written(setting, level) for level in value))
+        case _:
+            *others, last = (_text(setting, name, each[0] if isinstance(each, tuple) else each) for each in value)
+            return f"{', '.join(others)} and {last}" if others else last
+    return f"`{as_text(node)}`"
+
+
+def _inner(theorem: Theorem) -> Iterator[Theorem]:
+    """The theorems that it builds on directly."""
+    for value in vars(theorem).values():
+        yield from (each for each in (value if isinstance(value, tuple) else ()) if isinstance(each, Theorem))
+
+
+def _sentence(setting: Setting, theorem: Theorem) -> str:
+    names = [name for _, name, _, _ in Formatter().parse(theorem.wording) if name]
+    return theorem.wording.format(**{name: _text(setting, name, getattr(theorem, name)) for name in names})
+
+
+def _step(setting: Setting, theorem: Theorem) -> Step:
+    return Step(_sentence(setting, theorem), tuple(_step(setting, each) for each in _inner(theorem)))
+
+
+def steps_of(argument: Argument) -> tuple[Step, ...]:
+    last = _step(argument.search, argument.theorem)
+    return (*last.cases, *[Step(last.text)] * bool(last.text))
+
+
+def _by_importance(argument: Argument) -> list[Theorem]:
+    used = [argument.theorem, *reversed(list(_inner(argument.theorem)))]
+    return sorted((theorem for theorem in used if theorem.title), key=lambda theorem: theorem.is_routine)
+
+
+def method_of(argument: Argument) -> str:
+    """The theorem that does the main work."""
+    return next((theorem.title for theorem in _by_importance(argument)), "the signs of the states")
+
+
+def sources_of(argument: Argument) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(p.source for p in parts_of(argument.theorem) if isinstance(p, Theorem) and p.source))
