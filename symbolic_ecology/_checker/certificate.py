@@ -76,7 +76,10 @@ class Check:
         self._sides = claim.that, claim.iff or tree.TRUE
 
     def verdict(self, verdict: str, certificate: Certificate) -> None:
-        formulas, sides = self.formulas, self._sides
+        self._decide(verdict, certificate, self._sides)
+
+    def _decide(self, verdict: str, certificate: Certificate, sides: tuple[Expr, Expr]) -> None:
+        formulas = self.formulas
         require(verdict in ("proved", "refuted", "vacuous"), f"a verdict of {verdict} has no certificate")
         counterexamples = formulas.counterexamples(*sides)
         known = self._established(certificate.lemmas)
@@ -88,9 +91,8 @@ class Check:
             self._satisfy("the example of the premises", formulas.premises(*sides), known, certificate.witness)
 
     def correction(self, statement: Expr, certificate: Certificate) -> None:
-        """The statement has no counterexample in place of the claim's `iff`, or of its `that` if it has no `iff`."""
-        sides = corrected_sides(self.formulas.claim, statement)
-        self._rule_out(self.formulas.counterexamples(*sides), self._established(certificate.lemmas), certificate, sides)
+        """The claim is proved with the statement in place of its `iff`, or of its `that` if it has no `iff`."""
+        self._decide("proved", certificate, corrected_sides(self.formulas.claim, statement))
 
     def _established(self, lemmas: Iterable[Lemma]) -> Formula:
         return from_lemmas(self.formulas, [lemma.established(self.formulas.scope, self.replay) for lemma in lemmas])

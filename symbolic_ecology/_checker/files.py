@@ -17,6 +17,7 @@ from flint import fmpq
 from .._algebra import reals
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
+from .._definitions.terms import Translator
 from .._errors import EcologyError, InputError
 from .._language import limits
 from .._language.checking import Checker, check_claim_part, check_infection, check_plain
@@ -26,7 +27,7 @@ from .._model.system import System
 from .._proofs.proof import require
 from .certificate import Certificate, Check
 from .encoding import Reader
-from .witness import Witness
+from .witness import Constant, Witness
 
 # The version of the rules and of the definitions. A change that makes a stored proof fail needs a new one.
 RULES = 1
@@ -45,6 +46,7 @@ class Stored:
     verdict: str
     certificate: Certificate
     printed: Mapping[str, str]
+    exact: Mapping[str, Expr]
     correction: tuple[Expr, Certificate] | None
 
 
@@ -114,7 +116,8 @@ def read_stored(record: Mapping[str, Any]) -> Stored:
         correction = read(record["correction"], Expr), read(proof.get("correction"), Certificate)
         _check_types(system, replace(claim, that=correction[0]))
     printed = read(record.get("witness", {}), Mapping[str, str])
-    return Stored(system, claim, record["verdict"], read(proof.get("verdict"), Certificate), printed, correction)
+    exact = read(record.get("exact_witness", {}), Mapping[str, Expr])
+    return Stored(system, claim, record["verdict"], read(proof.get("verdict"), Certificate), printed, exact, correction)
 
 
 def checked(stored: Stored) -> Check:
@@ -126,9 +129,21 @@ def checked(stored: Stored) -> Check:
             require(not reals.sign(witness.point[name] - to_fmpq(value)), f"the witness has another value of {name}")
         for name, text in stored.printed.items():
             require(_is_printed(witness.point.get(name), text), f"the printed witness has another value of {name}")
+        for name, form in stored.exact.items():
+            is_shown = name in stored.printed and _is_printed(_exact_value(form), stored.printed[name])
+            require(is_shown, f"the exact witness has another value of {name}")
     if stored.correction:
         check.correction(*stored.correction)
     return check
+
+
+def _exact_value(form: Expr) -> reals.Real:
+    if form.text == "root_of":
+        index, *coefficients = (Translator().term(arg).value for arg in form.args)
+        return Constant("", "root_of", tuple(coefficients), int(index.numerator.leading)).value({})
+    limits.Gauge({}).check(form)
+    term = (translator := Translator()).term(form)
+    return reals.value_at(term.value, translator.kernels.completed({}))
 
 
 def _is_printed(value: reals.Real | None, text: str) -> bool:

@@ -147,4 +147,6 @@ def _undoes(
         wrong = both(region, has_sign(gap, NONZERO), has_sign(gap.denominator, NONZERO))
         if gap and not hints.refutes(old.kernels.with_facts(wrong)):
             return False
+        if gap and system.assumptions:
+            hints.replay.trust("that the assumptions leave an open set, on which the chart's inverse is the only one")
     return True

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from .._algebra.algebraic import Exact, real_roots
-from .._algebra.clock import METER, SECOND, clock_left, stopped_by_clock
+from .._algebra.clock import METER, SECOND, clock_left
 from .._algebra.polynomial import Polynomial
 from .._algebra.reals import Point
 from .._proofs.formula import RELATIONS, And, Atom, Exists, Formula, all_variables, is_quantified
@@ -36,8 +36,6 @@ class Answer:
     point: Point | None = None
 
 
-
-
 def _check(solver: Any, seconds: float, terms: int) -> Any:
     """z3's answer within so many nominal seconds, by its own count of its work.
 
@@ -46,7 +44,11 @@ def _check(solver: Any, seconds: float, terms: int) -> Any:
     """
     import z3
 
-    most_units, cap, done = max(1, round(seconds * _UNITS_PER_SECOND)), process_time() + _CAP * seconds + _WATCH_SECONDS, Event()
+    most_units, cap, done = (
+        max(1, round(seconds * _UNITS_PER_SECOND)),
+        process_time() + _CAP * seconds + _WATCH_SECONDS,
+        Event(),
+    )
 
     def watch() -> None:
         while not done.wait(_WATCH_SECONDS):

@@ -164,6 +164,8 @@ class _Trial:
             corrected = self._opposite() if found else self._corrected(point)
         if corrected:
             correction, evidence = corrected
+            premises = question.premises(*corrected_sides(claim, correction.statement))
+            evidence = replace(evidence, witness=witness_at(question, point, premises, self._known(found)))
             check.hints.given |= question.scope.hints.given
             check.correction(correction.statement, evidence)
             evidence = replace(evidence, hints=tuple(h for h in check.hints.used if h not in certificate.hints))

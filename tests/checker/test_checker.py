@@ -108,7 +108,15 @@ def test_a_negated_claim_fails_at_a_named_step(run, written, tmp_path):
     assert found["hopf"]["reason"].startswith("in the proof, step ")
 
 
-@pytest.mark.parametrize(("key", "value"), [("witness", {"K": "1000"}), ("correction", "K < h + 3*x")])
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("witness", {"K": "1000"}),
+        ("exact_witness", {"K": "sqrt(7)"}),
+        ("correction", "K < h + 3*x"),
+        ("correction", "1/(x - x) > 0"),
+    ],
+)
 def test_what_is_printed_beside_a_refutation_is_checked_too(run, written, tmp_path, key, value):
     record = json.loads((written / "false.json").read_text())
     (tmp_path / "c.json").write_text(json.dumps({**record, key: value}))
