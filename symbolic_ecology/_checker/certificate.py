@@ -26,7 +26,6 @@ from .._proofs.formula import (
 )
 from .._proofs.proof import Lemma, Proof, ProofError, Replay, require
 from .._proofs.record import Record
-from .._theorems import lemma as _  # noqa: F401  Importing the theorems lets a certificate name them.
 from .witness import TrustedWitness, Witness, failure_at
 
 

@@ -31,7 +31,7 @@ from .witness import Constant, Witness
 
 # The version of the rules and of the definitions. A change that makes a stored proof fail needs a new one.
 RULES = 1
-TRUSTED_PACKAGES = ("_proofs", "_definitions", "_checker")
+TRUSTED_PACKAGES = ("_proofs", "_definitions", "_theorems", "_checker")
 # A witness is printed to 40 digits, of which the last may be rounded either way.
 _PRINTED_ERROR = fmpq(1, 10**38)
 _PRINTED = re.compile(rf"-?(?:[0-9]+/[1-9][0-9]*|{NUMBER})")

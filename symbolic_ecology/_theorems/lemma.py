@@ -12,12 +12,8 @@ from .._algebra.rational import RationalFunction, to_fraction
 from .._definitions.field import VectorField
 from .._proofs.formula import TRUE, And, Atom, Exists, Formula, Or, both, either, exists
 from .._proofs.proof import Lemma, Proof, ProofError, Replay, require
-from . import boundedness, conclusions, invariant_sets, linearisation, obstructions, persistence, planar, regions
 from .goal import Conclusion, Goal
 from .setting import Setting, located
-
-# Importing a theorem lets a certificate name it.
-DECLARED = (regions, boundedness, invariant_sets, planar, persistence, conclusions, obstructions, linearisation)
 
 
 def parts_of(data: object) -> Iterator[object]:
