@@ -71,7 +71,7 @@ def _statement(file: ClaimFile, claim: Claim) -> Line:
     words = {"claim": "", "values": "with the values ", "variables": "in the variables ", "start": "from "}
     line: list[str | Expr | Marked] = []
     for label, part in rows:
-        joint = "" if not line else " " if label == "just when" else ", "
+        joint = "" if not line else " " if label == "if and only if" else ", "
         line += [joint, words.get(label, f"{label} "), *part]
     return line
 

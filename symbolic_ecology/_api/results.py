@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
@@ -124,10 +125,10 @@ class Verdict:
     def _repr_markdown_(self) -> str:
         # Markdown is small in a saved notebook, and a git host shows its mathematics.
         entry = claim_entry(self._system, self._outcome)
-        return markdown_document(Document("", [Entries([entry])], _own_latex(self._symbols, self._system)))
+        return markdown_document(Document("", [Entries([entry])], own_latex(self._symbols, self._system)))
 
 
-def _own_latex(symbols: Symbols, system: System) -> dict[str, str]:
+def own_latex(symbols: Symbols, system: System) -> dict[str, str]:
     """The LaTeX of each symbol that is named by it, such as Symbol(r"\\hat{x}")."""
     own = {name: symbols.symbol(name) for name in (*system.states, *system.parameters)}
     spelt = {name: sp.latex(symbol) for name, symbol in own.items() if str(symbol) != name}
@@ -139,7 +140,7 @@ class Report:
 
     def __init__(self, results: Survey | Verified, file: ClaimFile, symbols: Symbols) -> None:
         self._results, self._file, self._symbols = results, file, symbols
-        self._names = _own_latex(symbols, file.system)
+        self._names = own_latex(symbols, file.system)
         outcomes = [] if isinstance(results, Survey) else [outcome for _, own in results for outcome in own]
         self._verdicts = tuple(Verdict(outcome, symbols, file.system) for outcome in outcomes)
 
@@ -158,26 +159,40 @@ class Report:
         return by_id[claim_id]
 
     def save(
-        self, path: str | PathLike[str], *, names: Mapping[Any, str] | None = None, fragment: bool = False
+        self,
+        path: str | PathLike[str],
+        *,
+        names: Mapping[Any, str] | None = None,
+        fragment: bool = False,
+        prefix: str | None = None,
     ) -> None:
         """Write the report to a file.
 
         Parameters
         ----------
         path : str or path
-            Its suffix chooses the format: .tex, .html, .md, .ipynb or .json, or for an analysis also .toml.
+            Its suffix chooses the format: .tex, .html, .md, .ipynb or .json. An analysis also has .toml for its
+            claims, and .bib for the works that it cites.
         names : mapping, optional
             The LaTeX of some symbols.
         fragment : bool, optional
             Leave out the preamble and the title, so that it can go inside another document.
+        prefix : str, optional
+            The beginning of every label. For a fragment it is by default the name of the file and a colon.
         """
         chosen = {self._symbols.name_of(symbol): latex for symbol, latex in (names or {}).items()}
         data = ANALYSIS_FORMATS if isinstance(self._results, Survey) else VERIFICATION_FORMATS
-        Output(Path(path), data, [self._file], self._names | chosen, fragment=fragment).save(self._results)
+        Output(Path(path), data, [self._file], self._names | chosen, fragment=fragment, prefix=prefix).save(
+            self._results, lambda: self._document
+        )
+
+    @cached_property
+    def _document(self) -> Document:
+        return document_of(self._results)
 
     def __repr__(self) -> str:
         results = self._results
         return plain_text(analysis_document(results) if isinstance(results, Survey) else verification_document(results))
 
     def _repr_html_(self) -> str:
-        return html_fragment(replace(document_of(self._results), names=self._names))
+        return html_fragment(replace(document_of(self._results, with_figures=False), names=self._names))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import click
@@ -18,7 +18,7 @@ from .._model.system import System
 from .._processes.executors import Processes, dask_executor
 from .._reports.analysis import analysis_document
 from .._reports.certificates import make_folder, write_certificates
-from .._reports.formats import ANALYSIS_FORMATS, FRAGMENT_FORMATS, VERIFICATION_FORMATS, Output
+from .._reports.formats import ANALYSIS_FORMATS, FRAGMENT_FORMATS, VERIFICATION_FORMATS, Output, document_of
 from .._reports.verification import verification_document
 from .._study.varying import Varied
 from .._typesetting.terminal import show
@@ -49,9 +49,10 @@ def chosen_outputs(
     files: Sequence[ClaimFile],
     latex: Sequence[str],
     fragment: bool,
+    prefix: str | None,
 ) -> list[Output]:
-    if not paths and (latex or fragment):
-        raise InputError("--latex and --fragment shape a written report. Name its file with -o")
+    if not paths and (latex or fragment or prefix):
+        raise InputError("--latex, --fragment and --prefix shape a written report. Name its file with -o")
     names = {}
     for setting in latex:
         name, equals, spelling = setting.partition("=")
@@ -60,7 +61,7 @@ def chosen_outputs(
         names[name.strip()] = spelling
     # Among several files, --fragment is for those that can be one.
     fragments = ([path for path in paths if path.suffix.lower() in FRAGMENT_FORMATS] or paths) if fragment else []
-    return [Output(path, data_suffixes, files, names, fragment=path in fragments) for path in paths]
+    return [Output(path, data_suffixes, files, names, fragment=path in fragments, prefix=prefix) for path in paths]
 
 
 def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, outputs: Sequence[Output]) -> None:
@@ -76,7 +77,8 @@ def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: boo
         else:
             show(analysis_document(survey), Console())
 
-    attempt_all([*(partial(output.save, survey) for output in outputs), display])
+    document = cache(partial(document_of, survey))
+    attempt_all([*(partial(output.save, survey, document) for output in outputs), display])
 
 
 def run_verification(
@@ -107,7 +109,8 @@ def run_verification(
         else:
             show(verification_document(verified, proofs=proofs), Console())
 
-    files_to_write: list[Callable[[], None]] = [partial(output.save, verified) for output in outputs]
+    document = cache(partial(document_of, verified))
+    files_to_write: list[Callable[[], None]] = [partial(output.save, verified, document) for output in outputs]
     if certificates:
         files_to_write.append(partial(write_certificates, verified, certificates))
     attempt_all([*files_to_write, display])

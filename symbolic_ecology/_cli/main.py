@@ -35,6 +35,9 @@ _latex_option = click.option(
     "--latex", metavar="NAME=LATEX", multiple=True, help="Set a symbol's LaTeX in the -o report. May be repeated."
 )
 _fragment_option = click.option("--fragment", is_flag=True, help="Write the -o report with no preamble or title.")
+_prefix_option = click.option(
+    "--prefix", metavar="TEXT", help="Begin its labels so.  [default for a fragment: its name and a colon]"
+)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -67,9 +70,10 @@ def new(file: Path) -> None:
 )
 @timeout_option(ANALYSIS_SECONDS, "Time for the whole analysis.")
 @_json_option
-@output_option("Also write .tex, .html, .md, .ipynb, .json, or .toml claims.")
+@output_option("Also write .tex, .html, .md, .ipynb, .bib, .json, or .toml claims.")
 @_latex_option
 @_fragment_option
+@_prefix_option
 def analyze(
     file: Path,
     number: int | None,
@@ -81,6 +85,7 @@ def analyze(
     outputs: Sequence[Path],
     latex: Sequence[str],
     fragment: bool,
+    prefix: str | None,
 ) -> None:
     """Derive the equilibria of the model in FILE, and their stability."""
     from .._formats.claim_file.reader import read_claim_file
@@ -90,7 +95,7 @@ def analyze(
     from .._reports.formats import ANALYSIS_FORMATS
     from .commands import chosen_outputs, run_analysis
 
-    targets = chosen_outputs(outputs, ANALYSIS_FORMATS, [read], latex, fragment)
+    targets = chosen_outputs(outputs, ANALYSIS_FORMATS, [read], latex, fragment, prefix)
     run_analysis(system, read_ranges(vary), timeout, as_json=as_json, outputs=targets)
 
 
@@ -107,6 +112,7 @@ def analyze(
 @output_option("Also write the verdicts, as .tex, .html, .md, .ipynb or .json.")
 @_latex_option
 @_fragment_option
+@_prefix_option
 def verify(
     files: Sequence[Path],
     number: int | None,
@@ -120,6 +126,7 @@ def verify(
     outputs: Sequence[Path],
     latex: Sequence[str],
     fragment: bool,
+    prefix: str | None,
 ) -> None:
     """Give each claim in each FILE a verdict.
 
@@ -138,7 +145,7 @@ def verify(
     from .._reports.formats import VERIFICATION_FORMATS
     from .commands import chosen_outputs, run_verification
 
-    targets = chosen_outputs(outputs, VERIFICATION_FORMATS, read, latex, fragment)
+    targets = chosen_outputs(outputs, VERIFICATION_FORMATS, read, latex, fragment, prefix)
     as_expected = run_verification(
         chosen, timeout, jobs, scheduler, proofs=proofs, as_json=as_json, outputs=targets, certificates=certificates
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,18 +12,21 @@ from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._analysis.truth import Truth
 from .._model.system import System
+from .._study.exposition.accounts import Account, Exposition
 from .._study.findings import MOST_OPERATORS, EquilibriumFindings, Survey
-from .._typesetting.document import Block, Line, Marked, Paragraph, Section, Table, listed
+from .._typesetting.document import Block, Line, Marked, Paragraph, Section, Table, formulas, listed, mapped
 from .bifurcations import diagram_section, map_section
 from .global_behaviour import long_term_section
 from .harvesting import harvesting_sections
 from .rows import (
     Rows,
     condition_line,
+    equalities,
     labelled,
     position_lines,
     rate_blocks,
     table_with_names,
+    taken_names,
     unused_name,
 )
 
@@ -58,9 +61,34 @@ def model_blocks(system: System) -> list[Block]:
 
 
 def analysis_document(survey: Survey) -> list[Block]:
-    system = survey.system
+    """For the terminal, with the names and short forms of the written report."""
+    exposition = survey.exposition or Exposition.of_nothing(survey.system)
+    short = {name: mapped(getattr(survey, name), exposition.short) for name in ("equilibria", "harvest")}
+    # As abbreviations, the report's names are kept apart from any that a table makes for itself.
+    system = replace(survey.system, lets={**exposition.definitions, **survey.system.lets})
+    defined: set[str] = set()
+
+    def with_meanings(block: Block) -> Block:
+        meanings = exposition.meanings((name for formula in formulas(block) for name in formula.names), defined)
+        defined.update(meanings)
+        if not meanings or not isinstance(block, Section):
+            return block
+        rows = labelled("with", ([meaning] for meaning in equalities(meanings)))
+        *before, last = block.blocks
+        is_list = isinstance(last, Table) and not last.header
+        kept = last.rows if isinstance(last, Table) and is_list else []
+        return replace(
+            block, blocks=[*before, *[last] * (not is_list), Table([*kept, *(([label], line) for label, line in rows)])]
+        )
+
+    blocks = _terminal_blocks(replace(survey, system=system, **short))
+    return [blocks[0], *(with_meanings(mapped(block, exposition.short)) for block in blocks[1:])]
+
+
+def _terminal_blocks(survey: Survey) -> list[Block]:
+    system, accounts = survey.system, survey.exposition.accounts if survey.exposition else {}
     blocks: list[Block] = [Section(system.title or "Model", model_blocks(system))]
-    blocks += [_equilibrium_section(system, found) for found in survey.equilibria]
+    blocks += [_equilibrium_section(system, found, accounts.get(found.name)) for found in survey.equilibria]
     if survey.singular:
         lines: list[Block] = [
             Paragraph(["A rate is undefined where ", condition, "."]) for condition in survey.singular
@@ -94,33 +122,47 @@ def summary_line(survey: Survey) -> Line:
         if single
         else "families of equilibria"
     )
-    verdicts = {"stable": tree.TRUE, "not stable": tree.FALSE}
+    verdicts = {"locally asymptotically stable": tree.TRUE, "not stable": tree.FALSE}
     parts = [f"{n} {label}" for label, truth in verdicts.items() if (n := sum(each.stable == truth for each in found))]
     if n := sum(each.stable not in (None, tree.TRUE, tree.FALSE) for each in found):
-        parts.append(f"{n} stable under a condition")
+        parts.append(f"{n} locally asymptotically stable under a condition")
     if n := sum(each.stable is None for each in found):
         parts.append(f"{n} whose stability was not derived")
     return [Marked(f"{'' if survey.complete else 'At least '}{len(found)} {noun}", "strong"), f": {', '.join(parts)}."]
 
 
-def _equilibrium_section(system: System, found: EquilibriumFindings) -> Section:
+def _shorter_stability(system: System, found: EquilibriumFindings, account: Account | None) -> Expr | None:
+    """That of the written report, if it is shorter and needs none of the names that only its proofs define."""
+    if account is None or account.blocks is None or found.stable in (tree.TRUE, tree.FALSE):
+        return found.stable
+    stable = account.stable.substitute({f"{state}*": tree.name(state) for state in system.states})
+    is_plain = all(name in taken_names(system) and name.isidentifier() for name in stable.names)
+    return stable if is_plain and (found.stable is None or stable.operators <= found.stable.operators) else found.stable
+
+
+def _equilibrium_section(system: System, found: EquilibriumFindings, account: Account | None) -> Section:
+    found = replace(found, stable=_shorter_stability(system, found, account))
     rows = [*position_rows(found), *existence_rows(found), *_stability_rows(system, found)]
     rows += labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
-    return Section(f"Equilibrium {found.name}", [table_with_names(system, rows)])
+    return Section(
+        f"Equilibrium {found.name}"
+        + (f" ({symbol})" if (symbol := account and account.position.symbol) and symbol != found.name else ""),
+        [table_with_names(system, rows)],
+    )
 
 
 def position_rows(found: EquilibriumFindings) -> Rows:
     if found.decimals is not None:
         return labelled(
-            "position", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
+            "point", ([_number(state, found.coordinates[state], value)] for state, value in found.decimals.items())
         )
     lines = position_lines(found.triangular_form, found.polynomials)
     chosen = (
-        [("those with", [found.definition])]
+        [("defined by", [found.definition])]
         if found.definition != tree.TRUE and any(c != tree.ZERO for c in found.coordinates.values())
         else []
     )
-    return [*chosen, *labelled("position", lines)]
+    return [*chosen, *labelled("point", lines)]
 
 
 def _number(state: str, exact: Expr, decimal: Expr) -> Expr:

@@ -12,17 +12,18 @@ from pathlib import Path
 from .._errors import InputError, suggestion
 from .._formats.claim_file.writer import check_spellings, claim_file_text
 from .._formats.output_file import check_output, write_whole
-from .._jobs.value_sets import surveys_at_values
+from .._jobs.illustrations import examples_of
 from .._language.claim import ClaimFile
 from .._study.findings import Survey
+from .._typesetting.bibliography import bibtex
 from .._typesetting.document import Attach, Document, Figure
 from .._typesetting.html_writer import html_document, html_fragment
 from .._typesetting.latex_writer import latex_document, latex_fragment
 from .._typesetting.markdown_writer import markdown_document
 from .._typesetting.notebook_writer import notebook_document
 from .analysis import analysis_json
-from .article import article
 from .derived_claims import derived_claims
+from .paper.article import article
 from .review import review
 from .rows import taken_names
 from .verification import Verified, verification_json
@@ -32,6 +33,7 @@ DOCUMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
     ".html": lambda document, _: html_document(document),
     ".md": markdown_document,
     ".ipynb": lambda document, _: notebook_document(document),
+    ".bib": lambda document, _: bibtex(document),
 }
 FRAGMENT_FORMATS: dict[str, Callable[[Document, Attach], str]] = {
     ".tex": latex_fragment,
@@ -47,8 +49,15 @@ VERIFICATION_FORMATS: dict[str, Callable[[Verified], str]] = {
 }
 
 
-def document_of(results: Survey | Verified) -> Document:
-    return article(results, surveys_at_values(results.system)) if isinstance(results, Survey) else review(results)
+def document_of(results: Survey | Verified, *, with_figures: bool = True) -> Document:
+    if isinstance(results, Survey):
+        return article(results, examples_of(results, with_figures=with_figures))
+    return review(results)
+
+
+def check_prefix(prefix: str) -> None:
+    if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z0-9:.-]*", prefix):
+        raise InputError(f"a prefix for labels has only letters, digits and the signs : . -, unlike {prefix!r}")
 
 
 def latex_fault(latex: object) -> str:
@@ -75,7 +84,12 @@ class Output:
         names: Mapping[str, str],
         *,
         fragment: bool,
+        prefix: str | None = None,
     ) -> None:
+        """By default the labels of a fragment begin with the name of its file, and others have no prefix."""
+        self.stem = re.sub(r"[^A-Za-z0-9_-]", "-", path.stem)  # LaTeX and Markdown trip over other characters.
+        self.prefix = f"{self.stem.replace('_', '-')}:" * fragment if prefix is None else prefix
+        check_prefix(self.prefix)
         systems, self.sources = [file.system for file in inputs], [path for file in inputs for path in file.sources]
         self.path, self.suffix, self.names = path, path.suffix.lower(), names
         self.writers = FRAGMENT_FORMATS if fragment else DOCUMENT_FORMATS
@@ -91,19 +105,18 @@ class Output:
             if fault := latex_fault(latex):
                 raise InputError(f"'{latex}' cannot be the LaTeX of {name}: {fault}")
 
-    def save(self, results: Survey | Verified) -> None:
+    def save(self, results: Survey | Verified, document: Callable[[], Document]) -> None:
+        """`document` gives that of the results, which several outputs can then share."""
         figures: dict[Path, bytes] = {}
 
         def attach(figure: Figure, kind: str) -> str:
-            # LaTeX and Markdown both trip over some characters in a file's name.
-            stem = re.sub(r"[^A-Za-z0-9_-]", "-", self.path.stem)
-            beside = self.path.with_name(f"{stem}-figure-{len(figures) + 1}.{kind}")
+            beside = self.path.with_name(f"{self.stem}-figure-{len(figures) + 1}.{kind}")
             check_output(beside, [beside.suffix], self.sources)
             figures[beside] = figure.draw(kind)
             return beside.name
 
         if self.suffix in self.writers:
-            text = self.writers[self.suffix](replace(document_of(results), names=self.names), attach)
+            text = self.writers[self.suffix](replace(document(), names=self.names, prefix=self.prefix), attach)
         elif isinstance(results, Survey):
             text = ANALYSIS_FORMATS[self.suffix](results)
         else:

@@ -54,7 +54,7 @@ def _bionomic(found: HarvestFindings) -> Rows:
         for steady in case.steady_states:
             lines += [["or"], *_steady_lines(steady)] if lines else _steady_lines(steady)
         if any(steady.exists is None for steady in case.steady_states):
-            lines.append(["feasible just when a solution has ", case.requirement])
+            lines.append(["feasible if and only if a solution has ", case.requirement])
         rows += labelled(label, lines or [["never feasible"]])
     return rows
 
@@ -74,7 +74,13 @@ def _peak_lines(peaks: Sequence[PeakFindings]) -> Iterator[Line]:
 
 def _yields(found: HarvestFindings) -> Rows:
     rows = labelled("catch", (["at ", tree.name(name), ": ", value] for name, value in found.yields.items()))
-    rows += labelled("persists", ([tree.name(state), " while ", bound] for state, _, bound in found.persistence))
+    rows += labelled(
+        "persists",
+        (
+            ["some equilibrium has ", tree.compare(tree.name(state), ">"), " while ", bound]
+            for state, _, bound in found.persistence
+        ),
+    )
     for label, peaks in (("MSY", found.msy), ("MEY", found.mey)):
         rows += [] if peaks is None else labelled(label, _peak_lines(peaks))
     return rows
@@ -178,4 +184,4 @@ def _policy_lines(system: System, policy: PolicyFindings) -> Iterator[Line]:
     elif policy.optimal:
         yield [Marked("optimal", "proved"), " from this state, by Arrow's sufficient condition"]
     else:
-        yield ["feasible, and meets the necessary conditions; no sufficient condition was proved"]
+        yield ["feasible, and meets the first-order conditions; no sufficient condition was proved"]

@@ -85,7 +85,13 @@ def abbreviations_in(system: System, expressions: Iterable[Expr]) -> list[Expr]:
 
 
 def condition_line(condition: Expr) -> Line:
-    return ["always"] if condition == tree.TRUE else ["never"] if condition == tree.FALSE else ["just when ", condition]
+    return (
+        ["always"]
+        if condition == tree.TRUE
+        else ["never"]
+        if condition == tree.FALSE
+        else ["if and only if ", condition]
+    )
 
 
 def position_lines(triangular_form: Mapping[str, Expr], polynomials: Sequence[Expr]) -> list[Line]:

@@ -66,7 +66,7 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     ]
     rows: Rows = []
     if proofs or outcome.verdict in ("refuted", "contradicted"):
-        parts = {"at": claim.at, "given": claim.given, "claim": claim.that, "just when": claim.iff}
+        parts = {"at": claim.at, "given": claim.given, "claim": claim.that, "if and only if": claim.iff}
         rows += [(label, [part]) for label, part in parts.items() if part not in (None, tree.TRUE)]
     rows += [*witness_rows(outcome), *labelled("there", map(_evaluated, outcome.evaluations))]
     if outcome.correction is not None:
@@ -83,7 +83,7 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     return Entry(cells, [Table([([label], line) for label, line in rows])] if rows else [])
 
 
-def witness_rows(outcome: Outcome) -> Rows:
+def witness_rows(outcome: Outcome, label: str = "witness") -> Rows:
     if not outcome.witness:
         return []
     claim = outcome.claim
@@ -91,7 +91,7 @@ def witness_rows(outcome: Outcome) -> Rows:
     # It is easy to forget `at`, and to take the verdict for one about an equilibrium.
     if claim.at is None and claim.given == tree.TRUE and _speaks_of_stability(claim.that):
         lines.append(["The claim has no 'at', so this need not be an equilibrium."])
-    return labelled("witness", lines)
+    return labelled(label, lines)
 
 
 def _speaks_of_stability(node: tree.Expr) -> bool:

@@ -11,6 +11,7 @@ from .._analysis.truth import Truth
 from .._model.system import System
 from .._numerics.shapes import Branch, Curve, Region
 from .._prover.steps import Step
+from .exposition.accounts import Exposition
 
 # The significant digits of a decimal in a report.
 DIGITS = 7
@@ -167,6 +168,10 @@ class TheoremFindings:
     equilibrium: str = ""
     # Inequalities that every positive orbit meets in the limit.
     bounds: tuple[Expr, ...] = ()
+    # The works that the theorems of the proof come from, each with its first author's surname first.
+    sources: tuple[str, ...] = ()
+    # Whether the opposite is proved wherever `condition` fails.
+    necessary: bool = False
 
 
 @dataclass(frozen=True)
@@ -187,6 +192,7 @@ class Survey:
     map: MapFindings | None = None
     harvest: HarvestFindings | None = None
     long_term: LongTermFindings | None = None
+    exposition: Exposition | None = None
     left_out: tuple[str, ...] = ()
     steps_done: int = 0
     steps: int = 1

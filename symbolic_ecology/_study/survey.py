@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._algebra import expression as tree
 from .._algebra.clock import OutOfTimeError, check_time, deadline, time_left, time_limit
@@ -18,6 +18,7 @@ from .._analysis.stability.linearisation import Linearisation
 from .._analysis.truth import Truth
 from .._errors import UndecidedError
 from .._model.system import System
+from .exposition.author import Author
 from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
 from .global_theorems import long_term
 from .harvest import HarvestStudy
@@ -31,6 +32,10 @@ _CONSERVED_SECONDS = 2.0
 _COUNT_SECONDS, _TYPE_SECONDS = 6.0, 5.0
 # The most states that may interact, where the parameters have no values.
 _MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
+# Of the time that is left once existence is known. One hard equilibrium must not cost the rest of the report.
+_LOCAL_SHARE = 0.6
+
+_Stage: TypeAlias = tuple[str, float, Callable[[Family], dict[str, Any]]]
 
 
 def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
@@ -67,7 +72,7 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
         return {**found, "coefficients": linear.coefficients if is_small else ()}
 
     # Each with the most seconds that it may take.
-    stages: list[tuple[str, float, Callable[[Family], dict[str, Any]]]] = [
+    stages: list[_Stage] = [
         ("existence", seconds, _existence),
         ("stability", seconds, lambda f: {"stable": linearised(f).stable}),
         ("Jacobian", seconds, jacobian),
@@ -87,6 +92,22 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
         except UndecidedError as reason:
             result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
         yield result
+    for fuller in _staged(result, families, stages[:1]):
+        yield (result := fuller)
+    author = Author(flow, families, linearised)
+    author.locate()
+    author.linearise()
+    yield (
+        result := replace(result, exposition=author.shortening([(f.exists, f.exists_if) for f in result.equilibria]))
+    )
+    with time_limit(time_left() * _LOCAL_SHARE):
+        for fuller in _staged(result, families, stages[1:]):
+            yield (result := fuller)
+    yield from _beyond_equilibria(result, author, families, flow_of)
+
+
+def _staged(result: Survey, families: Sequence[Family], stages: Sequence[_Stage]) -> Iterator[Survey]:
+    found = list(result.equilibria)
     for stage, most, derive in stages:
         for index, family in enumerate(families):
             try:
@@ -99,14 +120,27 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
             # Each survey travels whole, so with many equilibria only some are sent.
             if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
                 yield result
+
+
+def _beyond_equilibria(
+    result: Survey, author: Author, families: Sequence[Family], flow_of: Callable[[System], Flow]
+) -> Iterator[Survey]:
+    flow = author.flow
     yield (result := _with_conserved(result, flow))
-    if system.control is not None:
-        for harvest in HarvestStudy(system, flow_of).findings():
-            yield (result := replace(result, harvest=harvest))
-    attractors = [family for family, each in zip(families, found, strict=True) if each.stable != tree.FALSE]
-    with time_limit(min(time_left(), _LONG_TERM_SECONDS)):
+    author.bifurcate()
+    yield (result := replace(result, exposition=author.shortening([result.conserved, result.equilibria])))
+    attractors = [family for family, each in zip(families, result.equilibria, strict=True) if each.stable != tree.FALSE]
+    with time_limit(min(time_left() * (0.5 if flow.system.control else 0.9), _LONG_TERM_SECONDS)):
         for theorems in long_term(flow, attractors):
             yield (result := replace(result, long_term=theorems))
+    yield (result := replace(result, exposition=author.shortening(result.long_term)))
+    if flow.system.control is not None:
+        study = HarvestStudy(flow.system, flow_of)
+        author.optimise(study.hamiltonian)
+        result = replace(result, exposition=author.exposition)
+        for harvest in study.findings():
+            yield (result := replace(result, harvest=harvest))
+        yield replace(result, exposition=author.shortening(result.harvest, in_thresholds=False))
 
 
 def _with_conserved(result: Survey, flow: Flow) -> Survey:

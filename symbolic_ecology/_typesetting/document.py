@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, is_dataclass
-from typing import TypeAlias
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import TypeAlias, TypeVar, cast
 
 from .._algebra.expression import Expr
-from .._errors import InputError
-from .._language.expressions import parse
+from .._language.quoted import read_quoted
+
+_Whole = TypeVar("_Whole")
 
 
 @dataclass(frozen=True)
@@ -19,8 +20,41 @@ class Marked:
     mark: str
 
 
-# A line of prose and mathematics.
-Line: TypeAlias = Sequence[str | Expr | Marked]
+@dataclass(frozen=True)
+class Display:
+    """Formulas set off from their sentence, with commas between them and `end` after. A `label` numbers them."""
+
+    formulas: Sequence[Expr]
+    label: str = ""
+    end: str = ""
+
+
+@dataclass(frozen=True)
+class Ref:
+    """A numbered part of the document, such as Theorem 2 or (3). `otherwise` is said where that part is absent."""
+
+    label: str
+    otherwise: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """A work that is cited, with the fields of its BibTeX entry. An author is given as "Surname, I."."""
+
+    key: str
+    authors: tuple[str, ...]
+    title: str
+    year: int
+    publisher: str = ""
+    edition: str = ""
+    journal: str = ""
+    volume: str = ""
+    pages: str = ""
+
+
+# A line of prose and mathematics. A source in it is a citation.
+Part: TypeAlias = str | Expr | Marked | Display | Ref | Source
+Line: TypeAlias = Sequence[Part]
 
 
 @dataclass(frozen=True)
@@ -30,10 +64,12 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Table:
-    """Aligned rows. Without `header`, the first column labels the rest."""
+    """Aligned rows. Without `header`, the first column labels the rest. With `label`, the table is numbered."""
 
     rows: Sequence[Sequence[Line]]
     header: Sequence[str] = ()
+    label: str = ""
+    caption: Line = ()
 
 
 @dataclass(frozen=True)
@@ -53,21 +89,32 @@ class Entries:
 class Section:
     title: str
     blocks: Sequence[Block]
+    is_appendix: bool = False
 
 
 @dataclass(frozen=True)
-class Proposition:
-    """A result, which the writer numbers."""
+class Theorem:
+    """A numbered result. Each `kind`, such as Theorem or Finding, has its own numbers."""
 
+    label: str
     title: Line
     blocks: Sequence[Block]
+    kind: str = "Theorem"
+
+
+@dataclass(frozen=True)
+class Items:
+    """The parts (i), (ii), ... of a statement or a proof."""
+
+    lines: Sequence[Line]
 
 
 @dataclass(frozen=True)
 class Proof:
-    """Folded where the format allows it."""
+    """Folded where the format allows it. Where it does not, `brief` stands for a long one."""
 
     blocks: Sequence[Block]
+    brief: Line = ()
 
 
 @dataclass(frozen=True)
@@ -83,6 +130,8 @@ class Figure:
 
     draw: Callable[[str], bytes]
     caption: Line
+    label: str
+    is_wide: bool = False
 
 
 # Keeps a figure in a file of that kind beside the report, and gives the file's name.
@@ -96,42 +145,52 @@ class Code:
     source: str
 
 
-Block: TypeAlias = Paragraph | Table | Entries | Section | Proposition | Proof | Steps | Figure | Code
+Block: TypeAlias = Paragraph | Table | Entries | Section | Theorem | Items | Proof | Steps | Figure | Code
 
 
 @dataclass(frozen=True)
 class Document:
-    """`names` holds the LaTeX that the user chose for some names."""
+    """`names` holds the LaTeX that the user chose for some names, and `prefix` begins every label."""
 
     title: str
     blocks: Sequence[Block]
     names: Mapping[str, str] = field(default_factory=dict)
+    prefix: str = ""
 
 
-def formulas(part: object) -> Iterator[Expr]:
+def parts(whole: object) -> Iterator[object]:
+    """Every block, and every part of a line, in the order of reading."""
+    if isinstance(whole, list | tuple):
+        for inner in whole:
+            yield from parts(inner)
+        return
+    yield whole
+    if is_dataclass(whole) and not isinstance(whole, Expr):
+        yield from parts([*vars(whole).values()])
+
+
+def mapped(whole: _Whole, change: Callable[[Expr], Expr]) -> _Whole:
+    """The same blocks, or the same findings, with each formula changed."""
+    if isinstance(whole, Expr):
+        return cast(_Whole, change(whole))
+    if is_dataclass(whole) and not isinstance(whole, type):
+        return replace(whole, **{each.name: mapped(getattr(whole, each.name), change) for each in fields(whole)})
+    if isinstance(whole, dict):
+        return cast(_Whole, {key: mapped(part, change) for key, part in whole.items()})
+    return (
+        cast(_Whole, type(whole)(mapped(part, change) for part in whole)) if isinstance(whole, list | tuple) else whole
+    )
+
+
+def formulas(whole: object) -> Iterator[Expr]:
     """The mathematics that some blocks or lines print."""
-    if isinstance(part, Expr):
-        yield part
-    elif isinstance(part, Figure):
-        yield from formulas(part.caption)
-    elif is_dataclass(part):
-        yield from formulas([*vars(part).values()])
-    elif isinstance(part, list | tuple):
-        for inner in part:
-            yield from formulas(inner)
+    return (part for part in parts(whole) if isinstance(part, Expr))
 
 
 def prose(text: str) -> Line:
     """Text of our own, in which mathematics stands between backticks."""
-
-    def mathematics(source: str) -> Expr | str:
-        try:
-            return parse(source)
-        except InputError:
-            return source
-
-    return [mathematics(part) if index % 2 else part for index, part in enumerate(text.split("`")) if part]
+    return [(read_quoted(part) or part) if index % 2 else part for index, part in enumerate(text.split("`")) if part]
 
 
-def listed(items: Sequence[str | Expr], separator: str = ", ") -> Line:
+def listed(items: Sequence[Part], separator: str = ", ") -> Line:
     return [part for item in items for part in (separator, item)][1:]

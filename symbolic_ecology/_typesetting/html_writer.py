@@ -6,7 +6,6 @@ import html
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import count
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
@@ -14,23 +13,30 @@ from latex2mathml.converter import convert_to_element
 from .._algebra.expression import Expr
 from .._errors import InputError
 from .._language.characters import printable
+from .bibliography import entry_text
 from .document import (
     Block,
+    Display,
     Document,
     Entries,
     Figure,
+    Items,
     Line,
     Marked,
     Paragraph,
+    Part,
     Proof,
-    Proposition,
+    Ref,
     Section,
+    Source,
     Steps,
     Table,
+    Theorem,
     formulas,
 )
 from .latex_notation import distinct_names
 from .line_breaking import pieces
+from .numbering import Numbering
 
 # Every rule is scoped and no background is opaque, because a notebook shares its page and may be dark.
 _STYLE = """<style>
@@ -47,7 +53,10 @@ _STYLE = """<style>
 .ecology .grid tr { border-bottom: 1px solid #8884 }
 .ecology .scroll { overflow-x: auto; overflow-y: hidden }
 .ecology .entry { border-top: 1px solid #8884; padding: .5em 0 }
-.ecology .proposition { border-left: 3px solid #0072b2; padding-left: 1em; margin-top: 1.2em }
+.ecology .display { display: flex; gap: 1em; align-items: center; margin: .5em 0 }
+.ecology .display > :first-child { flex: 1; text-align: center }
+.ecology caption { text-align: left }
+.ecology .theorem { border-left: 3px solid #0072b2; padding-left: 1em; margin-top: 1.2em }
 .ecology p { margin: .4em 0 }
 .ecology summary { cursor: pointer; font-style: italic }
 .ecology details > :not(summary) { margin-left: 1.2em }
@@ -67,7 +76,8 @@ _PAGE = """<!DOCTYPE html>
 {body}
 </body></html>
 """
-_ROOM = 34.0
+# In ems: the widest piece of a formula, in a line of text and on a line of its own.
+_ROOM, _DISPLAY_ROOM = 34.0, 52.0
 # The LaTeX of a name is the user's, and could ask for a link or a style.
 _ATTRIBUTES = set("mathvariant stretchy fence form accent width minsize maxsize displaystyle notation".split())
 
@@ -93,26 +103,46 @@ def _mathml(latex: str) -> str:
 
 class _Writer:
     def __init__(self, document: Document) -> None:
-        self.names, self.propositions = distinct_names(formulas(document.blocks), document.names), count(1)
+        self.names, self.numbering = distinct_names(formulas(document.blocks), document.names), Numbering(document)
+
+    def anchor(self, label: str) -> str:
+        return f' id="{_escaped(self.numbering.anchor(label))}"' if label else ""
+
+    def link(self, label: str, text: str) -> str:
+        return f'<a href="#{_escaped(self.numbering.anchor(label))}">{text}</a>'
+
+    def part(self, part: Part, room: float) -> str:
+        match part:
+            case Marked(text, mark):
+                return f'<b class="{mark}">{_escaped(text)}</b>'
+            case Expr():
+                # A browser breaks lines between formulas, and never inside one.
+                return "<wbr>".join(map(_mathml, pieces(part, self.names, room)))
+            case Display(shown, label, end):
+                number = f"<span>{self.numbering.name(label)}</span>" if label else ""
+                text = ",&emsp;&emsp;".join(self.part(formula, _DISPLAY_ROOM) for formula in shown)
+                return f'<span class="display"{self.anchor(label)}><span>{text}{end}</span>{number}</span>'
+            case Ref(label, otherwise):
+                return self.link(label, self.numbering.name(label)) if label in self.numbering else _escaped(otherwise)
+            case Source(key):
+                return self.link(key, self.numbering.name(key))
+        return _escaped(part)
 
     def line(self, line: Line, room: float = _ROOM) -> str:
-        def part_text(part: str | Expr | Marked) -> str:
-            if isinstance(part, Marked):
-                return f'<b class="{part.mark}">{_escaped(part.text)}</b>'
-            # A browser breaks lines between formulas, and never inside one.
-            return (
-                "<wbr>".join(map(_mathml, pieces(part, self.names, room))) if isinstance(part, Expr) else _escaped(part)
-            )
+        return "".join(self.part(part, room) for part in line)
 
-        return "".join(map(part_text, line))
+    def references(self) -> Iterator[str]:
+        if self.numbering.sources:
+            entries = (f"<li{self.anchor(s.key)}>{_escaped(entry_text(s))}</li>" for s in self.numbering.sources)
+            yield from ("<h2>References</h2>", "<ol>", *entries, "</ol>")
 
     def blocks(self, blocks: Sequence[Block], level: int) -> Iterator[str]:
         for block in blocks:
             match block:
                 case Paragraph(line):
                     yield f"<p>{self.line(line)}</p>"
-                case Section(title, inner):
-                    yield f"<h{min(level, 6)}>{_escaped(title)}</h{min(level, 6)}>"
+                case Section(title, inner, is_appendix):
+                    yield f"<h{min(level, 6)}>{'Appendix: ' * is_appendix}{_escaped(title)}</h{min(level, 6)}>"
                     yield from self.blocks(inner, level + 1)
                 case Table(rows) if rows:
                     yield from ('<div class="scroll">', *self.table(block), "</div>")
@@ -120,21 +150,28 @@ class _Writer:
                     for entry in entries:
                         head = "&emsp;".join(filter(None, map(self.line, entry.cells)))
                         yield from (f'<div class="entry"><p>{head}</p>', *self.blocks(entry.details, level), "</div>")
-                case Proposition(title, inner):
-                    head = f"<b>Proposition {next(self.propositions)}</b> ({self.line(title)})."
-                    yield from (f'<div class="proposition"><p>{head}</p>', *self.blocks(inner, level), "</div>")
+                case Theorem(label, title, inner):
+                    head = f"<b>{self.numbering.name(label)}</b>" + f" ({self.line(title)})" * bool(title)
+                    yield f'<div class="theorem"{self.anchor(label)}><p>{head}.</p>'
+                    yield from (*self.blocks(inner, level), "</div>")
+                case Items(lines):
+                    yield from ('<ol type="i">', *(f"<li>{self.line(line)}</li>" for line in lines), "</ol>")
                 case Proof(inner):
                     yield from ("<details><summary>Proof</summary>", *self.blocks(inner, level), "</details>")
                 case Steps(lines):
                     yield from (f'<p style="padding-left: {depth}em">{self.line(line)}</p>' for depth, line in lines)
-                case Figure(_, caption):
+                case Figure(_, caption, label):
                     source = "data:image/svg+xml;base64," + b64encode(block.draw("svg")).decode()
-                    yield f'<figure><img alt="Bifurcations of the equilibria" src="{source}">'
-                    yield f"<figcaption>{self.line(caption)}</figcaption></figure>"
+                    yield f'<figure{self.anchor(label)}><img alt="{self.numbering.name(label)}" src="{source}">'
+                    yield f"<figcaption>{self.numbering.name(label)}. {self.line(caption)}</figcaption></figure>"
 
     def table(self, table: Table) -> Iterator[str]:
         head = "".join(f"<th>{_escaped(title)}</th>" for title in table.header)
-        yield f'<table class="grid"><thead><tr>{head}</tr></thead>' if head else "<table>"
+        caption = (
+            f"<caption>{self.numbering.name(table.label)}. {self.line(table.caption)}</caption>" if table.label else ""
+        )
+        opening = f'<table class="grid"{self.anchor(table.label)}>{caption}<thead><tr>{head}</tr></thead>'
+        yield opening if head else "<table>"
         for row in table.rows:
             first, *rest = (self.line(cell, _ROOM / max(len(row) - 1, 1)) for cell in row)
             cells = "".join(f"<td>{cell}</td>" for cell in rest)
@@ -146,7 +183,8 @@ def html_fragment(document: Document) -> str:
     title = [f"<h1>{_escaped(document.title)}</h1>"] if document.title else []
     # The other two classes stop a notebook from reading dollars in the text as mathematics.
     opening = '<div class="ecology tex2jax_ignore mathjax_ignore">'
-    return "\n".join([_STYLE, opening, *title, *_Writer(document).blocks(document.blocks, 2), "</div>"])
+    writer = _Writer(document)
+    return "\n".join([_STYLE, opening, *title, *writer.blocks(document.blocks, 2), *writer.references(), "</div>"])
 
 
 def html_document(document: Document) -> str:

@@ -9,6 +9,7 @@ from itertools import count, pairwise
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.notation import Notation
+from .forms import FORMS, MATRIX
 from .look_alikes import look_alikes
 
 GREEK = dict(
@@ -21,8 +22,8 @@ GREEK = dict(
 )
 _SPELT = {letter: name for name, letter in GREEK.items()}
 _ACCENTS = ("bar", "hat", "tilde")
-# Calls that only a report makes. The parser cannot read their names, so they never clash with a user's.
-CHANGED, MATRIX = "#changed", "#matrix"
+# A call that only a report makes. The parser cannot read its name, so it never clashes with a user's.
+CHANGED = "#changed"
 # The name under which the Jacobian's letter is looked up.
 JACOBIAN = "#jacobian"
 _RELATIONS = {"==": "=", "<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~=": r"\approx"}
@@ -37,6 +38,8 @@ def _letters(text: str) -> str:
     text = _SPELT.get(text, text)
     if text in GREEK:
         return "\\" + text
+    if re.fullmatch("[A-Z]cal", text):
+        return rf"\mathcal{{{text[0]}}}"
     if (accented := re.fullmatch(f"(.+)({'|'.join(_ACCENTS)})", text)) and _is_letter(accented[1]):
         return rf"\{accented[2]}{{{_letters(accented[1])}}}"
     return text if len(text) <= 1 or text.isdigit() else rf"\mathrm{{{text}}}"
@@ -85,6 +88,8 @@ class Latex(Notation):
             return self.names[text]
         if text == JACOBIAN:
             return "J"
+        if marked := re.fullmatch(r"(.+)\^(\(\d+\))", text):
+            return f"{{{self.name(marked[1])}}}^{{{marked[2]}}}"
         if text.endswith("*"):
             inner = self.name(text[:-1])
             return rf"{{{inner}}}^{{\ast}}" if "^" in inner else rf"{inner}^{{\ast}}"
@@ -99,7 +104,9 @@ class Latex(Notation):
             return latex_text(text.replace("_", " "))
         if "" in text.split("_"):
             return _literal(text)
-        stem, *scripts = [part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)", text) if part]
+        stem, *scripts = [
+            part for part in re.split(r"_|(?<=[^\W\d])(?=\d+$)|(?<=^[^\W\d])(?=(?:max|min)$)", text) if part
+        ]
         return _letters(stem) + (f"_{{{','.join(map(_letters, scripts))}}}" if scripts else "")
 
     def relation(self, head: str) -> str:
@@ -124,10 +131,16 @@ class Latex(Notation):
 
     def call(self, node: Expr) -> str:
         if node.text == MATRIX:
-            rows = r" \\[2.5ex] ".join(" & ".join(rf"\displaystyle {self(e)}" for e in row.args) for row in node.args)
+            is_tall = any(part.head == "inverse" for part in node.walk())
+            rows = (r" \\[2.5ex] " if is_tall else r" \\ ").join(
+                " & ".join(r"\displaystyle " * is_tall + self(e) for e in row.args) for row in node.args
+            )
             return rf"\begin{{pmatrix}} {rows} \end{{pmatrix}}"
         parts = [*map(self, node.args)]
         inside = ", ".join(parts)
+        if form := FORMS.get(node.text):
+            operands = [self.operand(arg, "product") for arg in node.args] if form.brackets else parts
+            return form.latex.format(*operands, list=self.bracket(inside))
         match node.text:
             case "#changed":
                 return rf"\boxed{{{inside}}}"
@@ -208,7 +221,7 @@ def distinct_names(formulas: Iterable[Expr], chosen: Mapping[str, str]) -> dict[
     used |= {f"costate({node.args[0].text})" for node in calls if node.text == "costate" and node.args}
     # A report makes x*, costate(x) and dx/dt of a state.
     made = {name for name in used if not re.fullmatch(r"\w+", name)}
-    own = {re.sub(r"^d(?=.*/dt$)|/dt$|costate\(|[)*]", "", name) for name in used}
+    own = {re.sub(r"^d(?=.*/dt$)|/dt$|costate\(|\^\(\d+|[)*]", "", name) for name in used}
     names = dict(chosen)
     notation = Latex(names)
 

@@ -4,52 +4,52 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 from .._algebra.expression import Expr
+from .bibliography import bibliography
 from .document import (
     Attach,
     Block,
+    Display,
     Document,
     Entries,
     Figure,
+    Items,
     Line,
     Marked,
     Paragraph,
+    Part,
     Proof,
-    Proposition,
+    Ref,
     Section,
+    Source,
     Steps,
     Table,
+    Theorem,
     formulas,
+    parts,
 )
+from .latex_formulas import displayed, inline
 from .latex_notation import distinct_names
-from .latex_text import ascii_formula, escaped
-from .line_breaking import pieces, width
+from .latex_text import escaped
+from .line_breaking import width
+from .numbering import Numbering, roman
 
-_PACKAGES = r"\usepackage{amsmath,amsthm,array,graphicx,longtable}"
-_PREAMBLE = rf"""\documentclass[a4paper]{{article}}
-\usepackage[margin=27mm]{{geometry}}
-{_PACKAGES}
-\theoremstyle{{definition}}
-\newtheorem{{proposition}}{{Proposition}}
-\setcounter{{secnumdepth}}{{2}}
-\begin{{document}}"""
-_FRAGMENT_OPENING = rf"""% This needs {_PACKAGES}
-\ifcsname proposition\endcsname\else\newtheorem{{proposition}}{{Proposition}}\fi"""
-# Ragged lines let a formula break at its best place, and the line skip keeps fractions apart.
-_LAYOUT = r"\begingroup\raggedright \parskip=0.5ex \lineskip=0.8ex \lineskiplimit=0.4ex \hyphenpenalty=300"
+_PREAMBLE = r"""\documentclass[a4paper]{article}
+\usepackage[margin=25mm]{geometry}"""
+# A formula in a line cannot be hyphenated, so a line may stretch rather than run off the page.
+_LAYOUT = r"\begingroup\emergencystretch=12em \lineskip=0.5ex \lineskiplimit=0.2ex"
 _HEADINGS = ("section", "subsection", "subsubsection")
 # Widths in ems. A fragment must fit the narrower page of the standard classes, at up to 12 points.
-_PAGE, _NARROW_PAGE, _LABEL, _COLUMN_GAP, _LETTER = 44.0, 32.0, 7.0, 1.2, 0.55
-_DEEPEST_INDENT = 6
+_PAGE, _NARROW_PAGE, _LABEL, _COLUMN_GAP, _LETTER = 45.0, 32.0, 8.0, 1.2, 0.55
+_ITEM_INDENT, _DEEPEST_INDENT = 2.5, 6
+# The size of \small, against that of the text.
+_SMALL = 0.92
 
 
 def _natural_width(line: Line) -> float:
-    return sum(
-        width(part) if isinstance(part, Expr) else _LETTER * len(part.text if isinstance(part, Marked) else part)
-        for part in line
-    )
+    texts = [part.text if isinstance(part, Marked) else part for part in line]
+    return sum(_LETTER * len(part) for part in texts if isinstance(part, str)) + sum(map(width, formulas(line)))
 
 
 def _shares(wanted: Sequence[float], room: float) -> list[float]:
@@ -61,70 +61,103 @@ def _shares(wanted: Sequence[float], room: float) -> list[float]:
     return given
 
 
-def _joint(left: str, right: str) -> str:
-    """TeX would as soon break inside a short bracket. Between two factors, a break prints a times sign."""
-    after_sign = left.endswith((*"+-=<>/", "\\ ", r"\quad", r"\cdot ", r"\le", r"\ge", r"\ne", r"\approx"))
-    in_list = left.endswith(",") and not left.endswith(r"\,")
-    in_number = re.fullmatch(r"[\d.]{2}", left[-1] + right[0])
-    return "\\allowbreak\n" if after_sign or in_list or in_number else "\\*\n"
-
-
 class _Writer:
     def __init__(self, document: Document, attach: Attach, page: float) -> None:
         self.names, self.attach, self.page = distinct_names(formulas(document.blocks), document.names), attach, page
+        self.numbering = Numbering(document)
 
-    def formula(self, node: Expr, room: float) -> str:
-        parts = pieces(node, self.names, room)
-        text = "".join(left + _joint(left, right) for left, right in pairwise(parts)) + parts[-1]
-        tall = re.search(r"\\frac(?!\{\d+\}\{\d+\})", text) is not None
-        return "$" + r"\displaystyle " * tall + ascii_formula(text) + "$"
+    def label(self, label: str) -> str:
+        return rf"\label{{{self.numbering.anchor(label)}}}" if label else ""
 
-    def line(self, line: Line, room: float) -> str:
+    def reference(self, label: str) -> str:
+        kind, anchor = self.numbering.kind(label), self.numbering.anchor(label)
+        return rf"{kind}~\ref{{{anchor}}}" if kind else rf"\eqref{{{anchor}}}"
+
+    def part(self, part: Part, room: float, *, tall: bool) -> str:
         longest = int(min(room / _LETTER, room + 4))
+        match part:
+            case Marked(text, mark):
+                return rf"\{'emph' if mark in ('quiet', 'undecided') else 'textbf'}{{{escaped(text, longest)}}}"
+            case Expr():
+                return inline(part, self.names, room, tall=tall)
+            case Display():
+                return f"\n{displayed(part, self.label(part.label), self.names, room)}\n"
+            case Ref(label, otherwise):
+                return self.reference(label) if label in self.numbering else escaped(otherwise)
+            case Source(key):
+                return rf"\cite{{{key}}}"
+        return escaped(part, longest)
 
-        def part_text(part: str | Expr | Marked) -> str:
-            if isinstance(part, Marked):
-                style = "emph" if part.mark in ("quiet", "undecided") else "textbf"
-                return rf"\{style}{{{escaped(part.text, longest)}}}"
-            return self.formula(part, room) if isinstance(part, Expr) else escaped(part, longest)
-
-        return "".join(map(part_text, line))
+    def line(self, line: Line, room: float, *, tall: bool = True) -> str:
+        """Without `tall`, fractions are as small as they are in running text."""
+        return re.sub(r" *\n\s*", "\n", "".join(self.part(part, room, tall=tall) for part in line)).strip("\n")
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
         for block in blocks:
             match block:
                 case Paragraph(line):
-                    yield self.line(line, self.page) + "\n"
-                case Section(title, inner):
-                    yield rf"\{_HEADINGS[min(depth, 2)]}{{{escaped(title)}}}"
+                    yield self.line(line, self.page, tall=False) + "\n"
+                case Section(title, inner, is_appendix):
+                    heading = f"{_HEADINGS[min(depth, 2)]}{'*' * is_appendix}"
+                    yield rf"\{heading}{{{'Appendix: ' * is_appendix}{escaped(title)}}}"
                     yield from self.blocks(inner, depth + 1)
-                case Table(rows, header) if rows:
-                    yield from self.grid(block) if header or len(rows[0]) != 2 else self.labelled(block)
+                case Table(rows, header, label) if rows:
+                    is_list = not header and len(rows[0]) == 2
+                    yield from self.floating(block) if label else self.labelled(block) if is_list else self.grid(block)
                 case Entries(entries):
                     for entry in entries:
                         head = r"\quad ".join(filter(None, (self.line(cell, self.page) for cell in entry.cells)))
-                        yield rf"\par\medskip {head}\par\nopagebreak"
+                        yield rf"\par\medskip{{\raggedright {head}\par}}\nopagebreak"
                         yield from self.blocks(entry.details, depth + 1)
-                case Proposition(title, inner):
-                    yield rf"\begin{{proposition}}[{{{self.line(title, self.page)}}}]"
-                    yield from (*self.blocks(inner, depth), "\\end{proposition}\n")
-                case Proof(inner):
-                    text = "\n".join(self.blocks(inner, depth)).rstrip()
-                    yield from (r"\begin{proof}", text, "\\end{proof}\n")
+                case Theorem(label, title, inner, kind):
+                    heading = f"[{{{self.line(title, self.page / 2, tall=False)}}}]" if title else ""
+                    yield self.environment(kind.lower(), inner, depth, heading + self.label(label))
+                case Proof(inner, brief):
+                    yield self.environment("proof", [Paragraph(brief)] if brief else inner, depth)
+                case Items(lines):
+                    texts = [self.line(line, self.page - _ITEM_INDENT, tall=False) for line in lines]
+                    items = (rf"\item[\textup{{({roman(number)})}}] {text}" for number, text in enumerate(texts, 1))
+                    yield "\n".join([r"\begin{enumerate}", *items, r"\end{enumerate}"])
                 case Steps(lines):
                     for level, line in lines:
                         indent = min(level, _DEEPEST_INDENT)
-                        text = self.line(line, self.page - indent - 1)
-                        yield rf"{{\leftskip={indent}em {text}\par}}" if indent else text + "\n"
-                case Figure(_, caption):
-                    size = r"width=0.85\linewidth,height=0.7\textheight,keepaspectratio"
+                        yield rf"{{\raggedright\leftskip={indent}em {self.line(line, self.page - indent - 1)}\par}}"
+                case Figure(_, caption, label):
+                    size = rf"width={0.95 if block.is_wide else 0.55}\linewidth,height=0.6\textheight,keepaspectratio"
                     yield rf"\begin{{figure}}[htbp]\centering\includegraphics[{size}]{{{self.attach(block, 'pdf')}}}"
-                    yield rf"\caption{{{self.line(caption, self.page / 2)}}}\end{{figure}}" + "\n"
+                    yield self.caption(label, caption) + "\\end{figure}\n"
+
+    def environment(self, name: str, blocks: Sequence[Block], depth: int, heading: str = "") -> str:
+        text = "\n".join(self.blocks(blocks, depth)).strip().replace("\n\n\\begin{enumerate}", "\n\\begin{enumerate}")
+        if name == "proof":
+            # Otherwise the closing square would take a line of its own.
+            text = re.sub(r"(\n\\\](?:\n\\end\{enumerate\})?|\n\\end\{enumerate\})$", r"\\qedhere\1", text)
+        return f"\\begin{{{name}}}{heading}\n{text}\n\\end{{{name}}}\n"
+
+    def caption(self, label: str, line: Line) -> str:
+        return rf"\caption{{{self.line(line, self.page / 2, tall=False)}}}{self.label(label)}"
+
+    def floating(self, table: Table) -> Iterator[str]:
+        """A numbered table, which must fit on a page."""
+        rows = [[[title] for title in table.header], *table.rows]
+        wanted = [0.5 + max(map(_natural_width, column)) for column in zip(*rows, strict=True)]
+        shares = _shares(wanted, self.page / _SMALL - _COLUMN_GAP * len(wanted))
+        narrow = [share < want for share, want in zip(shares, wanted, strict=True)]
+        columns = "".join(f"p{{{share:.1f}em}}" if tight else "l" for share, tight in zip(shares, narrow, strict=True))
+        yield rf"\begin{{table}}[htbp]\centering\small{self.caption(table.label, table.caption)}\smallskip"
+        yield rf"\begin{{tabular}}{{{columns}}}\hline"
+        for index, row in enumerate(rows):
+            cells = (
+                r"\raggedright " * tight + self.line(cell, share if tight else self.page, tall=False)
+                for cell, share, tight in zip(row, shares, narrow, strict=True)
+            )
+            yield " & ".join(cells) + r" \tabularnewline" + r"\hline" * (index in (0, len(rows) - 1))
+        yield "\\end{tabular}\\end{table}\n"
 
     def labelled(self, table: Table) -> Iterator[str]:
         """A list, because a row of a table cannot break across pages."""
         sizes = rf"\leftmargin={_LABEL}em \labelwidth={_LABEL - 1}em \labelsep=1em"
-        yield rf"\begin{{list}}{{}}{{{sizes} \itemsep=0pt \parsep=0.5ex \topsep=0pt}}"
+        yield rf"\begin{{list}}{{}}{{{sizes} \itemsep=0pt \parsep=0.5ex \topsep=0pt}}\raggedright"
         for label, line in table.rows:
             name, text = self.line(label, self.page / 2), self.line(line, self.page - _LABEL)
             if _natural_width(label) > 2 * _LABEL:
@@ -149,12 +182,39 @@ class _Writer:
         yield "\\hline\\end{longtable}\n"
 
 
+def _packages(body: str) -> str:
+    more = {"graphicx": r"\includegraphics", "array,longtable": r"\begin{longtable}"}
+    return rf"\usepackage{{{','.join(['amsmath', 'amsthm', *(name for name in more if more[name] in body)])}}}"
+
+
+def _kinds(document: Document) -> list[str]:
+    return sorted({part.kind for part in parts(document.blocks) if isinstance(part, Theorem)})
+
+
 def latex_document(document: Document, attach: Attach) -> str:
-    title = rf"\begin{{center}}\Large {escaped(document.title)}\end{{center}}"
-    body = _Writer(document, attach, _PAGE).blocks(document.blocks, 0)
-    return "\n".join([_PREAMBLE, title, _LAYOUT, *body, r"\par\endgroup", r"\end{document}", ""])
+    writer = _Writer(document, attach, _PAGE)
+    body = "\n".join([_LAYOUT, *writer.blocks(document.blocks, 0), r"\par\endgroup"])
+    environments = [
+        rf"\theoremstyle{{{'plain' if kind == 'Theorem' else 'definition'}}}\newtheorem{{{kind.lower()}}}{{{kind}}}"
+        for kind in _kinds(document)
+    ]
+    opening = [
+        r"\setcounter{secnumdepth}{2}",
+        r"\begin{document}",
+        rf"\begin{{center}}\Large {escaped(document.title)}\end{{center}}",
+    ]
+    closing = [*bibliography(writer.numbering.sources), r"\end{document}", ""]
+    return "\n".join([_PREAMBLE, _packages(body), *environments, *opening, body, *closing])
 
 
 def latex_fragment(document: Document, attach: Attach) -> str:
-    body = _Writer(document, attach, _NARROW_PAGE).blocks(document.blocks, 0)
-    return "\n".join([_FRAGMENT_OPENING, _LAYOUT, *body, r"\par\endgroup", ""])
+    writer = _Writer(document, attach, _NARROW_PAGE)
+    body = "\n".join([_LAYOUT, *writer.blocks(document.blocks, 0), r"\par\endgroup"])
+    needs = [f"% This needs {_packages(body)}"]
+    if sources := writer.numbering.sources:
+        needs.append(f"% It cites {', '.join(source.key for source in sources)}. Saving as .bib writes those entries.")
+    environments = [
+        rf"\ifcsname {kind.lower()}\endcsname\else\newtheorem{{{kind.lower()}}}{{{kind}}}\fi"
+        for kind in _kinds(document)
+    ]
+    return "\n".join([*needs, *environments, body, ""])

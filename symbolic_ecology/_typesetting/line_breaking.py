@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
-from .latex_notation import CHANGED, GREEK, MATRIX, Latex, latex_text
+from .forms import FORMS, MATRIX
+from .latex_notation import CHANGED, GREEK, Latex, latex_text
 
 _BREAK = "\0"
 _SCRIPT_SIZE = 0.8
 _DIGITS_IN_A_PIECE = 10
+# The width of a sign or a relation with its spaces, in ems.
+_SIGN = 1.35
+
+_Item = TypeVar("_Item")
 
 
 @lru_cache(maxsize=20_000)
@@ -23,8 +29,12 @@ def width(node: Expr) -> float:
         case "number":
             return 0.5 * len(node.text) + 2 * ("e" in node.text.lower())
         case "name":
-            letters = re.sub("|".join(GREEK), "o", node.text)
-            return sum(0.9 if c.isupper() or c in "mw" else 0.45 if c.isdigit() else 0.58 for c in letters)
+            letters = re.sub(
+                "|".join(GREEK), "o", re.sub(r"costate|[_^()]|(?<=[A-Z])cal|^d(?=.*/dt$)|/dt$", "", node.text)
+            )
+            return 0.6 * node.text.startswith(("costate", "d")) * (not node.text.isidentifier()) + sum(
+                0.9 if c.isupper() or c in "mw" else 0.45 if c.isdigit() or c == "*" else 0.58 for c in letters
+            )
         case "product":
             below = [f.args[0] for f in node.args if f.head == "inverse"]
             above = [f for f in node.args if f.head != "inverse"]
@@ -36,11 +46,13 @@ def width(node: Expr) -> float:
         case "call" if node.text == MATRIX:
             columns = zip(*(row.args for row in node.args), strict=True)
             return 1 + sum(1 + max(map(width, column)) for column in columns)
+        case "call" if node.text in FORMS:
+            return sum(parts) + FORMS[node.text].width + 0.5 * len(parts)
         case "call":
             return sum(parts) + (1.2 if node.text in (CHANGED, "sqrt") else 0.55 * len(node.text) + len(parts) + 0.5)
         case "and" | "or" | "not":
             return sum(parts) + 3.2 * max(len(parts), 1)
-    return sum(parts) + 1.35 * max(len(parts) - 1, 0.6)
+    return sum(parts) + _SIGN * max(len(parts) - 1, 0.6)
 
 
 def _factor_width(node: Expr) -> float:
@@ -96,6 +108,8 @@ class _Breaking(Latex):
         inside = f",{_BREAK}".join(map(self, node.args))
         if node.text == "sqrt":
             return self.bracket(inside) + "^{1/2}"
+        if form := FORMS.get(node.text):
+            return form.latex.format(*(self.bracket(self(arg)) for arg in node.args), list=self.bracket(inside))
         return latex_text(node.text.replace("_", " ")) + self.bracket(inside)
 
     def power(self, base: Expr, exponent: Expr) -> str:
@@ -126,3 +140,36 @@ def pieces(node: Expr, names: Mapping[str, str], room: float) -> list[str]:
     # The rest of the line is for the brackets and the operator that stay with a piece.
     written = _Breaking(names, 0.8 * room)(node)
     return [piece.lstrip() for piece in written.split(_BREAK) if piece.strip()]
+
+
+def rows_of(node: Expr, names: Mapping[str, str], room: float) -> list[str] | None:
+    """A wide relation or sum as rows that break before a sign, or None if one of its terms is too wide by itself."""
+    notation = Latex(names)
+
+    def terms(part: Expr, sign: str) -> list[tuple[str, float]]:
+        if part.head in tree.COMPARISONS:
+            return [*terms(part.args[0], sign), *terms(part.args[1], notation.relation(part.head))]
+        if part.head != "sum":
+            return [(f"{sign} {notation(part)}".strip(), width(part) + _SIGN)]
+        first, *rest = part.args
+        signed = [("-", term.args[0]) if term.head == "minus" else ("+", term) for term in rest]
+        later = [(f"{each} {notation.operand(term, 'product')}", width(term) + _SIGN) for each, term in signed]
+        return [*terms(first, sign), *later]
+
+    found = terms(node, "")
+    if any(size > room for _, size in found):
+        return None
+    return [" ".join(row) for row in filled(found, room)]
+
+
+def filled(items: Sequence[tuple[_Item, float]], room: float, gap: float = 0) -> list[list[_Item]]:
+    """The items in order, with as many in each row as their widths allow."""
+    rows: list[list[_Item]] = []
+    left = -1.0
+    for item, size in items:
+        if size > left:
+            rows.append([])
+            left = room
+        rows[-1].append(item)
+        left -= size + gap
+    return rows

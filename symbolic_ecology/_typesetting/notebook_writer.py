@@ -30,7 +30,8 @@ def loading_code(file: ClaimFile) -> Code:
 def _parts(writer: Markdown, blocks: Sequence[Block], level: int) -> Iterator[str | Code]:
     for block in blocks:
         if isinstance(block, Section):
-            yield from (writer.heading(block.title, level), *_parts(writer, block.blocks, level + 1))
+            yield writer.heading("Appendix: " * block.is_appendix + block.title, level)
+            yield from _parts(writer, block.blocks, level + 1)
         else:
             yield from [block] if isinstance(block, Code) else writer.blocks([block], level)
 
@@ -45,7 +46,7 @@ def _cell(part: str | Code, index: int) -> dict[str, Any]:
 
 def notebook_document(document: Document) -> str:
     writer = Markdown(document)
-    parts = [writer.heading(document.title, 1), *_parts(writer, document.blocks, 2)]
+    parts = [writer.heading(document.title, 1), *_parts(writer, document.blocks, 2), *writer.references()]
     joined: list[str | Code] = []
     for is_text, run in groupby(parts, key=lambda part: isinstance(part, str)):
         neighbours = list(run)

@@ -13,7 +13,25 @@ from rich.text import Text
 
 from .._algebra.expression import Expr
 from .._algebra.notation import Notation
-from .document import Block, Entries, Line, Marked, Paragraph, Proof, Proposition, Section, Steps, Table, formulas
+from .document import (
+    Block,
+    Display,
+    Entries,
+    Items,
+    Line,
+    Marked,
+    Paragraph,
+    Part,
+    Proof,
+    Ref,
+    Section,
+    Source,
+    Steps,
+    Table,
+    Theorem,
+    formulas,
+)
+from .forms import FORMS
 from .latex_notation import GREEK
 from .look_alikes import look_alikes
 
@@ -33,7 +51,15 @@ _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _UNWRAPPED = 100_000
 
 
-class _Plain(Notation):
+class _Text(Notation):
+    def call(self, node: Expr) -> str:
+        if form := FORMS.get(node.text):
+            operands = [self.operand(arg, "product") if form.brackets else self(arg) for arg in node.args]
+            return form.text.format(*operands, list=self.bracket(", ".join(operands)))
+        return super().call(node)
+
+
+class _Plain(_Text):
     def relation(self, head: str) -> str:
         return "=" if head == "==" else head
 
@@ -43,7 +69,7 @@ def _lettered(name: str) -> str:
     return GREEK.get(parts[1], parts[1]) + parts[2].translate(_LOWERED) if parts else name
 
 
-class _Typeset(Notation):
+class _Typeset(_Text):
     times = "·"
     minus = "−"
 
@@ -81,12 +107,24 @@ class _Writer:
     def text(self, line: Line, style: str = "") -> Text:
         whole = Text(style=style, overflow="fold")
         for part in line:
-            words = self.notation(part) if isinstance(part, Expr) else part.text if isinstance(part, Marked) else part
+            words = self._words(part)
             # A title from a file must not be able to steer the terminal.
             whole.append(
                 re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", words), _STYLES[part.mark] if isinstance(part, Marked) else ""
             )
         return whole
+
+    def _words(self, part: Part) -> str:
+        match part:
+            case Expr():
+                return self.notation(part)
+            case Display(shown, _, end):
+                return f" {', '.join(map(self.notation, shown))}{end} "
+            case Marked(text) | Ref(_, text):
+                return text
+            case Source():
+                return f"[{part.authors[0].partition(',')[0]} {part.year}]"
+        return part
 
     def blocks(self, blocks: Sequence[Block]) -> Iterator[RenderableType]:
         for block in blocks:
@@ -101,8 +139,10 @@ class _Writer:
                 yield from self._entries(block)
             elif isinstance(block, Steps):
                 yield from (self.text(["  " * depth, *line]) for depth, line in block.lines)
-            elif isinstance(block, Proposition | Proof):
-                yield self.text(block.title if isinstance(block, Proposition) else ["Proof"], "bold")
+            elif isinstance(block, Items):
+                yield from map(self.text, block.lines)
+            elif isinstance(block, Theorem | Proof):
+                yield self.text(block.title if isinstance(block, Theorem) else ["Proof"], "bold")
                 yield Padding(Group(*self.blocks(block.blocks)), (0, 0, 0, 2), expand=False)
 
     def _table(self, table: Table) -> Grid:

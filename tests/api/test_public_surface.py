@@ -16,7 +16,8 @@ SURFACE = {
     "EcologyError": None,
     "InputError": None,
     "UndecidedError": None,
-    "Model": "analyze(timeout,vary) assuming(conditions) assumptions basins(within,fixed,points,jobs,executor) "
+    "Model": "abbreviate(expression) analyze(timeout,vary) assuming(conditions) assumptions "
+    "basins(within,fixed,points,jobs,executor) "
     "bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
     "equilibria() equilibrium(name) "
@@ -25,7 +26,8 @@ SURFACE = {
     "phase_portrait(starts,within,ax) rates "
     "simulate(start,until) singular_points() "
     "solve(condition,parameter) states "
-    "sweep(vary,start,points,timeout,jobs,executor) symbols(names) title value_sets values "
+    "sweep(vary,start,points,timeout,jobs,executor) symbols(names) theorem(result,prefix,names,timeout) title "
+    "value_sets values "
     "verify(that,at,given,iff,values,free,chart,start,timeout) verify_claims(timeout,jobs,executor) "
     "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
@@ -48,7 +50,7 @@ SURFACE = {
     "Proof": "assume(conditions) certificates prove(name,that,using,timeout)",
     "Verdict": "correction correction_text difference expected id method proof seconds status steps witness",
     "Certificate": "check(timeout) save(path) verdict walk()",
-    "Report": "save(path,names,fragment) verdicts",
+    "Report": "save(path,names,fragment,prefix) verdicts",
     "abbreviate": "expression",
     "approx": "expression,printed",
     "latex": "expression,names",
@@ -62,9 +64,9 @@ FLAGS = {
     "new": "file",
     "check": "paths --timeout --jobs --json",
     "convert": "file --system --values -o --output",
-    "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment",
+    "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment --prefix",
     "verify": "files --system --claim --proofs --timeout --jobs --scheduler --certificates "
-    "--json -o --output --latex --fragment",
+    "--json -o --output --latex --fragment --prefix",
     "simulate": "file --system --start --values --set --until -o --output",
 }
 

@@ -13,7 +13,6 @@ from symbolic_ecology._cli import commands
 from symbolic_ecology._jobs import grids, running
 from symbolic_ecology._processes.executors import Processes
 from symbolic_ecology._processes.workers import Task
-from symbolic_ecology._reports import formats
 
 MODEL = """title = "θ-logistic café"
 [rates]
@@ -42,9 +41,9 @@ def command(*arguments, stdout=subprocess.PIPE, **environment):
     [
         (running, "survey", ["analyze", "m.toml", "-o", "out.json"]),
         (running, "judge", ["verify", "m.toml", "-o", "out.json"]),
-        (grids, "_endings", ["sweep", "m.toml", "--vary", "K=1:2", "--points", "2", *ORBIT, "-o", "out.csv"]),
+        (grids, "_limit_sets", ["sweep", "m.toml", "--vary", "K=1:2", "--points", "2", *ORBIT, "-o", "out.csv"]),
         (commands, "analysis_document", ["analyze", "m.toml", "-o", "out.json"]),
-        (formats, "document_of", ["verify", "m.toml", "-o", "first.md", "-o", "out.json"]),
+        (commands, "document_of", ["verify", "m.toml", "-o", "first.md", "-o", "out.json"]),
     ],
 )
 def test_an_internal_error_gives_status_3_and_loses_no_other_output(run, monkeypatch, module, function, arguments):

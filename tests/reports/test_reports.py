@@ -89,7 +89,8 @@ def compiled_within(fragment, folder, options="12pt"):
     (path := folder / "paper.tex").write_text(
         rf"\documentclass[{options}]{{article}}{packages}\begin{{document}}" + f"\n{fragment}\n\\end{{document}}"
     )
-    return typesetting_faults(path)
+    # A fragment leaves its bibliography to the manuscript.
+    return [fault for fault in typesetting_faults(path) if "Citation" not in fault]
 
 
 @needs_latex
@@ -204,13 +205,13 @@ def test_a_review_opens_with_the_counts_and_what_failed(saved, reports):
     assert r"*correction:* $x = \boxed{K}$" in reports["verify"]["wrong_[1]%"]._repr_markdown_()
 
 
-def test_an_article_has_its_table_propositions_and_numbers(saved):
+def test_an_article_has_its_theorems_and_numbers(saved):
     text = saved("analyze", "r.md", names={sp.Symbol("K"): r"\kappa"})
-    assert r"| ($\kappa$) | always | always |" in text
-    assert "Every positive orbit is bounded" in text
+    assert r"$E^{\ast} = \kappa$ always exists" in text
+    assert "is bounded, with" in text
     # The slope of 2x(1 - x/5) is 2 at 0, and -2 at 5.
-    assert "| ($0$) | $2$ |" in text
-    assert "| ($5$) | $-2$ |" in text
+    assert "| $0$ | $2$ |" in text
+    assert "| $5$ | $-2$ |" in text
 
 
 def test_a_symbol_keeps_the_latex_that_names_it(tmp_path):
@@ -225,7 +226,7 @@ def test_an_article_says_what_was_not_decided(paper, tmp_path):
     paper("hakim").with_values(m=0.5).analyze(timeout=0.001).save(tmp_path / "r.md")
     text = (tmp_path / "r.md").read_text(encoding="utf-8")
     assert "stopped early" in text.partition("What was not decided")[2]
-    assert "There are no others" not in text
+    assert "and no others" not in text
 
 
 @pytest.mark.parametrize("kind", ["verify", "analyze", "vary"])

@@ -187,9 +187,9 @@ def test_the_letters_of_a_report_are_not_those_of_the_model(tmp_path):
     )
     se.load(path).analyze().save(tmp_path / "r.md")
     text = (tmp_path / "r.md").read_text(encoding="utf-8")
-    assert r"*Hamiltonian:* $\mathrm{Ham} =" in text
+    assert r"$\mathcal{H} =" in text
     assert r"\exp(-d \tau)" in text
-    assert "*Jacobian:* $M =" in text
+    assert "$M =" in text
 
 
 def test_a_block_under_a_derivative_keeps_its_variable():
@@ -235,8 +235,8 @@ def test_a_rounded_number_does_not_pass_for_exact(tmp_path):
     assert "h ~= 0.08333333" in text
     assert "x = 0.5" in text
     se.Model({"x": "x*(2 - 3*x)"}).analyze().save(tmp_path / "r.md")
-    assert "| about ($0.6666667$) |" in (text := (tmp_path / "r.md").read_text(encoding="utf-8"))
-    assert "| ($0$) |" in text
+    assert r"= \frac{2}{3} \approx 0.6666667$" in (text := (tmp_path / "r.md").read_text(encoding="utf-8"))
+    assert "$E_{0} = 0$" in text
 
 
 def test_a_narrow_window_keeps_its_digits(tmp_path):

@@ -15,12 +15,13 @@ from ..conversion import Symbols
 from ..declaration import declare
 from .claims import Claims
 from .simulations import Simulations
+from .writing import Writing
 
 if TYPE_CHECKING:
     pass
 
 
-class Model(Claims, Simulations):
+class Model(Claims, Writing, Simulations):
     """A system of ordinary differential equations dx/dt = f(x). A model never changes.
 
     Every symbol in the rates that is not a state is a parameter. Parameters are positive and states non-negative,

@@ -1,0 +1,78 @@
+"""The works that reports cite. An entry is added only after it has been looked up."""
+
+from __future__ import annotations
+
+from .._typesetting.document import Source
+
+CLARK = Source(
+    "clark1990",
+    ("Clark, C. W.",),
+    "Mathematical Bioeconomics: The Optimal Management of Renewable Resources",
+    1990,
+    "Wiley",
+    "2nd",
+)
+GANTMACHER = Source("gantmacher1959", ("Gantmacher, F. R.",), "The Theory of Matrices", 1959, "Chelsea")
+HOFBAUER_SCHREIBER = Source(
+    "hofbauer2010",
+    ("Hofbauer, J.", "Schreiber, S. J."),
+    "Robust permanence for interacting structured populations",
+    2010,
+    journal="J. Differential Equations",
+    volume="248",
+    pages="1955-1971",
+)
+HOFBAUER_SIGMUND = Source(
+    "hofbauer1998",
+    ("Hofbauer, J.", "Sigmund, K."),
+    "Evolutionary Games and Population Dynamics",
+    1998,
+    "Cambridge University Press",
+)
+HUTSON = Source(
+    "hutson1984",
+    ("Hutson, V.",),
+    "A theorem on average Liapunov functions",
+    1984,
+    journal="Monatsh. Math.",
+    volume="98",
+)
+KUZNETSOV = Source(
+    "kuznetsov2004", ("Kuznetsov, Y. A.",), "Elements of Applied Bifurcation Theory", 2004, "Springer", "3rd"
+)
+LASALLE = Source("lasalle1976", ("LaSalle, J. P.",), "The Stability of Dynamical Systems", 1976, "SIAM")
+LIU = Source(
+    "liu1994",
+    ("Liu, W. M.",),
+    "Criterion of Hopf bifurcations without using eigenvalues",
+    1994,
+    journal="J. Math. Anal. Appl.",
+    volume="182",
+    pages="250-256",
+)
+PERKO = Source("perko2001", ("Perko, L.",), "Differential Equations and Dynamical Systems", 2001, "Springer", "3rd")
+PONTRYAGIN = Source(
+    "pontryagin1962",
+    ("Pontryagin, L. S.", "Boltyanskii, V. G.", "Gamkrelidze, R. V.", "Mishchenko, E. F."),
+    "The Mathematical Theory of Optimal Processes",
+    1962,
+    "Interscience",
+)
+
+# Where a reader finds a theorem that a proof names, by the words that name it.
+_NAMED = {
+    "average Lyapunov": HUTSON,
+    "Hutson": HUTSON,
+    "Schreiber": HOFBAUER_SCHREIBER,
+    "Sigmund": HOFBAUER_SIGMUND,
+    "Brouwer": HOFBAUER_SIGMUND,
+    "LaSalle": LASALLE,
+    "Bendixson": PERKO,
+    "Dulac": PERKO,
+    "index theory": PERKO,
+    "Perko": PERKO,
+}
+
+
+def sources_for(*texts: str) -> list[Source]:
+    return list(dict.fromkeys(source for words, source in _NAMED.items() if any(words in text for text in texts)))
