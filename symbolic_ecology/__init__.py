@@ -9,7 +9,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._errors import EcologyError, InputError, UndecidedError
+from ._errors import EcologyError, InputError, Interrupted, UndecidedError
 
 if TYPE_CHECKING:
     from ._api import (
@@ -44,6 +44,7 @@ __all__ = [
     "Equilibrium",
     "Harvesting",
     "InputError",
+    "Interrupted",
     "LyapunovTest",
     "Model",
     "Orbit",

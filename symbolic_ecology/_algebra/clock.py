@@ -16,7 +16,7 @@ from math import inf
 from time import monotonic
 from typing import Any, TypeVar, cast
 
-from .._errors import UndecidedError
+from .._errors import InputError, UndecidedError
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -79,6 +79,8 @@ def time_limit(seconds: float) -> Iterator[None]:
 @contextmanager
 def deadline(seconds: float) -> Iterator[Deadline]:
     """The user's limit on one piece of work: a budget of so many nominal seconds, and as many on the clock."""
+    if not isinstance(seconds, int | float) or not seconds > 0:
+        raise InputError(f"timeout must be a positive number of seconds, not {seconds}")
     outer = _deadline.get()
     if outer is None:
         for cache in _caches:

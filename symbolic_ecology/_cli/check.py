@@ -26,9 +26,9 @@ def check(paths: Sequence[Path], timeout: float, jobs: int | None, as_json: bool
 
     from .._jobs.checks import certificate_files, check_all
     from .._processes.executors import Processes
+    from .._processes.progress import progress_bar
     from .._reports.checks import check_document, check_json
     from .._typesetting.terminal import show
-    from .commands import progress_bar
 
     files = certificate_files(paths)
     with progress_bar("Checking", len(files)) as advance:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Collection, Sequence
 from functools import cache, partial
 from pathlib import Path
 
 import click
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from .._errors import InputError
-from .._jobs.running import VerificationInterrupted, survey_within, verify_files
+from .._errors import InputError, Interrupted
+from .._jobs.running import survey_within, verify_files
 from .._language.claim import ClaimFile
 from .._model.system import System
 from .._processes.executors import Processes, dask_executor
+from .._processes.progress import progress_bar
 from .._reports.analysis import analysis_document
 from .._reports.certificates import make_folder, write_certificates
 from .._reports.formats import ANALYSIS_FORMATS, FRAGMENT_FORMATS, VERIFICATION_FORMATS, Output, document_of
@@ -23,24 +22,6 @@ from .._reports.verification import verification_document
 from .._study.varying import Varied
 from .._typesetting.terminal import show
 from .accidents import attempt_all
-
-
-@contextmanager
-def _progress() -> Iterator[Progress]:
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    progress = Progress(*columns, console=console, transient=True)
-    # Some versions of rich print an empty line even for a bar that is disabled.
-    with progress if console.is_terminal else nullcontext():
-        yield progress
-
-
-@contextmanager
-def progress_bar(title: str, total: int) -> Iterator[Callable[[], None]]:
-    """Gives a function that moves the bar on by one."""
-    with _progress() as progress:
-        bar = progress.add_task(title, total=total)
-        yield lambda: progress.advance(bar)
 
 
 def chosen_outputs(
@@ -65,11 +46,7 @@ def chosen_outputs(
 
 
 def run_analysis(system: System, varied: Varied, seconds: float, *, as_json: bool, outputs: Sequence[Output]) -> None:
-    with _progress() as progress:
-        bar = progress.add_task("Analysing", total=None)
-        survey = survey_within(
-            system, varied, seconds, lambda part: progress.update(bar, completed=part.steps_done, total=part.steps)
-        )
+    survey = survey_within(system, varied, seconds)
 
     def display() -> None:
         if as_json:
@@ -100,8 +77,8 @@ def run_verification(
     with dask_executor(scheduler) as executor, progress_bar("Verifying", total) as advance:
         try:
             verified = verify_files(files, seconds, Processes(jobs, executor, advance), in_full=bool(certificates))
-        except VerificationInterrupted as stopped:
-            verified, interruption = stopped.verified, stopped
+        except Interrupted as stopped:
+            verified, interruption = stopped.result, stopped
 
     def display() -> None:
         if as_json:

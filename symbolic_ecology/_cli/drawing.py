@@ -11,6 +11,7 @@ from pathlib import Path
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 
+from .._algebra.clock import deadline
 from .._api.conversion import Symbols
 from .._api.model import Model
 from .._errors import InputError, UndecidedError
@@ -33,6 +34,7 @@ class Request:
     points: int | None
     jobs: int | None
     scheduler: str | None
+    seconds: float
 
 
 def _draw(kind: str, model: Model, request: Request) -> Axes:
@@ -40,9 +42,9 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
     name, limits = next(iter(request.ranges.items()), (None, None))
     match kind:
         case "series":
-            return model.simulate(start or {}, request.until).plot()
+            return model.simulate(start or {}, request.until, timeout=request.seconds).plot()
         case "portrait":
-            return model.phase_portrait(request.starts or None, request.ranges)
+            return model.phase_portrait(request.starts or None, request.ranges, timeout=request.seconds)
         case "diagram":
             return model.bifurcation_diagram(name, limits).plot(request.state, cycles=start or request.cycles)
         case "map":
@@ -51,7 +53,12 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
         case "basins":
             with dask_executor(request.scheduler) as executor:
                 return model.basins(
-                    request.ranges, start, request.points or 20, jobs=request.jobs, executor=executor
+                    request.ranges,
+                    start,
+                    request.points or 20,
+                    jobs=request.jobs,
+                    executor=executor,
+                    timeout=request.seconds,
                 ).plot()
         case _:
             return model.harvesting().plot(name, limits)
@@ -60,7 +67,8 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
 def write_figure(kind: str, system: System, request: Request, outputs: Sequence[Path]) -> None:
     pyplot.switch_backend("agg")  # A file needs no window.
     try:
-        figure = _draw(kind, Model._of(ClaimFile(system), Symbols()), request).figure.figure
+        with deadline(request.seconds):
+            figure = _draw(kind, Model._of(ClaimFile(system), Symbols()), request).figure.figure
     except UndecidedError as error:
         raise InputError(f"this figure cannot be drawn: {error}") from None
     try:

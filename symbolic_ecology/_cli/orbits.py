@@ -12,7 +12,7 @@ import click
 
 from .._errors import InputError
 from .._formats.output_file import check_output, write_whole
-from .._processes.limits import CLAIM_SECONDS
+from .._processes.limits import CLAIM_SECONDS, SIMULATION_SECONDS
 from .accidents import attempt_all, print_data
 from .options import (
     FILE,
@@ -52,6 +52,7 @@ def _write_table(heading: Iterable[str], rows: Iterable[Iterable[object]], outpu
 @values_option
 @set_option
 @click.option("--until", metavar="TIME", help="The time to stop at.  [default: when the orbit's fate is clear]")
+@timeout_option(SIMULATION_SECONDS, "Time for the simulation.")
 @_table_option
 def simulate(
     file: Path,
@@ -60,6 +61,7 @@ def simulate(
     values_name: str | None,
     settings: Sequence[str],
     until: str | None,
+    timeout: float,
     outputs: Sequence[Path],
 ) -> None:
     """Print one orbit of the model in FILE as CSV, and say on standard error where it goes."""
@@ -73,10 +75,12 @@ def simulate(
         end = None if until is None else read_number(until)
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
+    from .._algebra.clock import deadline
     from .._jobs.running import plain_scope
     from .._numerics.orbits import simulation
 
-    times, states, fate = simulation.simulate(plain_scope(system), first, end)
+    with deadline(timeout):
+        times, states, fate = simulation.simulate(plain_scope(system), first, end)
     clock = "t"
     while clock in states:
         clock += "_"
@@ -120,7 +124,7 @@ def sweep(
         check_output(output, [".csv"], [file])
     from .._jobs import grids
     from .._processes.executors import Processes, dask_executor
-    from .commands import progress_bar
+    from .._processes.progress import progress_bar
 
     with dask_executor(scheduler) as executor, progress_bar("Sweeping", points ** len(varied)) as advance:
         rows = grids.sweep(system, varied, first, points, timeout, Processes(jobs, executor, advance))

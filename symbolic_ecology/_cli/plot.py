@@ -9,6 +9,7 @@ import click
 
 from .._errors import InputError
 from .._formats.output_file import check_output
+from .._processes.limits import SIMULATION_SECONDS
 from .options import (
     FILE,
     jobs_option,
@@ -19,6 +20,7 @@ from .options import (
     scheduler_option,
     set_option,
     system_option,
+    timeout_option,
     values_option,
 )
 
@@ -51,6 +53,7 @@ _OPTIONS = {
 @click.option(
     "--points", type=click.IntRange(min=2), metavar="N", help="Starts along each side of basins.  [default: 20]"
 )
+@timeout_option(SIMULATION_SECONDS, "Time for the figure.")
 @jobs_option
 @scheduler_option
 def plot(
@@ -67,6 +70,7 @@ def plot(
     state: str | None,
     cycles: bool,
     points: int | None,
+    timeout: float,
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
@@ -95,7 +99,7 @@ def plot(
         raise InputError(f"plot {kind} takes {words} in --vary, not {len(ranges)}")
     from .drawing import Request, write_figure
 
-    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler), outputs)
+    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler, timeout), outputs)
     click.echo(f"Wrote {', '.join(map(str, outputs))}.")
 
 

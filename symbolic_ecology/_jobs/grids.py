@@ -9,7 +9,8 @@ from itertools import product
 from numbers import Integral
 from typing import TypeAlias
 
-from .._errors import InputError
+from .._algebra.clock import clock_left
+from .._errors import InputError, Interrupted, finishing
 from .._model.system import System
 from .._numerics.orbits.fates import MOST_STEPS, follow, start_fault
 from .._numerics.orbits.field import Field, check_start
@@ -58,11 +59,21 @@ def _limit_sets(system: System, starts: Sequence[Values], tolerance: float, most
 def _gathered(tasks: Sequence[Task], size: int, processes: Processes) -> list[LimitSet]:
     """`size` limit sets from each task, in the tasks' order. Those that a task did not reach are undecided."""
     rows: dict[int, list[LimitSet]] = {}
-    with closing(processes.run(tasks)) as runs:
-        for run in (run for run in runs if run.finished):
-            lost = LimitSet("undecided", f"was not followed: {run.failure}")
-            rows[run.index] = [*run.results, *[lost] * (size - len(run.results))]
-    return [limit_set for index in range(len(tasks)) for limit_set in rows[index]]
+
+    def whole(reason: str) -> list[LimitSet]:
+        missed = [LimitSet("undecided", f"was not followed: {reason}")] * size
+        return [limit_set for index in range(len(tasks)) for limit_set in [*rows.get(index, ()), *missed][:size]]
+
+    try:
+        with closing(processes.run(tasks)) as runs:
+            for run in runs:
+                lost = [LimitSet("undecided", f"was not followed: {run.failure}")] * size * run.finished
+                rows[run.index] = [*run.results, *lost]
+                if clock_left() < 0:
+                    break
+    except KeyboardInterrupt:
+        raise Interrupted(whole("the run was interrupted")) from None
+    return whole("the time limit was reached")
 
 
 def limit_sets_from(system: System, rows: Sequence[Sequence[Values]], processes: Processes) -> list[LimitSet]:
@@ -105,10 +116,12 @@ def sweep(
     if clashes := {name for name in ranges if columns.count(name) > 1}:
         raise InputError(f"the table has its own column '{min(clashes)}', so give that parameter another name")
     tasks = [Task(_limit_sets, (each, [start], TOLERANCE, MOST_STEPS), seconds) for each in systems]
-    rows: list[dict[str, object]] = []
-    for values, limit_set in zip(grid, _gathered(tasks, 1, processes), strict=True):
+
+    def row(values: Values, limit_set: LimitSet) -> dict[str, object]:
         spans = limit_set.ranges or {state: (value, value) for state, value in (limit_set.position or {}).items()}
         ends = [end for state in system.states for end in spans.get(state, (None, None))]
         cells = [*map(float, values.values()), limit_set.kind, limit_set.equilibrium or None, limit_set.period, *ends]
-        rows.append(dict(zip(columns, [*cells, limit_set.text], strict=True)))
-    return rows
+        return dict(zip(columns, [*cells, limit_set.text], strict=True))
+
+    with finishing(lambda found: [*map(row, grid, found)]):
+        return [*map(row, grid, _gathered(tasks, 1, processes))]

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
 from .._certificates.outcome import Outcome
+from .._errors import Interrupted
 from .._language.claim import ClaimFile
 from .._model.system import System
 from .._processes.executors import Processes
+from .._processes.progress import progress
 from .._processes.workers import Shared, Task, run_tasks
 from .._study.findings import Survey
 from .._study.survey import survey
@@ -22,14 +24,6 @@ from .._verify.words import WORDS
 
 def plain_scope(system: System) -> Scope:
     return Scope(system, WORDS)
-
-
-class VerificationInterrupted(KeyboardInterrupt):
-    """Ctrl-C, with the verdicts that had been reached. The other claims are undecided."""
-
-    def __init__(self, verified: list[tuple[ClaimFile, list[Outcome]]]) -> None:
-        super().__init__()
-        self.verified = verified
 
 
 def verify_files(
@@ -57,21 +51,25 @@ def verify_files(
                 if "time limit" in run.failure:
                     outcomes[run.index] = replace(outcomes[run.index], reached_time_limit=True)
     except KeyboardInterrupt:
-        raise VerificationInterrupted(by_file()) from None
+        raise Interrupted(by_file()) from None
     return by_file()
 
 
-def survey_within(
-    system: System, varied: Varied, seconds: float, progress: Callable[[Survey], None] = lambda _: None
-) -> Survey:
+def survey_within(system: System, varied: Varied, seconds: float) -> Survey:
     """As much of the analysis as the time allows, with a note of what is missing."""
     for each in [system, *([freed(system, varied)] if varied else [])]:
         plain_scope(each).check_assumptions()
-    latest = Survey(system)
-    with closing(run_tasks([Task(survey, (system, plain_scope, varied, seconds), seconds)])) as runs:
-        for run in runs:
-            latest = run.results.pop() if run.results else latest
-            progress(latest)
-            if run.failure:
-                latest = replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {run.failure}."))
+    latest, task = Survey(system), Task(survey, (system, plain_scope, varied, seconds), seconds)
+
+    def stopped(reason: str) -> Survey:
+        return replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {reason}."))
+
+    try:
+        with progress("Analysing") as update, closing(run_tasks([task])) as runs:
+            for run in runs:
+                latest = run.results.pop() if run.results else latest
+                update(latest.steps_done, latest.steps)
+                latest = stopped(run.failure) if run.failure else latest
+    except KeyboardInterrupt:
+        raise Interrupted(stopped("it was interrupted")) from None
     return latest

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from contextlib import nullcontext
 import os
 import signal
 import socket
@@ -12,7 +13,7 @@ import pytest
 from distributed import LocalCluster
 
 import symbolic_ecology as se
-from symbolic_ecology._cli import commands
+from symbolic_ecology._processes import progress
 from symbolic_ecology._processes import executors
 from symbolic_ecology._processes.workers import Task, run_tasks
 
@@ -117,12 +118,11 @@ def test_a_killed_worker_loses_no_other_result():
 
 @pytest.mark.usefixtures("model")
 def test_an_interrupted_run_reports_what_it_finished(run, monkeypatch, tmp_path):
-    def interrupt_after_two(progress, bar):
-        progress.update(bar, advance=1)
-        if progress.tasks[0].completed == 2:
+    def interrupt_after_two(done, total):
+        if done == 2:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands.Progress, "advance", interrupt_after_two)
+    monkeypatch.setattr(progress, "progress", lambda _: nullcontext(interrupt_after_two))
     result = run("verify", "endless.toml", "--jobs", 1, "-o", "out.json")
     claims = json.loads((tmp_path / "out.json").read_text())["claims"]
     assert result.exit_code == 130

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import sympy as sp
 
 from ..._analysis.charts import change_variables
+from ..._errors import finishing
 from ..._formats.latex.formulas import without_latex
 from ..._jobs.running import verify_files
 from ..._language.characters import spelled_name
@@ -17,6 +19,7 @@ from ..._language.checking import check_claim_part
 from ..._language.claim import Claim, ClaimFile, merged_values
 from ..._processes.executors import Processes
 from ..._processes.limits import CLAIM_SECONDS
+from ..._processes.progress import progress_bar
 from ..arguments import Conditions, Formulas, Values
 from ..assumptions import warn_if_settled
 from ..conversion import Symbols
@@ -26,9 +29,6 @@ from ..results import Report, Verdict
 from ..selections import Selections
 from .core import start_values
 from .derivations import Derivations
-
-if TYPE_CHECKING:
-    pass
 
 
 class Claims(Derivations):
@@ -134,4 +134,6 @@ class Claims(Derivations):
         executor : concurrent.futures.Executor, optional
             Runs the work in place of this machine's processes.
         """
-        return Report(verify_files([self._file], timeout, Processes(jobs, executor)), self._file, self._symbols)
+        report = partial(Report, file=self._file, symbols=self._symbols)
+        with finishing(report), progress_bar("Verifying", len(self._file.claims)) as advance:
+            return report(verify_files([self._file], timeout, Processes(jobs, executor, advance)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Self
 
 import sympy as sp
@@ -13,7 +13,7 @@ from ..._algebra.clock import deadline
 from ..._analysis.equilibria.conservation import conserved_quantities
 from ..._analysis.equilibria.finding import equilibria, singular_sets
 from ..._analysis.equilibria.thresholds import solve_for
-from ..._errors import InputError
+from ..._errors import InputError, finishing
 from ..._jobs.running import survey_within
 from ..._language.checking import Checker
 from ..._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
@@ -250,4 +250,6 @@ class Derivations(Declared):
         >>> "2 equilibria" in repr(model.analyze())
         True
         """
-        return Report(survey_within(self._system, self._varied(vary), timeout), self._file, self._symbols)
+        report = partial(Report, file=self._file, symbols=self._symbols)
+        with finishing(report):
+            return report(survey_within(self._system, self._varied(vary), timeout))

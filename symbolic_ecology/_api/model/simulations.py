@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ..._jobs.grids import sweep
+from ..._algebra.clock import deadline
+from ..._jobs.grids import check_grid, sweep
 from ..._numerics.functions import NumericFunction
 from ..._processes.executors import Processes
-from ..._processes.limits import CLAIM_SECONDS
+from ..._processes.limits import CLAIM_SECONDS, SIMULATION_SECONDS
+from ..._processes.progress import progress_bar
 from ..arguments import Formulas, Name, Number, Quantity, Ranges, Values
 from ..orbits import Basins, Orbit, read_start
 from .core import Declared, start_values
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
 class Simulations(Declared):
     """Orbits, basins, sweeps and numeric functions. None of these is a proof."""
 
-    def simulate(self, start: Values | str, until: Number | None = None) -> Orbit:
+    def simulate(
+        self, start: Values | str, until: Number | None = None, *, timeout: float = SIMULATION_SECONDS
+    ) -> Orbit:
         """Solve the initial value problem numerically. Every parameter needs a value.
 
         Parameters
@@ -33,6 +37,8 @@ class Simulations(Declared):
             The initial value of each state, or the name of the file's set that has them.
         until : number, optional
             The time to stop at. By default that is when the fate of the orbit is clear.
+        timeout : float, optional
+            Seconds after which it raises `UndecidedError`.
 
         Examples
         --------
@@ -40,7 +46,8 @@ class Simulations(Declared):
         >>> model.with_values(K=4).simulate({"x": 1, "y": 2}).fate.kind
         'cycle'
         """
-        return Orbit(self._scope, self._symbols, start_values(self._system, start), until)
+        with deadline(timeout):
+            return Orbit(self._scope, self._symbols, start_values(self._system, start), until)
 
     def basins(
         self,
@@ -50,6 +57,7 @@ class Simulations(Declared):
         *,
         jobs: int | None = None,
         executor: Executor | None = None,
+        timeout: float = SIMULATION_SECONDS,
     ) -> Basins:
         """The basins of attraction: where orbits go from a square grid of initial values.
 
@@ -65,6 +73,8 @@ class Simulations(Declared):
             How many processes to use. By default there is one for each core.
         executor : concurrent.futures.Executor, optional
             Runs the work in place of this machine's processes.
+        timeout : float, optional
+            Seconds for the whole grid. The orbits that are left then are undecided.
 
         Examples
         --------
@@ -72,7 +82,10 @@ class Simulations(Declared):
         >>> [fate.equilibrium for fate in rivals.basins({"x": (0, 1), "y": (0, 1)}, points=2, jobs=1).fates]
         ['x_only', 'y_only']
         """
-        return Basins(self._scope, self._symbols, self._varied(within), fixed, points, Processes(jobs, executor))
+        with deadline(timeout), progress_bar("Following orbits", points) as advance:
+            return Basins(
+                self._scope, self._symbols, self._varied(within), fixed, points, Processes(jobs, executor, advance)
+            )
 
     def sweep(
         self,
@@ -110,13 +123,17 @@ class Simulations(Declared):
         ['x_only', 'coexistence']
         """
         first = read_start(start_values(self._system, start), self._symbols)
-        return sweep(self._system, self._varied(vary), first, points, timeout, Processes(jobs, executor))
+        ranges = check_grid(self._varied(vary), points)
+        with progress_bar("Sweeping", points ** len(ranges)) as advance:
+            return sweep(self._system, ranges, first, points, timeout, Processes(jobs, executor, advance))
 
     def phase_portrait(
         self,
         starts: Values | Sequence[Values] | None = None,
         within: Sequence[Name] | Ranges = (),
         ax: Axes | None = None,
+        *,
+        timeout: float = SIMULATION_SECONDS,
     ) -> Axes:
         """Draw orbits, cycles and equilibria by type, and for two states the nullclines and separatrices too.
 
@@ -130,10 +147,13 @@ class Simulations(Declared):
             The two or three states to show, or a mapping from each to its range.
         ax : matplotlib.axes.Axes, optional
             The axes to draw on. By default a new figure is made.
+        timeout : float, optional
+            Seconds after which it raises `UndecidedError`.
         """
         from ..plots import plot_portrait
 
-        return plot_portrait(self._scope, self._symbols, starts, self._varied(within), ax)
+        with deadline(timeout):
+            return plot_portrait(self._scope, self._symbols, starts, self._varied(within), ax)
 
     def lambdify(
         self, expression: sp.Basic | str | Sequence[Quantity] | Formulas | None = None, *, backend: str = "numpy"
