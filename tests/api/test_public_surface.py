@@ -15,16 +15,17 @@ from symbolic_ecology._cli.main import main
 SURFACE = {
     "EcologyError": None,
     "InputError": None,
+    "Interrupted": None,
     "UndecidedError": None,
     "Model": "abbreviate(expression) analyze(timeout,vary) assuming(conditions) assumptions "
-    "basins(within,fixed,points,jobs,executor) "
+    "basins(within,fixed,points,jobs,executor,timeout) "
     "bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
     "equilibria() equilibrium(name) "
     "expression(text) global_behaviour(timeout) harvesting() jacobian lambdify(expression,backend) "
     "lyapunov_test(function,at,timeout) parameters "
-    "phase_portrait(starts,within,ax) rates "
-    "simulate(start,until) singular_points() "
+    "phase_portrait(starts,within,ax,timeout) rates "
+    "simulate(start,until,timeout) singular_points() "
     "solve(condition,parameter) states "
     "sweep(vary,start,points,timeout,jobs,executor) symbols(names) theorem(result,prefix,names,timeout) title "
     "value_sets values "
@@ -59,7 +60,7 @@ SURFACE = {
 }
 FLAGS = {
     "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points "
-    "--jobs --scheduler",
+    "--timeout --jobs --scheduler",
     "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",
     "new": "file",
     "check": "paths --timeout --jobs --json",
@@ -67,7 +68,7 @@ FLAGS = {
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment --prefix",
     "verify": "files --system --claim --proofs --timeout --jobs --scheduler --certificates "
     "--json -o --output --latex --fragment --prefix",
-    "simulate": "file --system --start --values --set --until -o --output",
+    "simulate": "file --system --start --values --set --until --timeout -o --output",
 }
 
 

@@ -2,19 +2,18 @@
 
 import csv
 import json
-from contextlib import nullcontext
 import os
 import signal
 import socket
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import nullcontext
 
 import pytest
 from distributed import LocalCluster
 
 import symbolic_ecology as se
-from symbolic_ecology._processes import progress
-from symbolic_ecology._processes import executors
+from symbolic_ecology._processes import executors, progress
 from symbolic_ecology._processes.workers import Task, run_tasks
 
 NAMES = [f"p{i}" for i in range(12)]
