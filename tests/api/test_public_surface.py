@@ -79,7 +79,7 @@ def arguments(function):
 def describe(value):
     if inspect.isfunction(value):
         return arguments(value)
-    if issubclass(value, Exception):
+    if issubclass(value, BaseException):
         return None
     members = {name: getattr(value, name) for name in dir(value) if not name.startswith("_")}
     return " ".join(f"{name}({arguments(m)})" if inspect.isfunction(m) else name for name, m in members.items())
