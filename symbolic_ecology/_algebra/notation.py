@@ -6,6 +6,14 @@ from .expression import COMPARISONS, FALSE, TRUE, Expr
 
 _BINDING = {"or": 1, "and": 2, "not": 3, "sum": 5, "minus": 6, "product": 7, "inverse": 7, "power": 8}
 _COMPARISON, _ATOM = 4, 9
+# Calls that only a report makes, to show the equations of each kind of model.
+_IN_EQUATIONS = {
+    "#at": "{}({})",
+    "#indexed": "{}[{}]",
+    "#caputo": "D^{} {}",
+    "#laplacian": "laplacian({})",
+    "#partial": "d{}/dt",
+}
 
 
 class Notation:
@@ -45,6 +53,8 @@ class Notation:
         return head
 
     def call(self, node: Expr) -> str:
+        if node.text in _IN_EQUATIONS:
+            return _IN_EQUATIONS[node.text].format(*map(self, node.args))
         if node.text == "pi":
             return self.name("pi")
         return f"{node.text}({', '.join(map(self, node.args))})"

@@ -25,9 +25,17 @@ from .._prover.search import is_impossible
 
 
 class Flow(ClaimScope):
-    """It searches for its own hints, and writes results in short forms."""
+    """It searches for its own hints, and writes results in short forms.
 
-    def __init__(self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None) -> None:
+    All the analysis and numerics of differential equations start from one, so it refuses a model of another kind.
+    Only a caller that goes through the words of the claim language, which know the kinds, may set `any_kind`.
+    """
+
+    def __init__(
+        self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None, *, any_kind: bool = False
+    ) -> None:
+        if not any_kind:
+            system.require_flow("this analysis")
         super().__init__(system, symbolic, hints or SearchedHints())
 
     def written(self, function: RationalFunction) -> Expr:

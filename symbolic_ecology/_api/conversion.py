@@ -165,6 +165,8 @@ class Symbols:
             )
         if isinstance(value, Costate):
             return tree.call("costate", tree.name(self.name_of(value.name[len("costate(") : -1])))
+        if introducing and (earlier := self._earlier(value)):
+            return tree.call("delay", *(self.read(part, introducing=True) for part in earlier))
         if _is_variable(value):
             return tree.name(self.introduce(value) if introducing else self.name_of(value))
         if isinstance(value, Approx):
@@ -175,6 +177,15 @@ class Symbols:
         if isinstance(value, sp.Implies | sp.Equivalent | sp.Xor):
             return _spelt_out(value, [self.read(arg, introducing=introducing) for arg in value.args])
         return _combine(value, lambda: [self.read(arg, introducing=introducing) for arg in _in_order(value)])
+
+    def _earlier(self, value: Any) -> tuple[Any, Any] | None:
+        """The state x(t) and tau, for x(t - tau)."""
+        for state in map(self.symbol, self.states or ()):
+            if isinstance(state, AppliedUndef) and value.func == state.func and len(value.args) == len(state.args) == 1:
+                lag = sp.expand(state.args[0] - value.args[0])
+                if lag != 0 and not lag.has(state.args[0]) and not lag.could_extract_minus_sign():
+                    return state, lag
+        return None
 
     def read_selection(self, value: Any, states: Iterable[str]) -> Expr:
         """A condition on equilibria. Sympy has already dropped x > 0 for a state made positive, so that is put back."""

@@ -17,12 +17,14 @@ from .._algebra.expression import Expr
 from .._errors import InputError, suggestion
 from .._formats.statements import Statement, derivative_in
 from .._language.characters import plain
-from .._language.checking import Checker, check_plain
+from .._language.checking import Checker, check_constants, check_plain
 from .._language.explicit_time import check_autonomous
+from .._language.kinds import with_kind
 from .._language.products import possible_products
 from .._model.system import Control, System
 from .assumptions import declared_signs, warn_if_settled
 from .conversion import Symbols, exact_number
+from .kinds import KindArguments
 from .warning import warn
 
 
@@ -53,6 +55,7 @@ def declare(
     extra: Iterable[Any],
     equilibria: Mapping[str, Any],
     control: Mapping[str, Any] | None,
+    kind_arguments: KindArguments,
 ) -> tuple[System, Symbols]:
     if not isinstance(rates, Mapping) or not rates:
         raise InputError("a model needs a mapping from each state to its rate, such as Model({x: r*x*(1 - x/K)})")
@@ -73,12 +76,14 @@ def declare(
         listed = [*map(symbols.introduce, _several(extra))]
     with reading("control"):
         problem = None if control is None else _read_control(control, symbols)
+    kind, trees = kind_arguments.read({state: trees[state] for state in states}, symbols)
     _refuse_time(symbols, states)
     _refuse_derivatives(rates, {str(symbol) for name, symbol in symbols.by_name.items() if name not in states})
     system = System(
         {state: trees[state] for state in states}, tuple(sorted(symbols.by_name.keys() - states)), control=problem
     )
-    system = _with_signs(system, symbols, nonnegative, real)
+    system = with_kind(_with_signs(system, symbols, nonnegative, real), kind)
+    check_constants(system)
     with reading("equilibria"):
         _mapping(equilibria, "{'interior': 'x > 0'}")
         system = replace(
@@ -212,8 +217,7 @@ def _refuse_time(symbols: Symbols, states: list[str]) -> None:
             raise InputError(f"{symbol} would be a constant. For the state, write {functions[str(symbol)]}")
         if name not in states and (symbol in times or isinstance(symbol, AppliedUndef)):
             raise InputError(
-                f"{symbol} is neither a state nor a constant. "
-                "Explicit time, delays and unknown functions are not supported"
+                f"{symbol} is neither a state nor a constant. Explicit time and unknown functions are not supported"
             )
 
 

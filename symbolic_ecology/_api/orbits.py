@@ -16,10 +16,11 @@ from .._analysis.flow import Flow
 from .._errors import InputError, suggestion
 from .._jobs.grids import check_grid, limit_sets_from
 from .._jobs.running import plain_scope
+from .._numerics.kinds.following import time_series
 from .._numerics.orbits.cycle_branches import CyclePath, from_hopf_points, from_start
 from .._numerics.orbits.field import check_start
 from .._numerics.orbits.limit_sets import LimitSet, labelled
-from .._numerics.orbits.simulation import course_from, simulate
+from .._numerics.orbits.simulation import course_from
 from .._processes.executors import Processes
 from .._study.varying import Varied
 from .conversion import Symbols, exact_number
@@ -93,7 +94,7 @@ class Orbit:
     def __init__(self, flow: Flow, symbols: Symbols, start: Any, until: Any) -> None:
         with reading("`until`"):
             end = None if until is None else exact_number(until)
-        self._times, self._states, found = simulate(flow, read_start(start, symbols), end)
+        self._times, self._states, found = time_series(flow, read_start(start, symbols), end)
         self._symbols, self._found = symbols, found.limit_set
 
     @property

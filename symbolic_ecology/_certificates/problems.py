@@ -10,7 +10,9 @@ from .._algebra.expression import Expr
 from .._analysis.charts import change_variables
 from .._analysis.control.pontryagin import costate_name
 from .._language.claim import Claim
+from .._model.kinds import ODE
 from .._model.system import System
+from .calculus import NotExpressibleError
 from .definitions import Definitions
 from .outcome import Outcome, Value
 from .smtlib import Script, numeral, symbol
@@ -25,6 +27,8 @@ _WITNESS_MARGIN = Fraction(1, 10**30)
 
 
 def problems(system: System, outcome: Outcome) -> dict[str, str]:
+    if system.kind != ODE:
+        raise NotExpressibleError(f"the problems for other solvers do not cover {system.kind.noun}")
     return {
         sought: f"(set-info :status {answer})\n" + problem(system, outcome.claim, sought, outcome.witness or {})
         for sought, answer in ANSWERS[outcome.verdict].items()

@@ -93,7 +93,10 @@ class Check:
         """The claim is proved with the statement in place of its `iff`, or of its `that` if it has no `iff`."""
         self._decide("proved", certificate, corrected_sides(self.formulas.claim, statement))
 
-    def _established(self, lemmas: Iterable[Lemma]) -> Formula:
+    def _established(self, lemmas: Sequence[Lemma]) -> Formula:
+        require(
+            self.formulas.system.kind.is_flow or not lemmas, "its theorems are about ordinary differential equations"
+        )
         return from_lemmas(self.formulas, [lemma.established(self.formulas.scope, self.replay) for lemma in lemmas])
 
     def _rule_out(self, formula: Formula, known: Formula, certificate: Certificate, sides: tuple[Expr, Expr]) -> None:

@@ -20,7 +20,7 @@ from .._algebra.rational import to_fmpq
 from .._definitions.terms import Translator
 from .._errors import EcologyError, InputError
 from .._language import limits
-from .._language.checking import Checker, check_claim_part, check_infection, check_plain
+from .._language.checking import Checker, check_claim_part, check_constants, check_infection, check_plain
 from .._language.claim import Claim
 from .._language.expressions import NAME, NUMBER, RESERVED
 from .._model.system import System
@@ -31,7 +31,7 @@ from .witness import Constant, Witness
 
 # The version of the rules and of the definitions. A change that makes a stored proof fail needs a new one.
 RULES = 1
-TRUSTED_PACKAGES = ("_proofs", "_definitions", "_theorems", "_checker")
+TRUSTED_PACKAGES = ("_proofs", "_model", "_definitions", "_theorems", "_checker")
 # A witness is printed to 40 digits, of which the last may be rounded either way.
 _PRINTED_ERROR = fmpq(1, 10**38)
 _PRINTED = re.compile(rf"-?(?:[0-9]+/[1-9][0-9]*|{NUMBER})")
@@ -183,6 +183,7 @@ def _check_types(system: System, claim: Claim) -> None:
     _check_limits(system, claim)
     system.with_values(system.values).check_controls()
     check_infection(system)
+    check_constants(system)
     checker = Checker(system)
     for expression in (*system.rates.values(), *chart.values()):
         checker.expect(expression, "number")

@@ -76,12 +76,12 @@ def simulate(
     except InputError as error:
         raise InputError(f"--until {until}: {error}") from None
     from .._algebra.clock import deadline
-    from .._jobs.running import plain_scope
-    from .._numerics.orbits import simulation
+    from .._jobs.running import scope_of_any_kind
+    from .._numerics.kinds.following import time_series
 
     with deadline(timeout):
-        times, states, fate = simulation.simulate(plain_scope(system), first, end)
-    clock = "t"
+        times, states, fate = time_series(scope_of_any_kind(system), first, end)
+    clock = system.kind.clock
     while clock in states:
         clock += "_"
     _write_table(

@@ -11,6 +11,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._algebra.matrix import characteristic
 from .._algebra.rational import RationalFunction
+from .._algebra.reals import Point
 from .._errors import UndecidedError
 from .._language.vocabulary import SIGNATURES
 from .._model.system import System
@@ -28,6 +29,8 @@ class Scope(VectorField):
     """On a `face`, the state is an equilibrium."""
 
     definitions: ClassVar[Mapping[str, Definition]] = {}
+    # If it is set, a definition need hold only there.
+    point: Point | None = None
 
     def __init__(self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None) -> None:
         super().__init__(system, symbolic, hints)
@@ -56,7 +59,7 @@ class Scope(VectorField):
         return CurrentValue(self)
 
     def call(self, node: Expr) -> Term:
-        if SIGNATURES[node.text].topic == "algebra":
+        if node.text not in SIGNATURES or SIGNATURES[node.text].topic == "algebra":
             return super().call(node)
         term = self._translate(node)
         assert isinstance(term, Term)

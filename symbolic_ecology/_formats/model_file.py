@@ -30,7 +30,7 @@ _READERS: dict[str, Callable[[str], Draft]] = {"typed": read_typed, "xpp": read_
 # The first that the text shows decides.
 _SIGNS = {
     "sbml": r"<sbml\b",
-    "claims": r"(?m)^[ \t]*(\[rates\]|\[\[claim\]\]|rates ?[=.])",
+    "claims": r"(?m)^[ \t]*(\[rates\]|\[next\]|\[\[claim\]\]|rates ?[=.])",
     "notebook": r'\A\s*\{[\s\S]*"cell_type"',
     "markdown": r"(?m)^```",
     "latex": r"\\(begin|[dt]?frac|dot)\b|\$\$",

@@ -10,6 +10,7 @@ from .._algebra.expression import Expr
 from .._errors import InputError
 from .._language.checking import words_in
 from .._language.limits import Gauge
+from .._model.kinds import ODE
 from .._model.system import System
 from .draft import FILE_VALUES, INITIAL_VALUES
 
@@ -27,6 +28,8 @@ class Runnable:
 
 def runnable(system: System, values_name: str | None) -> Runnable:
     """By default the values are those that came with the model's file, or the only set that there is."""
+    if system.kind != ODE:
+        raise system.kind.refusal("this format")
     if any(word.text == "diff" for word in words_in(system, system.rates.values())):
         raise InputError("the rates use diff(...), which this format lacks. Write the derivative out")
     sets = [name for name in system.value_sets if name != INITIAL_VALUES]

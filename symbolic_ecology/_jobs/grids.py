@@ -12,7 +12,8 @@ from typing import TypeAlias
 from .._algebra.clock import clock_left
 from .._errors import InputError, Interrupted, finishing
 from .._model.system import System
-from .._numerics.orbits.fates import MOST_STEPS, follow, start_fault
+from .._numerics.kinds.following import course_of, field_of
+from .._numerics.orbits.fates import MOST_STEPS, start_fault
 from .._numerics.orbits.field import Field, check_start
 from .._numerics.orbits.integration import TOLERANCE
 from .._numerics.orbits.limit_sets import LimitSet
@@ -20,7 +21,7 @@ from .._processes.executors import Processes
 from .._processes.limits import CLAIM_SECONDS
 from .._processes.workers import Task
 from .._study.varying import Varied, freed
-from .running import plain_scope
+from .running import scope_of_any_kind
 
 Values: TypeAlias = Mapping[str, Fraction]
 
@@ -44,7 +45,7 @@ def check_grid(ranges: Varied, points: int) -> dict[str, tuple[Fraction, Fractio
 
 
 def _limit_sets(system: System, starts: Sequence[Values], tolerance: float, most_steps: int) -> Iterator[LimitSet]:
-    flow = plain_scope(system)
+    flow = scope_of_any_kind(system)
     fields: dict[tuple[int, ...], Field] = {}
     for start in starts:
         if fault := start_fault(flow, start):
@@ -52,8 +53,8 @@ def _limit_sets(system: System, starts: Sequence[Values], tolerance: float, most
             continue
         signs = tuple((start[state] > 0) - (start[state] < 0) for state in flow.states)
         if signs not in fields:
-            fields[signs] = Field(flow, start)
-        yield follow(fields[signs], start, tolerance, most_steps).fate.limit_set
+            fields[signs] = field_of(flow, start)
+        yield course_of(fields[signs], start, tolerance, most_steps).fate.limit_set
 
 
 def _gathered(tasks: Sequence[Task], size: int, processes: Processes) -> list[LimitSet]:

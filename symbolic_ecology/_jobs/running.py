@@ -26,6 +26,11 @@ def plain_scope(system: System) -> Scope:
     return Scope(system, WORDS)
 
 
+def scope_of_any_kind(system: System) -> Scope:
+    """Only for code that knows the kinds."""
+    return Scope(system, WORDS, any_kind=True)
+
+
 def verify_files(
     files: Sequence[ClaimFile], seconds: float, processes: Processes, *, in_full: bool = False
 ) -> list[tuple[ClaimFile, list[Outcome]]]:

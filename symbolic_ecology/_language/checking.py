@@ -11,6 +11,7 @@ from .._algebra.notation import as_text
 from .._errors import InputError, suggestion
 from .._model.system import System
 from .claim import Claim
+from .kinds import check_kind, check_word
 from .vocabulary import SIGNATURES
 
 _LARGEST_EXPONENT = 1000
@@ -96,6 +97,7 @@ class Checker:
             raise InputError(f"{_quoted(node)} has {len(node.args)} arguments. The form is {word}({shape})")
         for kind, arg in zip(kinds, node.args, strict=True):
             self._argument(word, kind, arg)
+        check_word(self.system, node)
         if word == "reproduction_number" and not self.system.infection:
             raise InputError("reproduction_number() needs an [infection] table, with each state's new infections")
         if signature.topic == "harvesting" and self.system.control is None:
@@ -154,6 +156,14 @@ def check_infection(system: System) -> None:
             raise InputError(f"'{state}' is not a state, so it cannot be infected.{suggestion(state, system.rates)}")
         Checker(system).expect(part, "number")
         check_plain(system, part)
+
+
+def check_constants(system: System) -> None:
+    """The delays, the order or the diffusion coefficients."""
+    for constant in system.kind.constants:
+        Checker(system).expect(constant, "number")
+        check_plain(system, constant)
+    check_kind(system)
 
 
 def check_claim_part(system: System, claim: Claim, key: str) -> None:

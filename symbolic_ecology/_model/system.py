@@ -10,6 +10,7 @@ from functools import cached_property
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._errors import InputError, suggestion
+from .kinds import ODE, Kind
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,9 @@ class Control:
 
 @dataclass(frozen=True)
 class System:
-    """Differential equations with their assumptions. Expressions may use the abbreviations in `lets`.
+    """Equations of some `kind` with their assumptions. Expressions may use the abbreviations in `lets`.
 
+    The equilibria are the zeros of `rates`, which are time derivatives only if the kind is a flow.
     `values` are kept apart from the rates, so that a claim can still name, or differentiate by, a fixed parameter.
     """
 
@@ -51,6 +53,24 @@ class System:
     source: str = ""
     # Each infected state, with the part of its rate that is new infection.
     infection: Mapping[str, Expr] = field(default_factory=dict)
+    kind: Kind = ODE
+
+    def __post_init__(self) -> None:
+        self.kind.check_fits(self.rates, self.assumptions)
+
+    @property
+    def sides(self) -> Mapping[str, Expr]:
+        """The right-hand sides, as they were written."""
+        return self.kind.sides or self.rates
+
+    @property
+    def steady(self) -> System:
+        """Ordinary differential equations with the same equilibria. Nothing else carries over from them."""
+        return replace(self, kind=ODE)
+
+    def require_flow(self, what: str) -> None:
+        if not self.kind.is_flow:
+            raise self.kind.refusal(what)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -59,7 +79,8 @@ class System:
     @cached_property
     def rate_parameters(self) -> tuple[str, ...]:
         """The parameters that the rates use."""
-        used = frozenset().union(*(self.expand(rate).names for rate in self.rates.values()))
+        constants = () if self.kind.is_flow else self.kind.constants
+        used = frozenset().union(*(self.expand(part).names for part in (*self.rates.values(), *constants)))
         return tuple(name for name in self.parameters if name in used)
 
     @property

@@ -14,6 +14,7 @@ from .._prover.steps import Step
 from .._study.findings import DIGITS
 from .._typesetting.document import Line, Paragraph, Table, listed, prose
 from .._typesetting.latex_notation import numbered_names
+from .equations import equations_of
 
 Rows: TypeAlias = list[tuple[str, Line]]
 
@@ -59,7 +60,7 @@ def about(decimal: Expr) -> Line:
 
 
 def rate_equations(system: System) -> list[Expr]:
-    return equalities({f"d{state}/dt": rate for state, rate in system.rates.items()})
+    return equations_of(system)
 
 
 def rate_blocks(system: System) -> list[Paragraph]:

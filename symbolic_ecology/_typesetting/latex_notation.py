@@ -144,6 +144,16 @@ class Latex(Notation):
         match node.text:
             case "#changed":
                 return rf"\boxed{{{inside}}}"
+            case "#at":
+                return f"{parts[0]}({parts[1]})"
+            case "#indexed":
+                return f"{parts[0]}({parts[1]})" if "_" in parts[0] else f"{parts[0]}_{{{parts[1]}}}"
+            case "#caputo":
+                return f"D^{{{parts[0]}}} {parts[1]}"
+            case "#laplacian":
+                return rf"\Delta {inside}"
+            case "#partial":
+                return rf"\frac{{\partial {inside}}}{{\partial t}}"
             case "rate" if _is_dotted(node):
                 return rf"\dot{{{inside}}}"
             case "rate":

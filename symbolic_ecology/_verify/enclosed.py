@@ -35,7 +35,7 @@ def check_each(question: Question, that: Expr, iff: Expr) -> Checked | None:
     A point that the claim itself leaves out is passed over, whatever `that` and `iff` are.
     """
     scope, claim, system = question.scope, question.claim, question.system
-    named = _names_in(system, [*system.rates.values(), *claim.parts, *system.assumptions])
+    named = _names_in(system, [*system.rates.values(), *system.kind.constants, *claim.parts, *system.assumptions])
     if claim.at is None or system.control or named.intersection(system.parameters) - system.values.keys():
         return None
     places = [scope.inverted(site.place).formula for site in question.sites]

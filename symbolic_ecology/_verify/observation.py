@@ -22,9 +22,9 @@ from .._language.claim import Claim
 from .._language.vocabulary import SIGNATURES
 from .._model.system import System
 from .._numerics.evaluation import exact_point
-from .._numerics.orbits.fates import Course, follow, is_at_rest, start_fault
+from .._numerics.kinds.following import course_of, field_of, limit_along
+from .._numerics.orbits.fates import Course, is_at_rest, start_fault
 from .._numerics.orbits.field import Field, check_start
-from .._numerics.orbits.limits import observed_limit
 from .evaluator import Evaluator, NotRealError, plain, sign
 from .scope import Scope
 from .words import WORDS
@@ -35,11 +35,11 @@ _NUDGE = Fraction(1, 10**8)
 
 def observe(system: System, claim: Claim) -> Iterator[Outcome]:
     system, start = _setting(system, claim)
-    scope = Scope(system, WORDS)
+    scope = Scope(system, WORDS, any_kind=True)
     if fault := system.sign_clash() or start_fault(scope, start):
         yield Outcome(claim, "vacuous", fault)
         return
-    field = Field(scope, start)
+    field = field_of(scope, start)
     orbit = _Observer(field, start, start)
     verdict = orbit.verdict(claim)
     if not orbit.was_simulated:
@@ -122,7 +122,7 @@ class _Observer:
     @property
     def course(self) -> Course:
         if self._course is None:
-            self._course = follow(self.field, self.origin)
+            self._course = course_of(self.field, self.origin)
         return self._course
 
     def _decided_course(self) -> Course:
@@ -180,9 +180,9 @@ class _Observer:
 
     def _cases(self, node: Expr) -> list[tuple[Evaluator, Expr]]:
         """The node with a name for each limit, amid their errors and at each corner. `NotRealError` if one has none."""
-        calls = [part for part in node.walk() if part.head == "call" and part.text == "limit"]
+        calls = [part for part in node.walk() if part.head == "call" and part.text in ("limit", "period")]
         names = {call: tree.name(as_text(call)) for call in calls}
-        ends = [self._limit(call.args[0]) for call in calls]
+        ends = [self._limit(call.args[0]) if call.args else self._period() for call in calls]
         if not all(ends):
             raise NotRealError
         named, places = node.rewrite(names.get), list(product(*ends))
@@ -192,6 +192,11 @@ class _Observer:
             (self.here.moved({name.text: end for name, end in zip(names.values(), corner, strict=True)}), named)
             for corner in places
         ]
+
+    def _period(self) -> tuple[Real, ...]:
+        """That of a map's orbit in the limit, or nothing if it has none."""
+        fate = self._decided_course().fate
+        return (to_fmpq(Fraction(fate.period or 1)),) if fate.kind in ("cycle", "equilibrium") else ()
 
     def _limit(self, function: Expr) -> tuple[Real, ...]:
         """The limit if it is exact, its two bounds if not, and nothing if there is none."""
@@ -213,7 +218,7 @@ class _Observer:
         if not written.names <= set(scope.states):
             raise UndecidedError(f"`{as_text(function)}` has a known limit only at an equilibrium")
         try:
-            found = observed_limit(course, written)
+            found = limit_along(course, written)
         except UndecidedError:
             raise UndecidedError(
                 f"the simulated orbit {course.fate.text}, and does not show whether `{as_text(function)}` has a limit"

@@ -29,7 +29,7 @@ Site: TypeAlias = claim_formulas.Site[Scope]
 
 class Question(ClaimFormulas[Scope]):
     def __init__(self, system: System, claim: Claim) -> None:
-        super().__init__(system, claim, SearchedHints(), lambda named, *more: Scope(named, WORDS, *more))
+        super().__init__(system, claim, SearchedHints(), lambda named, *more: Scope(named, WORDS, *more, any_kind=True))
         # The model as it was given, from which the checker starts.
         self.model = system
         self._proofs: dict[Formula, Proof] = {}

@@ -23,7 +23,13 @@ class Meaning:
 
 class Scope(Flow):
     def __init__(
-        self, system: System, words: Mapping[str, Meaning], symbolic: Iterable[str] = (), hints: Hints | None = None
+        self,
+        system: System,
+        words: Mapping[str, Meaning],
+        symbolic: Iterable[str] = (),
+        hints: Hints | None = None,
+        *,
+        any_kind: bool = False,
     ) -> None:
-        super().__init__(system, symbolic, hints)
+        super().__init__(system, symbolic, hints, any_kind=any_kind)
         self.words = words

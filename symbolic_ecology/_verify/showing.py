@@ -28,6 +28,7 @@ def shown_values(question: Question, here: Evaluator) -> dict[str, Real]:
     mentioned = [
         *claim.parts,
         *system.assumptions,
+        *system.kind.constants,
         *(system.equilibria[n] for p in claim.parts for n in p.names & system.equilibria.keys()),
     ]
     if system.control and any(SIGNATURES[word.text].topic == "harvesting" for word in words):

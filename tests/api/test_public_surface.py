@@ -22,7 +22,7 @@ SURFACE = {
     "bifurcation_diagram(parameter,within) "
     "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
     "equilibria() equilibrium(name) "
-    "expression(text) global_behaviour(timeout) harvesting() jacobian lambdify(expression,backend) "
+    "expression(text) global_behaviour(timeout) harvesting() jacobian kind lambdify(expression,backend) "
     "lyapunov_test(function,at,timeout) parameters "
     "phase_portrait(starts,within,ax,timeout) rates "
     "simulate(start,until,timeout) singular_points() "
@@ -87,7 +87,10 @@ def describe(value):
 
 def test_public_names():
     assert {name: describe(getattr(se, name)) for name in se.__all__} == SURFACE
-    assert arguments(se.Model) == "rates,assume,nonnegative,real,parameters,equilibria,control,title"
+    assert (
+        arguments(se.Model)
+        == "rates,assume,nonnegative,real,parameters,equilibria,control,title,discrete,order,diffusion"
+    )
 
 
 def test_every_module_is_plainly_private():

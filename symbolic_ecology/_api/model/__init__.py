@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..._formats.claim_file.reader import read_claim_file
 from ..._language.claim import ClaimFile
-from ..arguments import Conditions, Formulas, Name
+from ..arguments import Conditions, Formulas, Name, Quantity
 from ..conversion import Symbols
 from ..declaration import declare
+from ..kinds import KindArguments
 from .claims import Claims
 from .simulations import Simulations
 from .writing import Writing
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Model(Claims, Writing, Simulations):
-    """A system of ordinary differential equations dx/dt = f(x). A model never changes.
+    """A system of ordinary differential equations dx/dt = f(x), or of another `kind`. A model never changes.
 
     Every symbol in the rates that is not a state is a parameter. Parameters are positive and states non-negative,
     unless they are listed in `nonnegative` or `real`, or were made with a sympy assumption on their sign. Wherever a
@@ -31,7 +32,8 @@ class Model(Claims, Writing, Simulations):
     Parameters
     ----------
     rates : mapping
-        The rate f_i of each state x_i. A state is a symbol, a name, or a function such as x(t).
+        The rate f_i of each state x_i. A state is a symbol, a name, or a function such as x(t). A rate may
+        have a delay, written x(t - tau) or "delay(x, tau)".
     assume : condition or sequence of conditions, optional
         What holds throughout.
     nonnegative : sequence of symbols, optional
@@ -46,6 +48,12 @@ class Model(Claims, Writing, Simulations):
         The arguments of `with_control`.
     title : str, optional
         The title of reports.
+    discrete : bool, optional
+        Makes the model a map, in which `rates` give each state one step later.
+    order : symbol or number, optional
+        Makes each rate a Caputo derivative of this order, which is above 0 and at most 1.
+    diffusion : mapping, optional
+        The diffusion coefficient of each state. It is 0 for one that is left out.
 
     Examples
     --------
@@ -65,8 +73,20 @@ class Model(Claims, Writing, Simulations):
         equilibria: Mapping[str, Conditions] | None = None,
         control: Mapping[str, Any] | None = None,
         title: str = "",
+        discrete: bool = False,
+        order: Quantity | None = None,
+        diffusion: Formulas | None = None,
     ) -> None:
-        system, symbols = declare(rates, assume, nonnegative, real, parameters, equilibria or {}, control)
+        system, symbols = declare(
+            rates,
+            assume,
+            nonnegative,
+            real,
+            parameters,
+            equilibria or {},
+            control,
+            KindArguments(discrete, order, diffusion),
+        )
         self.__dict__.update(_file=ClaimFile(replace(system, title=title)), _symbols=symbols)
 
 

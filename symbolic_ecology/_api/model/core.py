@@ -18,6 +18,7 @@ from ..._analysis.charts import change_variables
 from ..._errors import InputError, suggestion
 from ..._language.checking import Checker, differentiated
 from ..._language.claim import ClaimFile
+from ..._language.vocabulary import SIGNATURES
 from ..._model.system import System
 from ..._study.varying import Varied
 from ..._verify.scope import Scope
@@ -27,9 +28,16 @@ from ..comparisons import with_numbers
 from ..conversion import Symbols, exact_number
 from ..declaration import read_chart, read_values, reading, with_assumptions, with_control
 from ..display import latex, latex_table
+from ..kinds import equations_latex, kind_arguments
 
 if TYPE_CHECKING:
     pass
+
+
+_FOR_EVERY_KIND = frozenset(
+    "kind title states parameters values value_sets rates assumptions jacobian symbols expression with_values assuming "
+    "equilibria equilibrium singular_points verify verify_claims simulate sweep basins".split()
+)
 
 
 class Declared:
@@ -49,6 +57,12 @@ class Declared:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a model never changes. Use with_values, assuming or change_variables to get a new one")
 
+    def __getattribute__(self, name: str) -> Any:
+        """What is not declared to know the kinds of model is for ordinary differential equations alone."""
+        if name[0] != "_" and name not in _FOR_EVERY_KIND and hasattr(type(self), name):
+            self._system.require_flow(f"Model.{name}")
+        return super().__getattribute__(name)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return self._of, (self._file, self._symbols)
 
@@ -65,6 +79,10 @@ class Declared:
     @cached_property
     def _scope(self) -> Scope:
         return Scope(self._system, WORDS)
+
+    @cached_property
+    def _scope_of_any_kind(self) -> Scope:
+        return self._scope if self._system.kind.is_flow else Scope(self._system, WORDS, any_kind=True)
 
     def _write(self, node: Expr) -> Any:
         values = {name: tree.number(value) for name, value in self._system.values.items()}
@@ -96,6 +114,11 @@ class Declared:
         return found
 
     @property
+    def kind(self) -> str:
+        """What the equations mean: ode, map, delay, fractional or diffusion."""
+        return self._system.kind.name
+
+    @property
     def title(self) -> str:
         """The title of the model's reports."""
         return self._system.title
@@ -124,6 +147,8 @@ class Declared:
     def rates(self) -> Mapping[sp.Symbol, sp.Expr]:
         """The right-hand side f_i of dx_i/dt = f_i(x) for each state, with the values put in.
 
+        For a map, it is the state's value one step later.
+
         Examples
         --------
         >>> model = se.Model({"x": "r*x*(1 - x/K)"})
@@ -131,7 +156,7 @@ class Declared:
         {x: r*x*(1 - x/10)}
         """
         return MappingProxyType(
-            {self._symbols.symbol(state): self._write(rate) for state, rate in self._system.rates.items()}
+            {self._symbols.symbol(state): self._write(rate) for state, rate in self._system.sides.items()}
         )
 
     @property
@@ -148,10 +173,9 @@ class Declared:
         >>> se.Model({"x": "x*(a - y)", "y": "y*(x - d)"}).jacobian.tolist()
         [[a - y, -x], [y, -d + x]]
         """
-        scope = self._scope
-        return sp.ImmutableMatrix(
-            [[self._symbols.write(scope.written(entry)) for entry in row] for row in scope.jacobian]
-        )
+        scope, states = self._scope_of_any_kind, [*map(tree.name, self._system.states)]
+        entries = [[scope.term(tree.call("jacobian", row, column)).value for column in states] for row in states]
+        return sp.ImmutableMatrix([[self._symbols.write(scope.written(entry)) for entry in row] for row in entries])
 
     def symbols(self, names: str) -> Any:
         """The model's own symbols, as `sympy.symbols` gives them: one symbol for one name, and a tuple for several.
@@ -192,16 +216,16 @@ class Declared:
         node = self._symbols.read(text)
         checker = Checker(self._system)
         checker.kind(node)
-        scope = Scope(self._system, WORDS, differentiated(self._system, [node]))
+        scope = Scope(self._system, WORDS, differentiated(self._system, [node]), any_kind=True)
 
         def worked_out(part: Expr) -> Expr | None:
             if part.head != "call" or (part.text not in WORDS and part.text != "diff"):
                 return None
-            return (
-                part
-                if checker.kind(part) == "condition" or part.text == "count"
-                else scope.written(scope.term(part).value)
-            )
+            if checker.kind(part) == "condition" or part.text == "count":
+                return part
+            written = scope.written(scope.term(part).value)
+            # A value that is computed at each point has no formula.
+            return written if all(n.text in SIGNATURES for n in written.walk() if n.head == "call") else part
 
         return self._write(self._system.expand(node).rewrite(worked_out))
 
@@ -224,7 +248,7 @@ class Declared:
         named, given = (values, {}) if isinstance(values, str) else ("", values)
         numbers = read_values(self._symbols, given) | read_values(self._symbols, by_name)
         model = self._with(self._system.with_parameter_values(numbers, named))
-        model._scope.check_assumptions()
+        model._scope_of_any_kind.check_assumptions()
         return model
 
     def assuming(self, *conditions: Conditions) -> Self:
@@ -301,10 +325,11 @@ class Declared:
         return self._with(system, symbols, claims=False)
 
     def __repr__(self) -> str:
-        return f"Model({dict(self.rates)})"
+        return f"Model({dict(self.rates)}{kind_arguments(self._system, self._write)})"
 
     def _repr_latex_(self) -> str:
         rows = [("", rf"\dfrac{{d{latex(state)}}}{{dt}} = {latex(rate)}") for state, rate in self.rates.items()]
+        rows = [("", equation) for equation in equations_latex(self._system)] if self._system.kind.sides else rows
         assumed = [latex(condition) for condition in self.assumptions if condition is not sp.true]
         return latex_table([*rows, *([("with", r",\quad ".join(assumed))] if assumed else [])])
 

@@ -27,6 +27,7 @@ from ..arguments import Condition, Name, Quantity, Range, Ranges
 from ..diagrams import BifurcationMap, Diagram
 from ..equilibrium import Equilibrium, known_formula
 from ..harvesting import Harvesting
+from ..kind_equilibrium import KindEquilibrium
 from ..results import Report
 from ..theorems import LyapunovTest, Theorem
 from .core import Declared
@@ -40,7 +41,10 @@ class Derivations(Declared):
 
     @cached_property
     def _equilibria(self) -> tuple[Equilibrium, ...]:
-        return tuple(Equilibrium(family, self._symbols) for family in equilibria(self._scope))
+        if self._system.kind.is_flow:
+            return tuple(Equilibrium(family, self._symbols) for family in equilibria(self._scope))
+        families = equilibria(Scope(self._system.steady, WORDS))
+        return tuple(KindEquilibrium(family, self._symbols, self._system) for family in families)
 
     def equilibria(self) -> tuple[Equilibrium, ...]:
         """Every solution of f(x) = 0, from the fewest species present to the most.
@@ -81,7 +85,7 @@ class Derivations(Declared):
         >>> se.Model({"x": "x - x*y/(x + y)", "y": "x*y/(x + y) - y"}).singular_points()
         (Eq(x, 0) & Eq(y, 0),)
         """
-        return tuple(map(self._symbols.write, singular_sets(self._scope)))
+        return tuple(map(self._symbols.write, singular_sets(self._scope_of_any_kind)))
 
     def conserved_quantities(self) -> tuple[sp.Expr, ...]:
         """A basis of the first integrals of the form sum(a_i x_i + b_i log x_i), which are constant along solutions.

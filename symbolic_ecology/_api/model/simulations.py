@@ -47,7 +47,7 @@ class Simulations(Declared):
         'cycle'
         """
         with deadline(timeout):
-            return Orbit(self._scope, self._symbols, start_values(self._system, start), until)
+            return Orbit(self._scope_of_any_kind, self._symbols, start_values(self._system, start), until)
 
     def basins(
         self,
@@ -84,7 +84,12 @@ class Simulations(Declared):
         """
         with deadline(timeout), progress_bar("Following orbits", points) as advance:
             return Basins(
-                self._scope, self._symbols, self._varied(within), fixed, points, Processes(jobs, executor, advance)
+                self._scope_of_any_kind,
+                self._symbols,
+                self._varied(within),
+                fixed,
+                points,
+                Processes(jobs, executor, advance),
             )
 
     def sweep(

@@ -8,6 +8,8 @@ from typing import ClassVar
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._language.checking import words_in
+from ..._language.kinds import check_word
+from ..kinds import OWN_COMPARISONS, OWN_DEFINITIONS
 from ..scope import Definition, Scope
 from ..terms import Statement, Term
 from . import bifurcation, calculus, eigenvalues, equilibria, global_dynamics, invasion, parameters
@@ -25,12 +27,18 @@ class ClaimScope(Scope):
         **parameters.DEFINITIONS,
     }
 
+    def _translate(self, node: Expr) -> Term | Statement:
+        check_word(self.system, node)
+        own = OWN_DEFINITIONS[type(self.system.kind)].get(node.text)
+        return own(self, node) if own else super()._translate(node)
+
     def call(self, node: Expr) -> Term:
         invasion.check_derivative(self, node)
         return super().call(node)
 
     def comparison(self, node: Expr) -> Statement:
-        return invasion.threshold(self, node) or super().comparison(node)
+        own = OWN_COMPARISONS.get(type(self.system.kind))
+        return (own and own(self, node)) or invasion.threshold(self, node) or super().comparison(node)
 
     def condition(self, node: Expr) -> Statement:
         is_leaf = node.head == "call" or node.head in tree.COMPARISONS

@@ -21,7 +21,7 @@ from .toml_document import TomlDocument, typed
 FORMAT = 1
 MODEL_KEYS = (
     "format title source model system rates parameters nonnegative real assume let equilibria values charts control "
-    "infection claim"
+    "infection next order diffusion claim"
 ).split()
 
 

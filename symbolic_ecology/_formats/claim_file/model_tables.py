@@ -13,10 +13,12 @@ from ..._algebra.expression import Expr
 from ..._errors import InputError
 from ..._language import limits
 from ..._language.characters import spelled_name
-from ..._language.checking import Checker, check_infection, check_plain
+from ..._language.checking import Checker, check_constants, check_infection, check_plain
+from ..._language.kinds import with_kind
 from ..._model.system import Control, System
 from ..draft import names_in
 from .entries import Entries, checked_name, numbers
+from .kind_tables import place_of_kind, read_kind, table_of_sides
 from .toml_document import typed
 
 _CONTROL_KEYS = ["controls", "profit", "discount"]
@@ -25,9 +27,9 @@ _CONTROL_KEYS = ["controls", "profit", "discount"]
 def read_system(file: Entries, named: System) -> System:
     """`named` is the model in the file that `model` names, or an empty one."""
     _introduce(file, named)
-    with file.at("rates"):
-        limits.check_states(len(file.get("rates", dict)))
-    rates = named.rates or file.expressions("rates", file.get("rates", dict))
+    with file.at(table := table_of_sides(file)):
+        limits.check_states(len(file.get(table, dict)))
+    rates = named.sides or file.expressions(table, file.get(table, dict))
     file.names.update(*(rate.names for rate in rates.values()))
     if not rates:
         raise InputError(f'{file.path}: there is no model. Give [rates], with a line such as x = "r*x*(1 - x/K)"')
@@ -36,7 +38,8 @@ def read_system(file: Entries, named: System) -> System:
     control, listed = _control(file), file.listed("parameters")
     _check_abbreviations(file, lets, rates, listed, named)
     lets = {**named.lets, **lets}
-    defining = [*rates.values(), *(control.expressions if control else [])]
+    kind, rates, lets = read_kind(file, named, rates, lets)
+    defining = [*rates.values(), *kind.constants, *(control.expressions if control else [])]
     parameters = tuple(name for name in dict.fromkeys([*names_in(defining, lets), *listed]) if name not in rates)
     known = dict.fromkeys([*rates, *parameters, *(state for chart in charts.values() for state in chart)])
     file.names.update(known)
@@ -57,19 +60,23 @@ def read_system(file: Entries, named: System) -> System:
         source=file.get("source", str),
         infection=file.expressions("infection", file.get("infection", dict)),
     )
-    _check_limits(file, system)
+    _check_limits(file, system, kind.constants)
+    system = with_kind(system, kind)
     _check_meanings(file, system)
+    with file.at(*place_of_kind(file)):
+        check_constants(system)
     sets = {name: _value_set(file, table, known, f"values.{name}") for name, table in file.get("values", dict).items()}
     return replace(system, value_sets={**named.value_sets, **sets})
 
 
 def _introduce(file: Entries, named: System) -> None:
-    declared = [*file.get("rates", dict), *file.get("let", dict), *file.get("parameters", list)]
+    states = file.get(table_of_sides(file), dict)
+    declared = [*states, *file.get("let", dict), *file.get("parameters", list)]
     file.names = {*named.rates, *named.lets, *named.parameters, *(spelled_name(str(n)) for n in declared)}
     charted = [state for chart in file.get("charts", dict).values() if isinstance(chart, dict) for state in chart]
     controls = file.get("control", dict).get("controls")
     file.moving = {*named.rates, *named.lets, *map(str, controls if isinstance(controls, list) else ())}
-    file.moving |= {spelled_name(n) for n in (*file.get("rates", dict), *file.get("let", dict), *charted)}
+    file.moving |= {spelled_name(n) for n in (*states, *file.get("let", dict), *charted)}
 
 
 def _check_abbreviations(
@@ -109,7 +116,7 @@ def _control(file: Entries) -> Control | None:
     return Control(controls, parts["profit"], parts["discount"], bounds, rents)
 
 
-def _check_limits(file: Entries, system: System) -> None:
+def _check_limits(file: Entries, system: System, constants: Collection[Expr]) -> None:
     file.gauge = gauge = limits.Gauge(system.lets)
     with file.at("let", next(iter(system.lets), "")):
         order = gauge.order()
@@ -117,10 +124,11 @@ def _check_limits(file: Entries, system: System) -> None:
         with file.at("let", name):
             gauge.check(tree.name(name))
     for state, rate in system.rates.items():
-        with file.at("rates", state):
+        with file.at(table_of_sides(file), state):
             gauge.count(rate)
     tables = {
         "assume": system.assumptions,
+        max(place_of_kind(file)): constants,
         "equilibria": system.equilibria.values(),
         "infection": system.infection.values(),
         "charts": [part for chart in system.charts.values() for part in chart.values()],
@@ -146,7 +154,7 @@ def _check_meanings(file: Entries, system: System) -> None:
         with file.at("infection", state):
             check_infection(replace(system, infection={state: part}))
     checker = Checker(system)
-    tables = {"rates": system.rates, **{f"charts.{name}": chart for name, chart in system.charts.items()}}
+    tables = {system.kind.table: system.rates, **{f"charts.{name}": chart for name, chart in system.charts.items()}}
     if system.control:
         profit, discount, *others = system.control.expressions
         with file.at("control"):

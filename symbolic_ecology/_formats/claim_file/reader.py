@@ -14,6 +14,7 @@ from ..._model.system import System
 from ..model_file import SUFFIXES, form_of, read_model, text_of
 from .claim_tables import read_claims
 from .entries import FORMAT, MODEL_KEYS, Entries
+from .kind_tables import table_of_sides
 from .model_tables import read_system
 
 
@@ -42,7 +43,7 @@ def claims_in(text: str, path: Path, number: int | None, note: Callable[[str], o
     named = _named_model(file, number, note)
     model, file.notation = named.system, named.notation
     system = read_system(file, model)
-    with file.at("control" if model.rates else "rates"):
+    with file.at("control" if model.rates else system.kind.table):
         remarks = check_autonomous(system, [*file.listed("parameters"), *model.parameters])
     if not model.rates:
         remarks += possible_products(system, file.names, file.get("parameters", list))
@@ -64,8 +65,8 @@ def _named_model(file: Entries, number: int | None, note: Callable[[str], object
         return ClaimFile(System({}, ()))
     name = file.get("model", str)
     with file.at("", "model"):
-        if "rates" in file.document:
-            raise InputError("give either `model` or [rates], not both")
+        if "rates" in file.document or "next" in file.document:
+            raise InputError(f"give either `model` or [{table_of_sides(file)}], not both")
         suffixes = [".txt", *(suffix for suffix, form in SUFFIXES.items() if form != "claims")]
         path = Path(file.path).parent / name
         if path.suffix.lower() not in suffixes or "\0" in name:

@@ -20,6 +20,7 @@ from ..._language.explicit_time import time_like
 from ..._language.expressions import NAME
 from ..._model.system import Control, System
 from .entries import FORMAT
+from .kind_tables import kind_entries
 
 
 def check_spellings(system: System) -> None:
@@ -102,8 +103,8 @@ def claim_file_text(file: ClaimFile) -> str:
         "parameters": [name for name in system.parameters if name not in implied],
         "nonnegative": sorted(system.nonnegative),
         "real": sorted(system.real),
-        "assume": [*map(as_text, system.assumptions)],
-        "rates": _texts(system.rates),
+        "assume": [text for text in map(as_text, system.assumptions) if text not in map(as_text, system.kind.assumed)],
+        **kind_entries(system),
         "infection": _texts(system.infection),
         "let": _as_typed(file, None, system.lets),
         "equilibria": _texts(system.equilibria),

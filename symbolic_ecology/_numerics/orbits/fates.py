@@ -29,7 +29,7 @@ _DEEPEST = 1e9
 
 @dataclass(frozen=True)
 class Fate:
-    """`kind` is equilibrium, singular point, cycle, blow-up, unbounded, irregular or undecided.
+    """`kind` is equilibrium, singular point, cycle, blow-up, unbounded, irregular, invariant curve or undecided.
 
     An orbit that comes to rest has a `point`, with a bound on the error of each state that is not exact.
     """
@@ -41,6 +41,8 @@ class Fate:
     equilibrium: str = ""
     lap: Lap | None = None
     ranges: Mapping[str, tuple[float, float]] | None = None
+    # Of a cycle that is not that of a flow, and so has no `lap`.
+    period: float | None = None
 
     @property
     def limit_set(self) -> LimitSet:
@@ -48,7 +50,7 @@ class Fate:
             multipliers = tuple(value if value.imag else value.real for value in lap.multipliers.tolist())
             return LimitSet(self.kind, self.text, period=lap.period, ranges=lap.ranges(), multipliers=multipliers)
         if self.point is None:
-            return LimitSet(self.kind, self.text, ranges=self.ranges)
+            return LimitSet(self.kind, self.text, period=self.period, ranges=self.ranges)
         position = {state: float(approximation(value)) for state, value in self.point.items()}
         exact_position = {state: exact_tree(value) for state, value in self.point.items()} if self.equilibrium else None
         return LimitSet(self.kind, self.text, self.equilibrium, position, exact_position)

@@ -20,6 +20,7 @@ _MOST_ROWS = 20 * MOST_STEPS
 
 def course_from(flow: Flow, start: Mapping[str, Fraction]) -> Course:
     """`InputError` if no orbit starts there."""
+    flow.system.require_flow("following a cycle")
     check_start(flow.system, start)
     if fault := start_fault(flow, start):
         raise InputError(fault)

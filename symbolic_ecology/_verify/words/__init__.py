@@ -1,12 +1,20 @@
 """The value of each word at one point, by other methods than its definition as a formula."""
 
+from functools import partial
+from typing import Any
+
+from ..._algebra.expression import Expr
+from ..._definitions.kinds import OWN_DEFINITIONS
 from ..._definitions.words import ClaimScope
+from ..._model.kinds import Map
+from ..evaluator import Evaluation, Evaluator
 from ..scope import Meaning
-from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting, invasion
+from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting, invasion, maps
 from .by_definition import by_definition
 
 _VALUES = {
     **dict.fromkeys(ClaimScope.definitions, by_definition),
+    **{word: by_definition for own in OWN_DEFINITIONS.values() for word in own},
     **calculus.VALUES,
     **eigenvalues.VALUES,
     **counting.VALUES,
@@ -15,4 +23,14 @@ _VALUES = {
     **invasion.VALUES,
     **global_dynamics.VALUES,
 }
-WORDS = {name: Meaning(None, value) for name, value in _VALUES.items()}
+
+
+def _for_the_kind(for_flows: Evaluation, here: Evaluator, node: Expr) -> Any:
+    kind = type(here.system.kind)
+    if node.text not in OWN_DEFINITIONS[kind]:
+        return for_flows(here, node)
+    own = maps.VALUES.get(node.text) if kind is Map else None
+    return own(here, node) if own else by_definition(here, node, is_local=True)
+
+
+WORDS = {name: Meaning(None, partial(_for_the_kind, value)) for name, value in _VALUES.items()}

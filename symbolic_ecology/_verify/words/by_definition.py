@@ -29,13 +29,15 @@ def scope_at(here: Evaluator, node: Expr) -> Scope:
         if isinstance(value := plain(here.point[name]), fmpq)
     }
     system = replace(here.system, values={**here.system.values, **values})
-    return Scope(system, here.words, differentiated(system, [node]))
+    return Scope(system, here.words, differentiated(system, [node]), any_kind=True)
 
 
-def by_definition(here: Evaluator, node: Expr) -> Number:
+def by_definition(here: Evaluator, node: Expr, *, is_local: bool = False) -> Number:
+    """A word that `is_local` speaks of this point alone, and of no other equilibrium."""
     if any(isinstance(value, Dual) for value in here.point.values()):
         raise UndecidedError(f"{node.text}() cannot be differentiated")
     scope = scope_at(here, node)
+    scope.point = dict(here.point) if is_local else None
     meaning = scope.term(node) if SIGNATURES[node.text].gives == "number" else scope.condition(node)
     point = scope.kernels.completed(dict(here.point))
 

@@ -1,0 +1,1 @@
+"""Delay equations: the roots of a quasi-polynomial decide stability."""

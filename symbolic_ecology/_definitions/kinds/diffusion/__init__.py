@@ -1,0 +1,1 @@
+"""Reaction and diffusion: each wave number has a matrix of its own."""

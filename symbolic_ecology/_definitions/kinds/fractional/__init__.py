@@ -1,0 +1,1 @@
+"""Caputo derivatives: the arguments of the eigenvalues decide stability."""
