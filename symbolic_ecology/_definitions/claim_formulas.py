@@ -66,13 +66,8 @@ class ClaimFormulas(Generic[_Scope]):
         for word in words_in(self.system, claim.parts):
             if word.text in ("diff", "along", "rate"):
                 for inner in words_in(self.system, word.args):
-                    if SIGNATURES[inner.text].topic == "bifurcations" or inner.text == "count":
+                    if SIGNATURES[inner.text].topic in ("bifurcations", "global behaviour") or inner.text == "count":
                         raise UndecidedError(f"{inner.text}() is not a smooth function, so it has no derivative")
-            if word.text in ("exists", "count") and any(
-                SIGNATURES[inner.text].topic == "global behaviour" for inner in words_in(self.system, word.args)
-            ):
-                # One variable would stand for the word at every equilibrium.
-                raise UndecidedError("a word about all orbits is not taken inside `at`, exists() or count()")
         symbolic = differentiated(self.system, claim.parts)
         named, self._given = (
             (self.system, claim.given)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
+from itertools import islice
 
 from .._algebra import expression as tree
 from .._algebra.clock import time_left, time_limit
@@ -12,22 +13,20 @@ from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._analysis.equilibria.family import Family
 from .._analysis.flow import Flow
+from .._analysis.global_dynamics.blow_up import is_singular_at
+from .._analysis.global_dynamics.conditions import Conditions, converse
 from .._analysis.global_dynamics.levels import explicit_bounds
-from .._analysis.global_dynamics.obstructions import is_singular_at
-from .._analysis.global_dynamics.persistence import persisting_somewhere
-from .._analysis.global_dynamics.search import MORE_ROUNDS, Argument, Search, search_of, within
-from .._analysis.global_dynamics.theorems import Theorems, about_cycles
-from .._analysis.global_dynamics.wording import method_of, steps_of, written
+from .._analysis.global_dynamics.search import MORE_ROUNDS, Argument, Search, within
+from .._analysis.global_dynamics.theorems import Theorems
+from .._analysis.global_dynamics.wording import method_of, sources_of, steps_of, written
 from .._errors import UndecidedError
-from .._proofs.formula import FALSE, NONPOSITIVE, TRUE, Formula, both, is_quantified
+from .._proofs.formula import NONPOSITIVE, TRUE, Formula, both
 from .._proofs.proof import Replay
-from .._prover.counting import eliminate
 from .._prover.phrasing import phrase
-from .._prover.search import decide
 from .._prover.shortening import shorten
-from .._theorems.conclusions import Permanence, UltimateBound
+from .._prover.steps import Step
+from .._theorems.conclusions import UltimateBound
 from .._theorems.goal import Goal
-from .._theorems.knowledge import Orbits
 from .._theorems.setting import NOTHING, opened
 from .findings import LongTermFindings, TheoremFindings
 
@@ -75,38 +74,42 @@ class _Study:
     def __init__(self, flow: Flow) -> None:
         self.flow, self.search = flow, Search(flow, flow.parameter_region)
         self.theorems = Theorems(self.search)
+        self.conditions = Conditions(self.theorems)
 
     def _is_checked(self, argument: Argument) -> bool:
         """The checker replays the whole proof, and raises `ProofError` if it does not follow."""
         lemma = argument.search.lemma(argument.goal, argument.theorem, None)
         return lemma is not None and lemma.established(self.flow, Replay()) is not None
 
-    def _found(self, argument: Argument, condition: Expr) -> TheoremFindings:
-        goal = argument.goal
-        return TheoremFindings(goal.node, goal.signs != NONPOSITIVE, condition, method_of(argument), steps_of(argument))
-
-    def _condition(self, argument: Argument) -> Formula | None:
-        """Its condition, if that has a closed form, names no state, and can be met."""
-        flow = self.flow
-        # Elimination may weaken a formula, and a sufficient condition may only be strengthened.
-        condition = ~eliminate(~argument.beyond(self.search), flow.facts)
-        if is_quantified(condition) or flow.moves(condition.variables):
+    def _found(self, argument: Argument, condition: Expr, wider: Search | None = None) -> TheoremFindings | None:
+        """With a `wider` search, the condition is also tried for being necessary in it."""
+        argument, goal = argument.pruned(), argument.goal
+        if condition.operators > _MOST_OPERATORS or not self._is_checked(argument):
             return None
-        somewhere = flow.kernels.with_facts(both(flow.parameter_region, condition))
-        return condition if condition == TRUE or decide(somewhere, rounds=2).point is not None else None
+        against = within(0.5, partial(converse, argument, wider)) if wider and condition != tree.TRUE else None
+        found = TheoremFindings(
+            goal.node, goal.signs != NONPOSITIVE, condition, method_of(argument), steps_of(argument)
+        )
+        if not against or not all(map(self._is_checked, against)):
+            return replace(found, sources=sources_of(argument))
+        otherwise = Step(
+            "Conversely, let the condition fail.", tuple(s for each in against for s in steps_of(each)[-1:])
+        )
+        return replace(found, steps=(*found.steps, otherwise), sources=sources_of(argument), necessary=True)
 
-    def _stated(self, arguments: Iterable[Argument | None]) -> Iterator[TheoremFindings]:
-        for argument in filter(None, arguments):
-            if (condition := self._condition(argument)) is not None:
-                short = self._written(shorten(condition, self.flow.parameter_region))
-                if short.operators <= _MOST_OPERATORS and self._is_checked(argument):
-                    yield self._found(argument, short)
+    def _stated(self, arguments: Iterable[Argument], wider: Search | None = None) -> Iterator[TheoremFindings]:
+        for argument in arguments:
+            if (condition := self.conditions.in_parameters(argument.beyond(self.search))) is not None:
+                yield from filter(None, [self._found(argument, self._written(condition), wider)])
 
     def _written(self, condition: Formula) -> Expr:
         return self.flow.kernels.restore(phrase(condition, self.flow.facts))
 
     def _about(self, name: str, truth: bool, *args: Expr, thorough: bool = True) -> Iterator[TheoremFindings]:
         return self._stated(self.theorems.arguments(_goal(name, truth, *args), thorough=thorough))
+
+    def _derived(self, name: str) -> TheoremFindings | None:
+        return next(self._stated(self.conditions.sufficient(_goal(name, True)), self.search), None)
 
     def positivity(self) -> Iterator[TheoremFindings]:
         yield from self._about("invariant", True)
@@ -117,7 +120,8 @@ class _Study:
             bounds: list[Expr] = []
             within(0.7, partial(bounds.extend, self._bounds()))
             yield replace(found, bounds=tuple(bounds))
-        yield from self._about("bounded", False)
+        yield from filter(None, [partly := self._derived("bounded")])
+        yield from () if partly and partly.necessary else self._about("bounded", False)
 
     def _bounds(self) -> Iterator[Expr]:
         limits = self.theorems.family().limits
@@ -128,61 +132,51 @@ class _Study:
             if argument and self._is_checked(argument):
                 yield tree.compare(total, "<=", written(self.search, level))
 
-    @cached_property
-    def _persistent(self) -> Orbits | None:
-        """The orbits for those parameter values at which every state is shown to persist."""
-        first = next(self.theorems.family().stages(), None)
-        return first and persisting_somewhere(first)
-
     def permanence(self) -> Iterator[TheoremFindings]:
-        orbits, goal = self._persistent, _goal("permanent", True)
-        argument = search_of(orbits).argue(goal, Permanence(orbits.signed, orbits.steps)) if orbits else None
-        for found in self._stated([argument]):
-            assert argument is not None
-            converse = found.condition != tree.TRUE and within(0.5, partial(self._is_necessary, argument, self.search))
-            yield found
-            if converse:
-                return
-        yield from filter(None, [next(self._about("permanent", False, thorough=False), None)])
-
-    def _is_necessary(self, argument: Argument, search: Search) -> bool:
-        """Whether the word is shown to fail wherever the argument's condition does."""
-        elsewhere, left = search.given(~argument.beyond(search)), TRUE
-        for against in Theorems(elsewhere).arguments(Goal.of(argument.goal.word, False), thorough=False):
-            needs = elsewhere.starred(against.beyond(elsewhere))
-            if not elsewhere.never(left, needs, rounds=1) and self._is_checked(against):
-                left = both(left, ~needs)
-                if elsewhere.never(left):
-                    return True
-        return False
+        yield from filter(None, [found := self._derived("permanent")])
+        if found is None or not found.necessary:
+            yield from islice(self._about("permanent", False, thorough=False), 1)
 
     def global_stability(self, family: Family) -> Iterator[TheoremFindings]:
         """Each theorem is tried where the equilibrium is stable, and then where no positive one is its rival."""
         flow, search = self.flow, self.search.given(family.context)
-        stable = flow.spectrum_on(family.face).stable
-        local = tree.TRUE if search.never(~search.starred(stable)) else tree.call("stable")
-        alone = [TRUE]
-        if family.face.absent:
-            rival = eliminate(flow.for_some_state(both(flow.positive_states, flow.at_rest)), flow.facts)
-            # On the edge of a region an equilibrium is not hyperbolic, and the theorems seldom reach it.
-            alone += [] if is_quantified(rival) or rival == FALSE else [opened(shorten(~rival, flow.parameter_region))]
-        for more in alone:
-            narrowed = search.given(both(stable, more))
-            arguments = () if narrowed.never(rounds=1) else Theorems(narrowed).arguments(_goal("globally_stable", True))
-            for argument in arguments:
-                if narrowed.never(~narrowed.starred(argument.beyond(narrowed))) and self._is_checked(argument):
-                    found = self._found(argument, tree.all_of(local, self._written(more)))
+        spectrum = flow.spectrum_on(family.face)
+        local = tree.TRUE if search.never(~search.starred(spectrum.stable)) else tree.call("stable")
+        rival = flow.for_some_state(both(flow.positive_states, flow.at_rest))
+        alone = self.conditions.in_parameters(~rival) if family.face.absent else None
+        for more in dict.fromkeys([TRUE, TRUE if alone is None else alone]):
+            # On the edge of a region an equilibrium is not hyperbolic, and fewer theorems reach it.
+            if argument := self._attracting(search.given(both(spectrum.stable, opened(more)))):
+                condition = tree.all_of(local, self._written(opened(more)))
+                sharper = partial(self._up_to_threshold, family, search, more)
+                sharp = None if condition == tree.TRUE else within(0.7, sharper)
+                if found := sharp or self._found(argument, condition):
                     yield replace(found, equilibrium=family.name)
-                    return
+                return
+
+    def _attracting(self, search: Search) -> Argument | None:
+        arguments = () if search.never(rounds=1) else Theorems(search).arguments(_goal("globally_stable", True))
+        return next((each for each in arguments if search.never(~search.starred(each.beyond(search)))), None)
+
+    def _up_to_threshold(self, family: Family, search: Search, more: Formula) -> TheoremFindings | None:
+        """Global stability wherever the equilibrium is not unstable, with that condition in the parameters."""
+        flow = self.flow
+        exists, unstable = (
+            flow.for_some_state(both(family.context, part)) for part in (TRUE, flow.spectrum_on(family.face).unstable)
+        )
+        condition, region = (self.conditions.in_parameters(part) for part in (both(~unstable, more), exists))
+        if condition is None or region is None:
+            return None
+        condition = shorten(condition, both(flow.parameter_region, region))
+        argument = self._attracting(search.given(condition))
+        return self._found(argument, self._written(condition), search) if argument else None
 
     def cycles(self) -> Iterator[TheoremFindings]:
         partly = list(self._about("cycle", False, thorough=False))
         yield from (found for found in partly if found.condition == tree.TRUE)
-        orbits, goal = self._persistent, _goal("cycle", True)
-        search = search_of(orbits) if orbits else self.search
-        theorems = about_cycles(search, [orbits] if orbits else [], goal)
-        if found := list(self._stated(search.argue(goal, theorem) for theorem in theorems)):
+        if found := list(self._stated(self.conditions.sufficient(_goal("cycle", True)))):
             yield from (*found, *partly)
+            yield from self._stated(self.conditions.sufficient(_goal("stable_cycle", True)))
             return
         yield from (each for each in self._about("cycle", False) if each.condition == tree.TRUE)
         yield from partly

@@ -109,7 +109,7 @@ class Inflow(OrbitTheorem):
 
     title = "comparison"
     is_routine = True
-    wording = "{name} ends up above a positive constant, because its rate is positive while it is small."
+    wording = "{name} is uniformly persistent, because its rate is positive while it is small."
 
     name: str
     leading: tuple[Polynomial, ...]

@@ -20,7 +20,7 @@ from .._proofs.formula import (
 )
 from .._proofs.proof import require
 from .goal import Conclusion, Goal
-from .knowledge import InvariantSets, Orbits, OrbitTheorem, SetTheorem, jacobian
+from .knowledge import InvariantSets, Orbits, OrbitTheorem, SetTheorem, jacobian, rate_of
 from .setting import Setting, defined, located, opened, variable
 from .starts import Starts
 
@@ -156,11 +156,14 @@ class PoincareBendixson(OfEveryOrbit):
         require(len(sets.rates) == 2 and sets.rates.keys() <= {*setting.states}, "the flow is not in a plane")
         sets.exclude("the limit sets are positive and allowed", ~orbits.starts)
         repels = Spectrum(jacobian(setting, sets.rates, sets.rates)).source
-        if sets.rates != starts.rates:
-            repels = both(repels, setting.regular, starts.spectrum.unstable)
+        # An eigenvalue within a surface that the flow keeps is one of the whole system.
+        gaps = (variable(name) - value for name, value in sets.solved.items() if name in setting.states)
+        if any(sets.reduced(rate_of(setting, gap, setting.rates)) for gap in gaps):
+            repels = both(repels, starts.spectrum.unstable)
+        sets.exclude("every equilibrium there repels", sets.at_rest, ~both(setting.regular, repels))
         if goal.name == "stable_cycle":
             self._exclude_accumulation(orbits, starts)
-        return both(starts.have_interior, setting.none(sets.where(sets.at_rest, ~repels).formula))
+        return starts.have_interior
 
     @staticmethod
     def _exclude_accumulation(orbits: Orbits, starts: Starts) -> None:

@@ -63,9 +63,12 @@ def over_positive_terms(orbits: Orbits, value: RationalFunction) -> tuple[dict[M
 
 
 def exclude_unless_negative_in_limit(
-    orbits: Orbits, value: RationalFunction, leading: Sequence[Polynomial], orders: Orders
+    orbits: Orbits, value: RationalFunction, leading: Sequence[Polynomial], orders: Orders, *, by_a_margin: bool = True
 ) -> None:
-    """The monomials in `leading` have negative coefficients and outgrow the rest, so `value` ends below some -c < 0."""
+    """The monomials in `leading` have negative coefficients and outgrow the rest, so `value` is negative in the limit.
+
+    With a margin, it ends below some negative constant.
+    """
     setting = orbits.setting
     terms, below = over_positive_terms(orbits, value)
     losses = [monomial for each in leading for monomial in setting.monomials(each)]
@@ -74,7 +77,7 @@ def exclude_unless_negative_in_limit(
     for monomial, coefficient in terms.items():
         if monomial not in losses and (setting.facts.signs(coefficient) & POSITIVE or not is_signed(orbits, monomial)):
             exclude_outgrowing(orbits, monomial, losses, orders, NONNEGATIVE)
-    for monomial in below:
+    for monomial in below if by_a_margin else ():
         exclude_outgrowing(orbits, monomial, losses, orders, POSITIVE)
 
 

@@ -8,8 +8,10 @@ from .._algebra.rational import RationalFunction
 from .._proofs.formula import (
     FALSE,
     NEGATIVE,
+    NONNEGATIVE,
     NONPOSITIVE,
     NONZERO,
+    POSITIVE,
     ZERO,
     both,
     disjunction,
@@ -21,7 +23,7 @@ from .._proofs.formula import (
 from .._proofs.proof import ProofError, require
 from .knowledge import InvariantSets, SetTheorem
 from .lyapunov import LyapunovFunction
-from .setting import defined, located
+from .setting import defined, each_has_sign, located
 
 
 @dataclass(frozen=True)
@@ -150,3 +152,23 @@ class NoRecurrence(SetTheorem):
         require(sets.compact, "the set may have no extreme point")
         sets.exclude("the function always falls", self.function.stalls(sets))
         return sets.where(FALSE)
+
+
+@dataclass(frozen=True)
+class Presence(SetTheorem):
+    """A coordinate that is never negative on an invariant set has a zero rate wherever it is zero. If that cannot be so
+    of all of `names` at a point where one is zero, then all are positive.
+    """
+
+    title = "localisation of invariant sets"
+    is_routine = True
+    wording = "In the limit each of {names} is positive, since the rate of one that is zero would have to be zero too."
+
+    names: tuple[str, ...]
+
+    def narrow(self, sets: InvariantSets) -> InvariantSets:
+        require(sets.rates.keys() >= {*self.names}, "it is not a coordinate")
+        sets.exclude("no coordinate is negative", ~each_has_sign(self.names, NONNEGATIVE))
+        tangent = (either(has_sign(name, POSITIVE), has_sign(sets.rates[name], ZERO)) for name in self.names)
+        sets.exclude("no coordinate stays at zero", ~each_has_sign(self.names, POSITIVE), *tangent)
+        return sets.where(each_has_sign(self.names, POSITIVE))

@@ -66,7 +66,7 @@ class PositiveEquilibrium(LimitPoint):
     """An orbit that starts at an equilibrium stays there."""
 
     title = "an orbit at a positive equilibrium"
-    wording = "An orbit that starts at that positive equilibrium never moves."
+    wording = "A positive equilibrium is itself an orbit, and its own limit."
 
     def reached(self, setting: Setting, starts: Starts) -> Formula:
         return both(setting.at_rest, setting.positive, starts.limits)

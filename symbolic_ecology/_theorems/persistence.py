@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from .._algebra.matrix import determinant, diagonal_blocks, submatrix
+from .._algebra.polynomial import Polynomial
 from .._algebra.rational import RationalFunction
 from .._proofs.formula import (
     ANY,
@@ -24,9 +25,13 @@ from .._proofs.formula import (
 )
 from .._proofs.proof import require
 from .._proofs.record import Record
+from .dominance import exclude_unless_negative_in_limit, orders_of
 from .knowledge import InvariantSets, Orbits, OrbitTheorem, SetTheorem, jacobian
 from .lyapunov import Weighted
 from .setting import NOTHING, defined, each_has_sign, variable
+
+# A block has a minor for each of its subsets.
+_LARGEST_BLOCK = 10
 
 
 def measures_on(sets: InvariantSets, boundary: Formula) -> InvariantSets:
@@ -163,5 +168,31 @@ class Invasion(OrbitTheorem):
         return replace(orbits, limits=orbits.sets.where(has_sign(sum(map(variable, self.block), NOTHING), POSITIVE)))
 
 
-# A block has a minor for each of its subsets.
-_LARGEST_BLOCK = 10
+@dataclass(frozen=True)
+class Repulsion(OrbitTheorem):
+    """Let V be a polynomial, so bounded along the orbits. If log x + V rises wherever x is small, then x is uniformly
+    persistent. This reaches a face on which the per-capita growth rate is zero.
+
+    The monomials in `leading` outgrow the others in that rate as x tends to zero, and one is a power of x alone.
+    """
+
+    title = "a Lyapunov function near a face"
+    wording = "{name} is uniformly persistent: its logarithm plus {correction} rises wherever it is small."
+
+    name: str
+    correction: RationalFunction
+    leading: tuple[Polynomial, ...]
+
+    @staticmethod
+    def fall(orbits: Orbits, name: str, correction: RationalFunction) -> RationalFunction:
+        return -orbits.rates[name] / variable(name) - orbits.rate_of(correction)
+
+    def apply(self, orbits: Orbits) -> Orbits:
+        setting, name, correction = orbits.setting, self.name, self.correction
+        require(name in orbits.signed and any(each.variables <= {name} for each in self.leading), "x may stay small")
+        require(not setting.moves(correction.denominator) and not setting.has_kernels(correction), "V may be unbounded")
+        require(setting.moving(correction) <= orbits.capped, "V may be unbounded")
+        setting.exclude("the function is defined", ~defined(correction))
+        orders, fall = {**orders_of(orbits.capped, orbits.floored), name: (-1, -1)}, self.fall(orbits, name, correction)
+        exclude_unless_negative_in_limit(orbits, fall, self.leading, orders, by_a_margin=False)
+        return replace(orbits, limits=orbits.sets.where(has_sign(name, POSITIVE)))

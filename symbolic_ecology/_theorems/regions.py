@@ -118,7 +118,7 @@ class BlowUp(OrbitTheorem):
 
     title = "a blow-up"
     is_routine = True
-    wording = "Take {ratios} as further coordinates, in which the rates are smooth up to the boundary."
+    wording = "With {ratios} among the coordinates, the rates are smooth up to the boundary."
 
     ratios: Named
     rates: Named

@@ -6,8 +6,8 @@ counterexample, and refuted at a point where they leave it no way to hold.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from flint import fmpq
 
@@ -16,14 +16,28 @@ from .._algebra.clock import OutOfTimeError
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.reals import Point, Real
-from .._analysis.global_dynamics.covering import Covering, Used, goals_against
+from .._analysis.global_dynamics.covering import Covering, goals_against
 from .._analysis.global_dynamics.search import MORE_ROUNDS, within
 from .._analysis.global_dynamics.wording import method_of, steps_of
-from .._definitions.words.global_dynamics import is_about_an_equilibrium
+from .._definitions.words.global_dynamics import is_about_an_equilibrium, words_about_members
 from .._errors import UndecidedError
 from .._language.checking import words_in
 from .._language.vocabulary import SIGNATURES
-from .._proofs.formula import ANY, FALSE, RELATIONS, TRUE, Atom, Exists, Formula, assign, both, map_leaves
+from .._proofs.formula import (
+    ANY,
+    FALSE,
+    NONNEGATIVE,
+    RELATIONS,
+    TRUE,
+    ZERO,
+    Atom,
+    Exists,
+    Formula,
+    assign,
+    both,
+    has_sign,
+    map_leaves,
+)
 from .._proofs.proof import Lemma
 from .._prover.points import holds
 from .._prover.quoting import quote
@@ -46,15 +60,23 @@ class Finding:
     steps: tuple[Step, ...]
     witness: Point | None = None
     lemmas: tuple[Lemma, ...] = ()
+    # What each lemma establishes, which the checker derives again.
+    established: tuple[Formula, ...] = ()
+    example: Point | None = None
 
 
 def long_term_words(question: Question) -> list[Expr]:
+    """The calls that are variables in the claim's formulas."""
     system, claim = question.system, question.claim
-    words = [word for word in words_in(system, claim.parts) if SIGNATURES[word.text].topic == "global behaviour"]
+    calls = words_in(system, claim.parts)
+    words = [word for word in calls if SIGNATURES[word.text].topic == "global behaviour"]
+    inside = {call: words_about_members(system, call) for call in calls if call.text in ("exists", "count")}
+    free = question.counterexamples(claim.that, claim.iff or tree.TRUE).variables if words else ()
     for word in words:
-        if claim.at is None and is_about_an_equilibrium(system, word):
+        is_outside = as_text(word) in free or not any(word in found for found in inside.values())
+        if claim.at is None and is_about_an_equilibrium(system, word) and is_outside:
             raise UndecidedError(f"{as_text(word)} is about an equilibrium, so the claim needs `at`")
-    return words
+    return [*words, *(call for call, found in inside.items() if found)]
 
 
 def _said(goal: Goal, level: str) -> str:
@@ -63,8 +85,8 @@ def _said(goal: Goal, level: str) -> str:
     return f"`{'not ' * (goal != Goal.of(goal.word, True))}{goal.word}`"
 
 
-def _finding(used: Sequence[Used], witness: Point | None = None) -> Finding:
-    steps = []
+def _finding(covering: Covering, witness: Point | None = None) -> Finding:
+    steps, used = [], covering.used
     for each in used:
         argument = each.argument
         is_one_of_several = sum(other.argument.goal == argument.goal for other in used) > 1
@@ -72,38 +94,62 @@ def _finding(used: Sequence[Used], witness: Point | None = None) -> Finding:
         said = _said(argument.goal, each.level)
         steps.append(Step(f"{said} holds{where}: {method_of(argument)}.", steps_of(argument)))
     method = "; ".join(dict.fromkeys(method_of(each.argument) for each in used)) or "algebra alone"
-    return Finding(method, tuple(steps), witness, tuple(each.lemma for each in used))
+    return Finding(method, tuple(steps), witness, tuple(covering.lemmas), tuple(covering.lemmas.values()))
 
 
-class LongTerm:
-    def __init__(self, question: Question, words: list[Expr], that: Expr, iff: Expr) -> None:
-        self.question, self.scope = question, question.scope
+def settle(question: Question, words: list[Expr], that: Expr, iff: Expr) -> Finding:
+    """A proof comes with an example of the premises, if they have such a word in them too."""
+    broken, premises = _Solutions(question, words, question.counterexamples(that, iff)), question.premises(that, iff)
+    found = broken.search()
+    if found is None:
+        goals = goals_against(broken.formula, broken.words)
+        wanted = " or ".join(_said(goal, as_text(question.scope.written(goal.level))) for goal in goals).replace(
+            "`", ""
+        )
+        raise UndecidedError(f"no theorem was found to give {wanted} throughout, and no counterexample was confirmed")
+    if found.witness is None and broken.words & premises.variables:
+        if met := _Solutions(question, words, premises).search():
+            established = (*found.established, *met.established)
+            return replace(found, lemmas=(*found.lemmas, *met.lemmas), established=established, example=met.witness)
+        raise UndecidedError("the statement follows from the premises, but no point that meets them was confirmed")
+    return found
+
+
+def prove(question: Question, words: list[Expr], that: Expr, iff: Expr) -> Finding | None:
+    broken = _Solutions(question, words, question.counterexamples(that, iff))
+    return None if within(_FIRST_LOOK, broken.by_obstruction) else broken.ruled_out()
+
+
+class _Solutions:
+    """The search for a point at which a formula holds, or for lemmas by which there is none."""
+
+    def __init__(self, question: Question, words: list[Expr], formula: Formula) -> None:
+        self.question, self.scope, self.formula = question, question.scope, formula
         self.words = frozenset(map(as_text, words))
-        self.broken = question.counterexamples(that, iff)
         self.covering = Covering(self.scope, self.words, at_rest=question.claim.at is not None)
         self._tried: list[Point] = []
 
-    def decide(self) -> Finding:
-        if found := within(_FIRST_LOOK, self._by_obstruction):
-            return found
-        return self.prove() or self._in_the_gap()
+    def search(self) -> Finding | None:
+        return within(_FIRST_LOOK, self.by_obstruction) or self.ruled_out() or self._in_the_gap()
 
-    def prove(self) -> Finding | None:
-        return _finding(self.covering.used) if within(_PROOF, lambda: self.covering.rules_out(self.broken)) else None
+    def ruled_out(self) -> Finding | None:
+        return _finding(self.covering) if within(_PROOF, lambda: self.covering.rules_out(self.formula)) else None
 
-    def _in_the_gap(self) -> Finding:
-        if found := self._witness(both(self.broken, self.covering.known), _POINTS_IN_GAP):
-            return found
-        wanted = " or ".join(_said(goal, "...") for goal in goals_against(self.broken, self.words)).replace("`", "")
-        raise UndecidedError(f"no theorem was found to give {wanted} throughout, and no counterexample was confirmed")
+    def _in_the_gap(self) -> Finding | None:
+        gap = both(self.formula, self.covering.known)
+        # A model often changes its kind where a parameter is zero, and a search for points seldom lands there.
+        signs = self.scope.facts.variables
+        edges = [has_sign(name, ZERO) for name in self.scope.system.parameters if signs.get(name) == NONNEGATIVE]
+        attempts = (*((edge, 1) for edge in edges), (TRUE, _POINTS_IN_GAP))
+        return next(filter(None, (self._witness(both(gap, edge), tries) for edge, tries in attempts)), None)
 
-    def _by_obstruction(self) -> Finding | None:
-        """Look where a quick argument gives some word the value that would break the claim."""
-        if self.covering.is_impossible(self.broken):
+    def by_obstruction(self) -> Finding | None:
+        """Look where a quick argument gives some word a value that the formula asks for."""
+        if self.covering.is_impossible(self.formula):
             return None
-        for goal in goals_against(self.broken, self.words):
+        for goal in (goal for goal in goals_against(self.formula, self.words) if goal.name != "exists"):
             opposite = Goal(goal.word, ANY ^ goal.signs, goal.level)
-            for argument in self.covering.theorems(self.broken, goal).arguments(opposite, thorough=False):
+            for argument in self.covering.theorems(self.formula, goal).arguments(opposite, thorough=False):
                 if found := self._witness(argument.where, _POINTS_BY_OBSTRUCTION):
                     return found
         return None
@@ -122,18 +168,18 @@ class LongTerm:
             if len(self._tried) == limit:
                 raise OutOfTimeError("enough points were tried")
             self._tried.append(full)
-            findings.extend(self._breaking(full))
+            findings.extend(self._holding(full))
             return bool(findings)
 
         self.question.search(formula, confirmed, rounds=MORE_ROUNDS, tidy=True)
         return next(iter(findings), None)
 
-    def _breaking(self, point: Point) -> Iterator[Finding]:
+    def _holding(self, point: Point) -> Iterator[Finding]:
         """The theorems are derived afresh from the numbers."""
-        there = _at(self.broken, self.words, self.scope.kernels.completed(point))
+        there = _at(self.formula, self.words, self.scope.kernels.completed(point))
         covering = Covering.at(self.scope, self.words, point)
         if there != FALSE and within(0.6, lambda: covering.rules_out(~there)):
-            yield _finding(covering.used, point)
+            yield _finding(covering, point)
 
 
 def _at(formula: Formula, words: frozenset[str], point: Mapping[str, Real]) -> Formula:

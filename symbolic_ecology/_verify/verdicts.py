@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from time import monotonic
 
 from .._algebra import expression as tree
@@ -11,6 +12,7 @@ from .._algebra.clock import deadline, time_limit
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.reals import Point
+from .._analysis.global_dynamics.search import within
 from .._certificates.calculus import NotExpressibleError
 from .._certificates.outcome import Outcome
 from .._certificates.problems import problems
@@ -20,20 +22,23 @@ from .._errors import InputError, UndecidedError
 from .._language.claim import Claim
 from .._model.system import System
 from .._proofs.formula import Formula, both
-from .._proofs.proof import Lemma, Oracle, Proof, ProofError, Replay
+from .._proofs.proof import Lemma, Oracle, Proof, ProofError
 from .._prover.quoting import Briefly, InFull
 from .._prover.search import Decision
 from .._prover.steps import Step
 from .._prover.wording import Wording, method
-from .all_orbits import Finding, LongTerm, long_term_words
+from .all_orbits import Finding, long_term_words, prove, settle
 from .corrections import Correction, correct
 from .enclosed import METHOD, Checked, check_each
+from .global_corrections import candidates
 from .question import Question
 from .showing import evaluations, printed_witness, short_text, shown_values
 from .witnesses import witness_at
 
 # A correction is a courtesy, so it gets only this long.
 _CORRECTION_SECONDS = 4.0
+# Of what is left of that, one candidate for a theorem about all orbits gets this much.
+_CANDIDATE_SHARE = 0.6
 # A kink is ruled out by a sign or two, or not at all.
 _KINK_ROUNDS = 4
 
@@ -78,7 +83,7 @@ class _Trial:
         if clash := question.system.sign_clash():
             yield from self._vacuous(question.search(question.premises(*self.sides), lambda _: False), (), clash)
         elif words := long_term_words(question):
-            found = LongTerm(question, words, *self.sides).decide()
+            found = settle(question, words, *self.sides)
             if found.witness is not None:
                 yield from self._refuted(found.witness, found.method, found)
             else:
@@ -96,14 +101,10 @@ class _Trial:
 
     def _known(self, found: Finding | None) -> Formula:
         """What the finding's lemmas establish."""
-        return from_lemmas(
-            self.question, [lemma.established(self.question.scope, Replay()) for lemma in _lemmas(found)]
-        )
+        return from_lemmas(self.question, found.established if found else ())
 
     def _from_lemmas(self, sides: tuple[Expr, Expr], found: Finding) -> Proof:
         counterexamples = self.question.counterexamples(*sides)
-        if not _lemmas(found):
-            return self._oracle(found.method, counterexamples)
         decision = self.question.search(both(counterexamples, self._known(found)), lambda _: False)
         if decision.proof is None:
             raise _gave_up("the theorems were not shown to cover every case", decision)
@@ -161,7 +162,7 @@ class _Trial:
         yield (outcome := self._backed(outcome, check, certificate))
         yield (outcome := self._with_problems(outcome))
         with time_limit(_CORRECTION_SECONDS):
-            corrected = self._opposite() if found else self._corrected(point)
+            corrected = self._corrected_theorem() if found else self._corrected(point)
         if corrected:
             correction, evidence = corrected
             premises = question.premises(*corrected_sides(claim, correction.statement))
@@ -179,24 +180,26 @@ class _Trial:
         proof = self.question.search(self.question.counterexamples(*sides), lambda _: False).proof
         return (correction, Certificate(refutation=proof, smoothness=self._smoothness(sides))) if proof else None
 
-    def _opposite(self) -> tuple[Correction, Certificate] | None:
-        that = self.claim.that
-        sides = tree.negation(that), tree.TRUE
-        found = None if self.claim.iff else LongTerm(self.question, long_term_words(self.question), *sides).decide()
-        if found is None or found.witness is not None:
-            return None
-        evidence = Certificate((), _lemmas(found), self._from_lemmas(sides, found), self._smoothness(sides))
-        return Correction(sides[0], f"`{as_text(that)}` never holds"), evidence
+    def _corrected_theorem(self) -> tuple[Correction, Certificate] | None:
+        question, words = self.question, long_term_words(self.question)
+        for correction in candidates(question, frozenset(map(as_text, words))):
+            sides = corrected_sides(self.claim, correction.statement)
+            if found := within(_CANDIDATE_SHARE, partial(prove, question, words, *sides)):
+                return correction, Certificate(
+                    (), found.lemmas, self._from_lemmas(sides, found), self._smoothness(sides)
+                )
+        return None
 
     def _proved(self, proof: Proof, found: Finding | None = None, smooth: Proof | None = None) -> Iterator[Outcome]:
         question, known = self.question, self._known(found)
         smooth, premises = smooth or self._smoothness(self.sides), question.premises(*self.sides)
         # The words about all orbits are slow to evaluate, and the statement's truth at the example does not matter.
         sides = (tree.TRUE, tree.TRUE) if found else self.sides
-        checked = check_each(question, tree.TRUE, tree.TRUE)
+        checked = None if found and found.example else check_each(question, tree.TRUE, tree.TRUE)
+        known_point = checked.points[0] if checked else found and found.example
         met = (
-            Decision(point=checked.points[0])
-            if checked
+            Decision(point=known_point)
+            if known_point
             else question.search(both(premises, known), lambda point: question.outcome_at(point, *sides) is True)
         )
         if met.point is None:
@@ -236,7 +239,7 @@ class _Trial:
 
 
 def _lemmas(found: Finding | None) -> tuple[Lemma, ...]:
-    return getattr(found, "lemmas", ())
+    return found.lemmas if found else ()
 
 
 def _gave_up(reason: str, decision: Decision) -> UndecidedError:

@@ -92,7 +92,8 @@ def test_a_count_is_of_the_named_equilibria_though_an_abbreviation_has_that_name
 def test_a_word_about_all_orbits_is_not_shared_between_equilibria():
     claim = {"at": "x == 0", "given": "exists(x == 1, globally_stable())", "that": "not globally_stable()"}
     forged = record("vacuous", LOGISTIC, {**claim, "given": f"{claim['given']} and {claim['that']}"}, {})
-    assert "is not taken inside" in reason(forged)
+    assert "the proof" in reason(forged)
+    assert verdict(LOGISTIC, claim) == "proved"
 
 
 def test_a_witness_cannot_choose_pi():

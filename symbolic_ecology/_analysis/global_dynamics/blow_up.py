@@ -16,7 +16,7 @@ from ..._proofs.formula import ZERO, Formula, has_sign
 from ..._prover.phrasing import phrase_function
 from ..._theorems.knowledge import Orbits
 from ..._theorems.regions import BlowUp
-from ..._theorems.setting import NOTHING, as_polynomial, variable
+from ..._theorems.setting import NOTHING, Functions, as_polynomial, variable
 from .search import Search, applied, search_of
 
 # For each denominator and each state that is divided by it: the new coordinate, and the ratio that it stands for.
@@ -109,3 +109,7 @@ def _continuous(search: Search, value: RationalFunction, ratios: _Ratios) -> Rat
             return None
         total += term * coefficient
     return total / (value.denominator / product(needed))
+
+
+def is_singular_at(search: Search, point: Functions) -> bool:
+    return any(not RationalFunction(rate.denominator).substitute_each(point) for rate in search.rates.values())

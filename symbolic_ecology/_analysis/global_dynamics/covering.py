@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from ..._algebra.notation import as_text
-from ..._algebra.rational import solve_linear
+from ..._algebra.rational import RationalFunction, solve_linear
 from ..._algebra.reals import Real
 from ..._definitions.field import VectorField
-from ..._definitions.words.global_dynamics import is_about_an_equilibrium
+from ..._definitions.scope import Scope
+from ..._definitions.words.equilibria import members
+from ..._definitions.words.global_dynamics import is_about_an_equilibrium, words_about_members
 from ..._language.vocabulary import SIGNATURES
 from ..._proofs.formula import (
     ANY,
@@ -31,12 +33,14 @@ from ..._proofs.formula import (
     map_leaves,
 )
 from ..._proofs.points import pinned
+from ..._proofs.proof import Lemma
 from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.search import Decision, is_impossible
 from ..._theorems.goal import Goal
 from ..._theorems.lemma import AboutAllOrbits, field_at
+from ..._theorems.members import AboutSomeEquilibrium
 from ..._theorems.setting import located, variable
-from .search import MORE_ROUNDS, Argument, Search
+from .search import MORE_ROUNDS, ROUNDS, Argument, Search
 from .theorems import Theorems
 from .wording import written
 
@@ -46,7 +50,6 @@ class Used:
     """`needs` is what the argument asks beside the premises."""
 
     argument: Argument
-    lemma: AboutAllOrbits
     needs: Formula
 
     @property
@@ -101,17 +104,19 @@ def _without(formula: Formula, words: frozenset[str], *, negated: bool = False) 
 class Covering:
     """If `at_rest`, the states in a formula are those of an equilibrium. Otherwise they say nothing of the words."""
 
-    def __init__(self, field: VectorField, words: frozenset[str], *, at_rest: bool = True) -> None:
-        self.field, self.own, self.words, self.at_rest = field, field, words, at_rest
+    def __init__(self, field: Scope, words: frozenset[str], *, at_rest: bool = True) -> None:
+        self.field, self.words, self.at_rest = field, words, at_rest
+        self.own: VectorField = field
         self.values: tuple[tuple[str, fmpq], ...] | None = None
         self.used: list[Used] = []
+        self.lemmas: dict[Lemma, Formula] = {}
         self.known: Formula = TRUE
         self._point: Mapping[str, Real] = {}
         self._theorems: dict[Formula, Theorems] = {}
         self._answers: dict[Formula, tuple[int, Decision]] = {}
 
     @staticmethod
-    def at(field: VectorField, words: frozenset[str], point: Mapping[str, Real]) -> Covering:
+    def at(field: Scope, words: frozenset[str], point: Mapping[str, Real]) -> Covering:
         """For the parameter values of a point, and for its state if a word is about an equilibrium."""
         covering, system = Covering(field, words), field.system
         free = [name for name in system.parameters if name not in system.values]
@@ -120,49 +125,71 @@ class Covering:
         covering._point = {name: point[name] for name in (*free, *field.states) if name not in dict(covering.values)}
         return covering
 
+    def _context(self, formula: Formula, goal: Goal, *, with_states: bool) -> Formula:
+        """The part of the formula in which the goal fails, or else the point."""
+        if self.values is not None:
+            point = {f"{n} here": v for n, v in self._point.items() if with_states or n not in self.field.states}
+            return pinned(located({name.removesuffix(" here"): variable(name) for name in point}), point)
+        is_truth = SIGNATURES[goal.name].gives == "condition"
+        failing = assign(formula, {goal.word: fmpq(int(goal.signs != POSITIVE))}) if is_truth else formula
+        moving = (name for name in failing.variables if not with_states and self.field.moves([name]))
+        return _without(failing, self.words.union(moving))
+
     def theorems(self, formula: Formula, goal: Goal) -> Theorems:
-        """For the part of the formula in which the goal fails."""
-        if self.values is None:
-            is_truth = SIGNATURES[goal.name].gives == "condition"
-            failing = assign(formula, {goal.word: fmpq(int(goal.signs != POSITIVE))}) if is_truth else formula
-            moving = (name for name in failing.variables if not self.at_rest and self.field.moves([name]))
-            context = _without(failing, self.words.union(moving))
-        else:
-            states = self.field.states if is_about_an_equilibrium(self.field.system, goal.node) else ()
-            point = {f"{n} here": v for n, v in self._point.items() if n in states or n not in self.field.states}
-            there = located({name.removesuffix(" here"): variable(name) for name in point})
-            context = pinned(there, point)
+        is_local = self.at_rest if self.values is None else is_about_an_equilibrium(self.field.system, goal.node)
+        context = self._context(formula, goal, with_states=is_local)
         if context not in self._theorems:
             self._theorems[context] = Theorems(Search(self.own, context, self._answers))
         return self._theorems[context]
 
-    def is_impossible(self, *parts: Formula, rounds: int = 2) -> bool:
+    def is_impossible(self, *parts: Formula, rounds: int = ROUNDS) -> bool:
         return is_impossible(self.field.kernels.with_facts(both(*parts)), rounds)
 
     def rules_out(self, formula: Formula) -> bool:
         for goal in goals_against(formula, self.words):
             if self.is_impossible(formula, self.known, rounds=1):
                 return True
-            if not self.is_impossible(formula, self.known, ~goal.formula, rounds=1):
+            if goal.name == "exists":
+                self._cover_members(formula, goal)
+            elif not self.is_impossible(formula, self.known, ~goal.formula, rounds=1):
                 self._cover(self.theorems(formula, goal), goal)
         return self.is_impossible(formula, self.known, rounds=MORE_ROUNDS + 1)
 
     def _cover(self, theorems: Theorems, goal: Goal) -> None:
         """Arguments for the goal, until they hold throughout the premises of the search."""
-        search, left, earlier = theorems.search, TRUE, (len(self.used), self.known)
+        search, left = theorems.search, TRUE
+        earlier = self.used[:], dict(self.lemmas), self.known
         for argument in theorems.arguments(goal):
             needs = argument.beyond(search)
-            is_whole = search.never(~search.starred(needs), rounds=MORE_ROUNDS if self.values is not None else 2)
+            is_whole = search.never(~search.starred(needs), rounds=ROUNDS if self.values is None else MORE_ROUNDS)
             if not is_whole and (self.values is not None or search.never(search.starred(both(left, needs)), rounds=1)):
                 continue
+            argument = argument.pruned()
             if (lemma := argument.search.lemma(goal, argument.theorem, self.values)) is None:
                 continue
             if is_whole:
-                self.used, self.known = self.used[: earlier[0]], earlier[1]
-            self.used.append(Used(argument, lemma, needs))
-            statement = (
-                goal.formula if self.values is not None else lemma.statement(self.field, self.own, argument.condition)
-            )
+                self.used, self.lemmas, self.known = earlier
+            self.used.append(Used(argument, needs))
+            self.lemmas[lemma] = lemma.statement(self.field, self.own, argument.condition)
+            statement = self.lemmas[lemma] if self.values is None else goal.formula
             self.known, left = both(self.known, statement), both(left, ~needs)
             if is_whole or search.never(search.starred(left)):
                 return
+
+    def _cover_members(self, formula: Formula, goal: Goal) -> None:
+        """For exists() with a word in it about the equilibrium: lemmas for the equilibria of each face."""
+        field, node = self.field, goal.node
+        words = frozenset(map(as_text, words_about_members(field.system, node)))
+        inner, context = Covering(field, words), self._context(formula, goal, with_states=False)
+        if self.values is not None:
+            if context != TRUE:
+                return
+            context = located({name: RationalFunction.of(value) for name, value in self.values})
+        for body in members(field, node)[0]:
+            inner.rules_out(both(context, *([_without(body, words), ~body] if goal.signs == POSITIVE else [body])))
+        lemma = AboutSomeEquilibrium(
+            goal.word, tuple(each for each in inner.lemmas if isinstance(each, AboutAllOrbits))
+        )
+        self.used += inner.used
+        self.lemmas[lemma] = lemma.statement(field, inner.known)
+        self.known = both(self.known, assign(self.lemmas[lemma], dict(self.values or ())))

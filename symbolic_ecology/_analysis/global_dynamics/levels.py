@@ -15,6 +15,7 @@ from .boundedness import ceiling
 from .envelopes import rational_bound
 from .localisation import Box
 from .search import MORE_ROUNDS, applied, search_of, with_sets
+from .theorems import Family
 from .weights import Weights
 
 
@@ -96,3 +97,23 @@ def explicit_bounds(orbits: Orbits) -> Iterator[tuple[RationalFunction, Rational
         for name, weight in weights.items():
             caps.setdefault(name, level / weight)
             box.ends.setdefault((name, True), level / weight)
+
+
+def best_bound(family: Family, function: RationalFunction, *, upper: bool) -> RationalFunction | None:
+    """A candidate for the bound on a state, or for the upper bound on a weighted sum of the states."""
+    search = family.search
+    weights = {state: function.derivative(state) for state in search.states if state in function.variables}
+    stages = list(family.stages())
+    if not stages or not weights or not search.is_affine(function, search.states):
+        return None
+    offset = function.substitute_each(dict.fromkeys(weights, NOTHING))
+    if upper and len(weights) > 1:
+        caps = {name: level for (name, is_upper), level in family.box.ends.items() if is_upper}
+        if (level := absorbing_level(stages[0], weights, caps)) is not None:
+            return level + offset
+    ends = [family.box.ends.get((name, upper == (search.sign(weight) > 0))) for name, weight in weights.items()]
+    if None not in ends:
+        return sum((w * end for w, end in zip(weights.values(), ends, strict=True) if end), offset)
+    totals = explicit_bounds(stages[0]) if upper and len(weights) == 1 else ()
+    slopes = ((total.derivative(min(weights)), level) for total, level, _ in totals)
+    return next((level / slope * weights[min(weights)] + offset for slope, level in slopes if slope), None)

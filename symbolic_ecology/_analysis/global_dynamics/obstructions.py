@@ -128,7 +128,3 @@ def drifts(orbits: Orbits, integrals: Iterator[LyapunovFunction]) -> Iterator[Co
     point = ((states[0], NOTHING), *((state, share) for state in states[1:]))
     for function in (LyapunovFunction(NOTHING, shares), *integrals):
         yield Drift(orbits.steps, function, point)
-
-
-def is_singular_at(search: Search, point: Functions) -> bool:
-    return any(not RationalFunction(rate.denominator).substitute_each(point) for rate in search.rates.values())

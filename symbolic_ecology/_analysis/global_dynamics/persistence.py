@@ -5,25 +5,35 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
 from itertools import combinations
+from operator import mul
 
+from flint import fmpq
+
+from ..._algebra.matrix import dot
 from ..._algebra.polynomial import Polynomial
-from ..._algebra.rational import RationalFunction
-from ..._proofs.formula import FALSE, NONPOSITIVE, NONZERO, ZERO, Atom, clauses, has_sign
+from ..._algebra.rational import RationalFunction, to_fmpq
+from ..._algebra.reals import approximation, value_at
+from ..._proofs.formula import FALSE, NONNEGATIVE, NONPOSITIVE, NONZERO, POSITIVE, ZERO, Atom, both, clauses, has_sign
 from ..._proofs.signs import simplify_fully
-from ..._theorems.invariant_sets import Localisation, Recurrence, Resting
+from ..._prover.search import decide
+from ..._theorems.invariant_sets import Localisation, Presence, Recurrence, Resting
 from ..._theorems.knowledge import InvariantSets, Orbits
 from ..._theorems.lyapunov import LyapunovFunction, Weighted
-from ..._theorems.persistence import AverageLyapunov, Faces, Invasion, split_by
+from ..._theorems.persistence import AverageLyapunov, Faces, Invasion, Repulsion, split_by
 from ..._theorems.regions import inward_functions
 from ..._theorems.setting import NOTHING, UNIT, each_has_sign, variable
+from .blow_up import is_singular_at
+from .boundedness import leading_losses
 from .localisation import reduced, signs_on
 from .planar import without_cycles
-from .search import GLANCE, applied, moved_to, narrowed, search_of
+from .search import GLANCE, ROUNDS, applied, moved_to, narrowed, search_of
 
 # The hypotheses that say that an invader grows. A condition for persistence is one that makes them hold.
 GROWTH = ("the mean growth rate is positive", "the block grows where it is absent")
 # The blocks to try are subsets of the states.
 _LARGEST_BLOCK = 6
+# Each equilibrium at which a product fails to grow adds a demand on its exponents.
+_MOST_EQUILIBRIA = 20
 
 
 def divides_its_rate(name: str, rate: RationalFunction) -> bool:
@@ -139,13 +149,59 @@ def one_more(orbits: Orbits, wanted: Collection[str], *, hopeful: bool = False) 
             return found
     for block in _blocks(orbits, [name for name in waiting if name not in singles]):
         if found := by_invasion(orbits, block):
-            return found
+            return applied(found, Presence(block)) or found
+    if hopeful:
+        return None
     together = [name for name in singles if name in orbits.setting.states]
-    return (
-        None
-        if hopeful or len(together) < 3
-        else by_average(orbits, tuple(Weighted(UNIT, variable(n)) for n in together))
+    found = next(filter(None, (_by_repulsion(orbits, name) for name in together)), None)
+    products = (by_average(orbits, factors) for factors in _products(orbits, together))
+    return found or next(filter(None, products), None)
+
+
+def _by_repulsion(orbits: Orbits, name: str) -> Orbits | None:
+    """For a state whose per-capita growth rate is zero at the origin, and is lowered by others that decay there."""
+    search, origin = search_of(orbits), dict.fromkeys(orbits.rates, NOTHING)
+    growth = orbits.rates[name] / variable(name)
+    if orbits.ratios or search.has_kernels(*orbits.rates.values()) or is_singular_at(search, origin):
+        return None
+    if RationalFunction(growth.numerator).substitute_each(origin):
+        return None
+    correction = NOTHING
+    for other in sorted(search.moving(growth) - {name}):
+        pull, decay = (part.derivative(other).substitute_each(origin) for part in (growth, orbits.rates[other]))
+        # Twice what would just cancel the other's effect.
+        correction -= pull / decay * 2 * variable(other) if decay else NOTHING
+    return applied(
+        orbits, Repulsion(name, correction, leading_losses(orbits, Repulsion.fall(orbits, name, correction)))
     )
+
+
+def _products(orbits: Orbits, names: list[str]) -> Iterator[tuple[Weighted, ...]]:
+    """Exponents for a product of all the states that are left, which can repel a heteroclinic cycle.
+
+    For given values they come from a linear programme: the product must grow at each equilibrium on the boundary.
+    """
+    if len(names) < 3:
+        return
+    yield tuple(Weighted(UNIT, variable(name)) for name in names)
+    search, sets = search_of(orbits), orbits.sets
+    growth = [sets.reduced(orbits.rates[name] / variable(name)) for name in names]
+    boundary = sets.where(sets.at_rest, ~each_has_sign(names, POSITIVE)).formula
+    if not boundary.variables <= sets.rates.keys():
+        return
+    exponents = [Polynomial.variable(f"exponent {name}") for name in names]
+    demands = [has_sign(exponent - 1, NONNEGATIVE) for exponent in exponents]
+    for _ in range(_MOST_EQUILIBRIA):
+        if (chosen := decide(both(*demands), rounds=ROUNDS, replayed=False, tidy=True).point) is None:
+            return
+        weights = [RationalFunction.of(to_fmpq(approximation(value_at(each, chosen)))) for each in exponents]
+        worst = decide(both(boundary, has_sign(dot(weights, growth), NONPOSITIVE)), rounds=ROUNDS, replayed=False).point
+        if worst is None:
+            yield tuple(map(Weighted, weights, map(variable, names)))
+            return
+        there = {name: worst.get(name, fmpq(0)) for name in search.moving(boundary)}
+        rates = (to_fmpq(approximation(value_at(each, there))) for each in growth)
+        demands.append(has_sign(sum(map(mul, exponents, rates), Polynomial.constant(-1)), NONNEGATIVE))
 
 
 def persisting(orbits: Orbits, wanted: Collection[str]) -> Orbits:

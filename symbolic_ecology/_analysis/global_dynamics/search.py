@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -46,6 +46,8 @@ ROUNDS = 2
 MORE_ROUNDS = 3
 # One round, with only the premises on the formula's own variables.
 GLANCE = 0
+# A shorter proof is a courtesy, so it gets only this long.
+_PRUNING_SECONDS = 0.25
 
 
 class Search(Setting):
@@ -209,6 +211,17 @@ class Argument:
     @property
     def where(self) -> Formula:
         return both(self.search.premises, self.condition)
+
+    def pruned(self) -> Argument:
+        """Without the steps that it turns out not to need, as far as a short look shows."""
+        shortest, name = self, "after" if hasattr(self.theorem, "after") else "steps"
+        with suppress(OutOfTimeError), time_limit(min(_PRUNING_SECONDS, time_left() / 4)):
+            for index in reversed(range(len(getattr(self.theorem, name, ())))):
+                steps = getattr(shortest.theorem, name)
+                theorem = replace(shortest.theorem, **{name: steps[:index] + steps[index + 1 :]})  # type: ignore[type-var]
+                found = self.search.argue(self.goal, theorem, rounds=1)
+                shortest = found if found and found.condition == self.condition else shortest
+        return shortest
 
     def beyond(self, search: Search) -> Formula:
         """What it needs beside the premises of a wider search."""

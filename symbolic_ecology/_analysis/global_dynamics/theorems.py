@@ -21,6 +21,7 @@ from ..._theorems.obstructions import Brouwer, NoReturn
 from ..._theorems.setting import NOTHING, Functions, opened, stars, variable
 from ..._theorems.starts import Starts
 from . import obstructions
+from .blow_up import is_singular_at
 from .boundedness import bounded, with_limit_sets
 from .convergence import confined, converging
 from .localisation import Box, reduced, with_totals
@@ -169,7 +170,7 @@ class Theorems:
         origin = dict.fromkeys(self.states, NOTHING)
         if orbits := self.family().positive:
             yield from obstructions.boundary_attractors(orbits)
-            if obstructions.is_singular_at(self.search, origin):
+            if is_singular_at(self.search, origin):
                 yield from obstructions.sinks_at(orbits, origin)
         yield from [Sink()] * (orbits is None or self.search.assumed != TRUE)
 
@@ -213,7 +214,7 @@ class Theorems:
 
     def _attracts(self, goal: Goal) -> Iterator[Conclusion]:
         search, point = self.search, goal.point(self.search)
-        if not obstructions.is_singular_at(search, point):
+        if not is_singular_at(search, point):
             yield Sink(tuple(point.items()))
         if positive := self.family().positive:
             yield from obstructions.sinks_at(positive, point)
@@ -230,7 +231,7 @@ class Theorems:
         if thorough and (positive := self.family().positive):
             yield from obstructions.repulsion(positive, goal)
 
-    def _cycle(self, goal: Goal) -> Iterator[Conclusion]:
+    def _cycle(self, goal: Goal) -> Iterator[Conclusion | Argument]:
         return about_cycles(self.search, self.family().stages(), goal)
 
     _stable_cycle = _cycle
@@ -239,6 +240,8 @@ class Theorems:
         search, orbits = self.search, self.family().region
         sets = search.attempt(lambda: conclusions.NoCycle.cycles(orbits))
         if sets is None:
+            return
+        if not thorough and len(Starts(search).rates) > 2:
             return
         sets, box = with_totals(sets), Box()
         for index in range(PASSES + 1 if thorough else 1):
@@ -250,7 +253,8 @@ class Theorems:
                 yield from obstructions.by_index(orbits, still, goal)
             if len(still.moving) == 2 and thorough:
                 still = without_cycles(still, thorough=True) or still
-            yield conclusions.NoCycle(self.states, orbits.steps, still.steps)
+            if thorough or len(still.moving) < 2:
+                yield conclusions.NoCycle(self.states, orbits.steps, still.steps)
         for found in self._converging(self.family()) if thorough else ():
             yield conclusions.Quiescence(self.states, found.steps)
 
@@ -271,12 +275,14 @@ class Theorems:
                     yield conclusions.UltimateBound(family.signed, found.steps)
 
 
-def about_cycles(search: Search, stages: Iterable[Orbits], goal: Goal) -> Iterator[Conclusion]:
+def about_cycles(search: Search, stages: Iterable[Orbits], goal: Goal) -> Iterator[Conclusion | Argument]:
     starts = Starts(search)
     if len(starts.rates) == 2 and goal.name == "cycle":
         plane = InvariantSets(search, starts.rates, TRUE, opened(starts.formula), starts.solved)
         yield from map(Centre, search.attempt(lambda: list(integrating_factors(plane))) or ())
     for orbits in stages:
         if search.never(orbits.sets.where(~search.positive).formula):
-            yield conclusions.PoincareBendixson(search.states, with_sets(orbits, reduced(orbits.sets)).steps)
+            theorem = conclusions.PoincareBendixson(search.states, with_sets(orbits, reduced(orbits.sets)).steps)
+            whole = search.argue(goal, theorem, MORE_ROUNDS)
+            yield from [whole] if whole else search.conditionally(goal, theorem, "every equilibrium there repels")
             return

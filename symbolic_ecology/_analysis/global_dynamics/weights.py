@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import TypeAlias
 
+from flint import fmpq
+
 from ..._algebra.matrix import diagonal_blocks
 from ..._algebra.rational import RationalFunction
 from ..._proofs.formula import POSITIVE
@@ -37,19 +39,23 @@ def cancelling_weights(search: Search, states: Sequence[str]) -> Iterator[Weight
         # The harmonic combination is below each, whichever is least.
         return [1 / sum((1 / ratio for ratio in distinct), NOTHING), *distinct] if len(distinct) > 1 else distinct
 
-    def extend(weights: Weights) -> Iterator[Weights]:
+    def extend(weights: Weights, share: fmpq) -> Iterator[Weights]:
         left = [state for state in states if state not in weights]
         if not left:
             yield weights
             return
         state = min(left, key=lambda s: (not sources[s] <= weights.keys(), not options(s, weights)))
-        for weight in options(state, weights) or [UNIT]:
-            yield from extend({**weights, state: weight})
+        for weight in options(state, weights) or [UNIT / share]:
+            yield from extend({**weights, state: weight * share}, share)
 
-    found = [*islice(extend({}), _MOST_WEIGHTINGS)]
-    units = dict.fromkeys(states, UNIT)
-    # Where every transfer is one for one, as between compartments, the plain sum is the total population.
-    is_plain = all(ratio == -UNIT for each in ratios.values() for ratio in each)
+    found = [*islice(extend({}, fmpq(1)), _MOST_WEIGHTINGS)]
+    if all(sources.values()):
+        # In a life cycle, each stage must keep part of its own decay, and any stage may come first.
+        found += [next(extend({state: UNIT}, fmpq(1, 2))) for state in states]
+    units, total = dict.fromkeys(states, UNIT), sum((search.rates[state] for state in states), NOTHING)
+    # Where nothing is gained but a constant inflow, as between compartments, the plain sum is the total population.
+    gains = (c for monomial, c in search.monomials(total.numerator).items() if monomial)
+    is_plain = not any(search.facts.signs(RationalFunction(c) / total.denominator) & POSITIVE for c in gains)
     ordered = [units, *found] if is_plain else [*found, units]
     yield from (weights for index, weights in enumerate(ordered) if weights not in ordered[:index])
 

@@ -15,10 +15,11 @@ from ..._language.expressions import parse
 from ..._proofs.formula import And, Atom, Or
 from ..._prover.phrasing import phrase, phrase_function
 from ..._prover.steps import Step
+from ..._theorems.invariant_sets import Reduction
 from ..._theorems.lemma import parts_of
 from ..._theorems.lyapunov import LyapunovFunction, Weighted
 from ..._theorems.planar import ENCLOSED
-from ..._theorems.setting import Setting, Theorem
+from ..._theorems.setting import NOTHING, Setting, Theorem, variable
 from .search import Argument
 
 # A longer function would tell a reader nothing. It is in the certificate.
@@ -30,9 +31,12 @@ def written(setting: Setting, value: RationalFunction | Polynomial) -> Expr:
 
 
 def _named(setting: Setting, node: Expr) -> Expr:
-    ratios = {name: parse(name[1:-1]) for name in node.names if name[0] == "["}
-    enclosed = {name: tree.name(name.replace(ENCLOSED, "*")) for name in node.names if ENCLOSED in name}
-    return setting.kernels.restore(node.substitute(ratios | enclosed))
+    """The equilibrium's x is written x_star, as in a user's own Lyapunov function."""
+    stars = {state: tree.name(f"{state}_star") for state in setting.states}
+    marked = {name: tree.name(name[:-1]) for name in node.names if name[-1] in ("*", ENCLOSED)}
+    meanings = {name: setting.kernels.restore(plain).substitute(stars) for name, plain in marked.items()}
+    meanings |= {name: parse(name[1:-1]) for name in node.names if name[0] == "["}
+    return setting.kernels.restore(node.substitute(meanings))
 
 
 def _product(setting: Setting, factors: tuple[Weighted, ...]) -> Expr:
@@ -40,14 +44,25 @@ def _product(setting: Setting, factors: tuple[Weighted, ...]) -> Expr:
     return tree.multiply(*(base if power.constant == 1 else base ** written(setting, power) for base, power in bases))
 
 
+def _scaled(setting: Setting, weight: RationalFunction, node: Expr) -> Expr:
+    unit = -1 if setting.facts.known_sign(weight.numerator * weight.denominator) < 0 else 1
+    term = node if (weight * unit).constant == 1 else tree.multiply(written(setting, weight * unit), node)
+    return term if unit > 0 else -term
+
+
 def _function(setting: Setting, function: LyapunovFunction) -> Expr:
-    terms = [written(setting, function.rational)] if function.rational else []
+    """A logarithm of a state joins that state's linear term, as in Volterra's w (x - x* log x)."""
+    rest, terms = function.rational, []
     for each in function.logarithms:
-        unit = -1 if setting.facts.known_sign(each.weight.numerator * each.weight.denominator) < 0 else 1
-        weight = [written(setting, each.weight * unit)] if (each.weight * unit).constant != 1 else []
-        term = tree.multiply(*weight, tree.call("log", written(setting, each.function)))
-        terms.append(term if unit > 0 else -term)
-    return tree.add(*terms)
+        name, logarithm = min(each.function.variables, default=""), tree.call("log", written(setting, each.function))
+        slope = rest.derivative(name) if name and each.function == variable(name) else NOTHING
+        if slope and not setting.moves(slope):
+            rest -= slope * each.function
+            well = tree.add(written(setting, each.function), _scaled(setting, each.weight / slope, logarithm))
+            terms.append(_scaled(setting, slope, well))
+        else:
+            terms.append(_scaled(setting, each.weight, logarithm))
+    return tree.add(*terms, *[written(setting, rest)] * bool(rest))
 
 
 def _text(setting: Setting, name: str, value: Any) -> str:
@@ -85,13 +100,15 @@ def _sentence(setting: Setting, theorem: Theorem) -> str:
     return theorem.wording.format(**{name: _text(setting, name, getattr(theorem, name)) for name in names})
 
 
-def _step(setting: Setting, theorem: Theorem) -> Step:
-    return Step(_sentence(setting, theorem), tuple(_step(setting, each) for each in _inner(theorem)))
+def _steps(setting: Setting, theorem: Theorem) -> tuple[Step, ...]:
+    """Those of the theorems that it builds on. Leaving a ratio again needs no sentence."""
+    inner = (each for each in _inner(theorem) if not (isinstance(each, Reduction) and each.name[0] == "["))
+    return tuple(Step(_sentence(setting, each), _steps(setting, each)) for each in inner)
 
 
 def steps_of(argument: Argument) -> tuple[Step, ...]:
-    last = _step(argument.search, argument.theorem)
-    return (*last.cases, *[Step(last.text)] * bool(last.text))
+    last = _sentence(argument.search, argument.theorem)
+    return (*_steps(argument.search, argument.theorem), *[Step(last)] * bool(last))
 
 
 def _by_importance(argument: Argument) -> list[Theorem]:

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
 from ..._errors import UndecidedError
 from ..._proofs.counting import Tally
 from ..._proofs.formula import (
     FALSE,
+    POSITIVE,
     TRUE,
     Exists,
     Formula,
     both,
     conjunction,
     disjunction,
+    has_sign,
     is_quantified,
     leaves,
 )
 from ..hints import Enclosures
 from ..scope import Definition, Scope
 from ..terms import FUNCTIONS, Domain, Statement, Term, domain_of
-from .global_dynamics import refuse_words_about_members
+from .global_dynamics import words_about_members
 
 
 def _without_selections(node: Expr) -> Expr | None:
@@ -47,7 +50,7 @@ def _constant_guards(scope: Scope, node: Expr) -> Domain:
 
 def members(scope: Scope, node: Expr) -> tuple[list[Formula], Domain]:
     """For each face, what a selected equilibrium that meets the condition satisfies; and the guards on parameters."""
-    refuse_words_about_members(scope.system, node)
+    words_about_members(scope.system, node)
     bodies, outer = [], _constant_guards(scope, node)
     for inner, face, selected in scope.sites(node.args[0]):
         condition = inner.condition(tree.all_of(*node.args[1:]))
@@ -83,6 +86,9 @@ def _exists(scope: Scope, node: Expr) -> Statement:
         return scope.kernels.quantify(scope.states, body)
 
     bodies, domain = members(scope, node)
+    if words_about_members(scope.system, node):
+        # Like the word inside it, it is a variable of which only lemmas say more.
+        return Statement(has_sign(as_text(node), POSITIVE), domain)
     return Statement(disjunction(map(some, bodies)), domain)
 
 

@@ -24,11 +24,18 @@ def is_about_an_equilibrium(system: System, word: Expr) -> bool:
     return word.text == "globally_stable" or (word.text == "attracts" and names_a_state)
 
 
-def refuse_words_about_members(system: System, node: Expr) -> None:
-    """One variable cannot stand for such a word at each of the equilibria that exists() or count() ranges over."""
-    for word in words_in(system, node.args):
-        if is_about_an_equilibrium(system, word):
-            raise UndecidedError(f"{as_text(word)} is not taken inside {node.text}(). Name the equilibrium in `at`")
+def words_about_members(system: System, node: Expr) -> list[Expr]:
+    """The words in exists() or count() that are about the equilibria it ranges over, and so differ between them."""
+    inner = {
+        word
+        for call in words_in(system, node.args)
+        if call.text in ("exists", "count")
+        for word in words_in(system, call.args)
+    }
+    found = [word for word in words_in(system, node.args) if is_about_an_equilibrium(system, word)]
+    if found and (node.text == "count" or inner.intersection(found)):
+        raise UndecidedError(f"{as_text(found[0])} is taken in `at` and in one exists(), but not in {as_text(node)}")
+    return found
 
 
 def _constant_domain(scope: Scope, node: Expr) -> Domain:
