@@ -12,13 +12,15 @@ from sympy.logic.boolalg import Boolean
 from .._algebra import expression as tree
 from .._algebra import reals
 from .._analysis.bifurcation import local as bifurcations
-from .._analysis.bifurcation.local import GeneralBifurcation, PointBifurcation
+from .._analysis.bifurcation.local import APPROXIMATE_DIGITS, GeneralBifurcation, PointBifurcation
 from .._errors import InputError
 from .._typesetting.latex_notation import latex_text
 from .conversion import Symbols
 from .display import latex, latex_table
 from .patience import described, legible, soon
 
+# `enclosure` gives more.
+_ENCLOSED_DIGITS = 30
 _PUBLIC_NAMES = {"sigma": "lyapunov_number", "l1": "lyapunov_coefficient"}
 
 
@@ -34,7 +36,10 @@ class Bifurcation:
 
     def _value(self, element: Any) -> Any:
         written = self._symbols.write(self._found.written(element))
-        return written.evalf(9) if isinstance(self._found, PointBifurcation) and not self._found.is_exact else written
+        if isinstance(self._found, PointBifurcation) and not self._found.is_exact:
+            return written.evalf(APPROXIMATE_DIGITS)
+        # It has no closed form, and a long fraction would pass for one.
+        return written.evalf(_ENCLOSED_DIGITS) if isinstance(element, reals.Transcendental) else written
 
     def _quantity(self, name: str) -> Any:
         return self._value(self._found.quantities[name]) if name in self._found.quantities else None
@@ -43,6 +48,11 @@ class Bifurcation:
     def kind(self) -> str:
         """One of hopf, saddle-node, transcritical, pitchfork and degenerate; from continuation, also branch point."""
         return self._found.kind
+
+    @property
+    def proved(self) -> bool:
+        """False for a point that continuation found, and that neither elimination nor intervals confirmed."""
+        return not isinstance(self._found, PointBifurcation) or self._found.is_exact
 
     @property
     def reason(self) -> str:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .._algebra import expression as tree
 from .._algebra.rational import to_fmpq
+from .._analysis.bifurcation.enclosed_plane import EnclosedPlane
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.bifurcation.parameter_plane import ParameterPlane
 from .._analysis.flow import Flow
@@ -43,7 +44,7 @@ class Curve:
 
     kind: str
     equilibrium: str
-    equation: sp.Eq | None
+    equation: sp.Eq
     paths: tuple[NDArray[np.float64], ...]
 
 
@@ -162,7 +163,7 @@ class BifurcationMap:
     Get it from `Model.bifurcation_map`.
     """
 
-    def __init__(self, found: MapFindings, plane: ParameterPlane, symbols: Symbols) -> None:
+    def __init__(self, found: MapFindings, plane: ParameterPlane | EnclosedPlane, symbols: Symbols) -> None:
         self._found, self._plane, self._symbols = found, plane, symbols
 
     @property

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -42,6 +42,8 @@ Box: TypeAlias = tuple[tuple[fmpq, fmpq], ...]
 
 # The search covers each unknown from 1/REACH to REACH.
 REACH = 10**6
+# From a guess with a few right digits, these reach the working precision.
+_NEWTON_STEPS = 8
 _MOST_BOXES = 20_000
 _NARROWEST = fmpq(1, 10**9)
 _PRECISION = 96
@@ -208,3 +210,20 @@ class _System:
             if holds(self.rest, self.kernels.completed(point)):
                 found.append(Enclosed(point, _inside(self.unknowns, box)))
         return found
+
+
+def enclose_near(formula: Formula, guess: Mapping[str, fmpq], kernels: Kernels) -> list[Point]:
+    """The solution that Newton's method reaches from `guess`, if Krawczyk's test proves it. It may have any signs."""
+    if kernels.closure(formula.variables) - {*guess, *kernels.table}:
+        raise UndecidedError("intervals need a value for every parameter")
+    system = _System(formula, [*guess], kernels)
+    with ctx.workprec(_PRECISION):
+        centre = [*map(arb, guess.values())]
+        for _ in range(_NEWTON_STEPS):
+            if not (image := system.krawczyk(centre)) or not all(abs(ball) < REACH**3 for ball in image):
+                return []
+            centre = [ball.mid() for ball in image]
+        middles = [ball.fmpq() for ball in centre]
+        box = tuple((m - (radius := (abs(m) + _NARROWEST) * _NARROWEST), m + radius) for m in middles)
+        image = system.krawczyk(_balls(box))
+        return [each.point for each in system.solutions([box])] if image and _holds_inside(box, image) else []

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import TypeAlias
@@ -12,18 +14,22 @@ from .._algebra import reals
 from .._algebra.exact_text import decimal_tree
 from .._algebra.notation import as_text
 from .._analysis.bifurcation.diagram import Diagram, is_algebraic
+from .._analysis.bifurcation.enclosed import EnclosedDiagram
+from .._analysis.bifurcation.enclosed_plane import EnclosedPlane
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.bifurcation.parameter_plane import ParameterPlane
 from .._analysis.flow import Flow
 from .._analysis.truth import Truth, holds_throughout
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
-from .._numerics.branches.tracing import trace_branches, trace_plane
+from .._numerics.branches.tracing import rounded, trace_branches, trace_plane, window_around
+from .._numerics.shapes import Branch, Window
 from .findings import DIGITS, DiagramFindings, MapFindings, PointFindings
 
 # Each parameter that varies, with its range if one was given.
 Varied: TypeAlias = Mapping[str, tuple[Fraction, Fraction] | None]
 
+# Continuation needs a range, and this one holds most rates and thresholds in models that have been scaled.
 _DEFAULT_RANGE = (0.0, 10.0)
 
 
@@ -80,6 +86,32 @@ def _range_notes(flow: Flow, varied: Varied) -> list[str]:
     return notes
 
 
+def _by_intervals(
+    flow: Flow, parameter: str, window: Window | None
+) -> tuple[Window, list[PointBifurcation], list[Branch], list[str]]:
+    """The points are proved where they can be. Continuation draws the branches, and finds what intervals did not."""
+    from .._numerics.branches.continuation import continue_branches  # It needs sympy and numpy, which import slowly.
+
+    diagram = EnclosedDiagram(flow, parameter)
+    notes = diagram.notes
+    if window is None:
+        events = [rounded(point.point[parameter]) for point in diagram.points]
+        least = _DEFAULT_RANGE if notes or not any(events) else (0.0, 0.0)
+        low, high = window_around([*events, 0], (-math.inf, math.inf)) if any(events) else least
+        window = min(low, least[0]), max(high, least[1])
+    crossings, branches = continue_branches(flow, parameter, window, diagram.points)
+    unproved = []
+    for crossing in crossings:
+        if not any(map(crossing.is_at, diagram.points)):
+            diagram.prove_near(crossing.curve.face, crossing.point)
+        if notes and not crossing.is_rounding and not any(map(crossing.is_at, diagram.points)):
+            unproved.append(crossing.approximately())
+    if notes:
+        notes.append(f"Continuation searched too, from {window[0]:g} to {window[1]:g}.")
+    points = sorted([*diagram.points, *unproved], key=lambda found: rounded(found.point[parameter]))
+    return window, points, branches, notes
+
+
 def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[PointBifurcation]]:
     ((parameter, limits),) = varied.items()
     if is_algebraic(flow, [parameter]):
@@ -87,20 +119,18 @@ def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[Poi
         window, branches = trace_branches(diagram, _window(limits))
         points, notes = diagram.points, diagram.notes
     else:
-        from .._numerics.branches.continuation import (
-            continue_branches,  # It needs sympy and numpy, which are slow to import.
-        )
-
-        window = _window(limits) or _DEFAULT_RANGE
-        crossings, branches = continue_branches(flow, parameter, window)
-        points = [c.approximately() for c in sorted(crossings, key=lambda crossing: crossing.place[-1])]
-        notes = [f"The rates are not algebraic, so continuation was used, from {window[0]:g} to {window[1]:g}."]
+        window, points, branches, notes = _by_intervals(flow, parameter, _window(limits))
     gaps = tuple(dict.fromkeys([*_range_notes(flow, varied), *notes]))
     return DiagramFindings(parameter, window, tuple(map(_described, points)), tuple(branches), not gaps, gaps), points
 
 
 def _decimals(point: Mapping[str, reals.Real], names: list[str]) -> dict[str, tree.Expr]:
-    return {name: decimal_tree(point[name], DIGITS) for name in names}
+    """A number that balls cannot tell from zero is given as zero."""
+    found = dict.fromkeys(names, tree.ZERO)
+    for name in names:
+        with suppress(UndecidedError):
+            found[name] = decimal_tree(point[name], DIGITS)
+    return found
 
 
 def _described(found: PointBifurcation) -> PointFindings:
@@ -112,6 +142,8 @@ def _described(found: PointBifurcation) -> PointFindings:
     elif not found.is_exact:
         # Whether these are zero is what rounding cannot tell.
         numbers = {}
+    if not found.is_exact:
+        detail = "; ".join(filter(None, [detail, "found numerically, and not proved"]))
     return PointFindings(
         found.kind,
         found.equilibrium,
@@ -123,15 +155,27 @@ def _described(found: PointBifurcation) -> PointFindings:
     )
 
 
-def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane]:
-    if not is_algebraic(flow, [*varied]):
-        raise UndecidedError("a map in two parameters needs rates without exp, log or symbolic powers")
+def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane | EnclosedPlane]:
     first, second = varied
-    plane = ParameterPlane(flow, first, second)
-    windows, curves, regions = trace_plane(plane, [_window(limits) for limits in varied.values()])
+    given = [_window(limits) for limits in varied.values()]
+    plane: ParameterPlane | EnclosedPlane
+    if is_algebraic(flow, [first, second]):
+        plane = ParameterPlane(flow, first, second)
+        windows, curves, regions = trace_plane(plane, given)
+        special = [*plane.special_points()]
+    else:
+        from .._numerics.branches.plane import PlaneTracer  # It needs sympy and numpy, which import slowly.
+
+        plane, windows = EnclosedPlane(flow, first, second), (given[0] or _DEFAULT_RANGE, given[1] or _DEFAULT_RANGE)
+        ranges = " and ".join(f"{low:g} < {name} < {high:g}" for name, (low, high) in zip(varied, windows, strict=True))
+        plane.notes.append(f"The rates are not algebraic, so the curves were followed numerically, for {ranges}.")
+        tracer = PlaneTracer(plane, windows)
+        (curves, regions), special = tracer.trace(), tracer.special_points()
+    curves.sort(key=lambda curve: (curve.kind == "boundary", curve.kind))
+    regions.sort(key=lambda region: (len(region.equilibria), region.equilibria))
     points = [
         PointFindings(kind, flow.name_of(face), _decimals(point, [first, second]), _decimals(point, [*flow.states]))
-        for kind, face, point in plane.special_points()
+        for kind, face, point in special
     ]
     notes = tuple(dict.fromkeys([*_range_notes(flow, varied), *plane.notes]))
     return MapFindings((first, second), windows, tuple(curves), tuple(regions), tuple(points), not notes, notes), plane

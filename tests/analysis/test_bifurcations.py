@@ -132,15 +132,15 @@ def test_a_centre_is_never_called_complete():
     assert (diagram.points, diagram.complete) == ((), False)
 
 
-def test_continuation_agrees_with_ivlevs_closed_form():
+def test_intervals_agree_with_ivlevs_closed_form():
     model = se.Model({x: x * (1 - x / p) - y * (1 - sp.exp(-x)), y: y * (sp.Rational(1, 2) - sp.exp(-x))})
     diagram = model.bifurcation_diagram(p, (0.1, 5))
     s = np.log(2)
     assert [(row["kind"], row["p"]) for row in diagram.table()] == [
-        ("branch point", pytest.approx(s)),
+        ("transcritical", pytest.approx(s)),
         ("hopf", pytest.approx(s * (2 - s) / (1 - s))),
     ]
-    assert not diagram.complete
+    assert diagram.complete
 
 
 def test_the_budworms_cusp_and_regions():

@@ -28,7 +28,7 @@ def radial(growth, centre=0):
 
 
 @pytest.mark.parametrize(
-    ("second", "expected"), [("1", [("degenerate", 1)]), ("1.001", [("branch point", 1), ("branch point", 1.001)])]
+    ("second", "expected"), [("1", [("degenerate", 1)]), ("1.001", [("transcritical", 1), ("transcritical", 1.001)])]
 )
 def test_two_real_eigenvalues_are_not_a_hopf_point(second, expected):
     found = diagram({"x": "x*(exp(1 - p) - 1 - x)", "y": f"y*(exp({second} - p) - 1 - y)"})
@@ -38,7 +38,7 @@ def test_two_real_eigenvalues_are_not_a_hopf_point(second, expected):
 
 def test_rounding_does_not_make_a_centre_stable():
     # The divergence is zero everywhere.
-    found = diagram({"x": "sin(x + y) + y - p", "y": "-sin(x + y) - 2*x"}, real=["x", "y"])
+    found = diagram({"x": "sin(x + y) + y - p", "y": "-sin(x + y) - 2*x"}, (0.1, 2.5), real=["x", "y"])
     assert (found.points, [branch.stable for branch in found.branches]) == ((), [False])
 
 
@@ -58,7 +58,7 @@ def test_branches_that_nearly_cross_are_not_joined():
     gap = math.sqrt(1e-5)
     near = diagram({"x": "log(x)^2 - (p - 2)^2 + 1/100000"})
     assert points(near) == [("saddle-node", 2 - gap), ("saddle-node", 2 + gap)]
-    assert points(diagram({"x": "log(x)^2 - (p - 2)^2"})) == [("branch point", 2)]
+    assert points(diagram({"x": "log(x)^2 - (p - 2)^2"})) == [("transcritical", 2)]
 
 
 @pytest.mark.parametrize("size", ["10^9", "(1/10^9)"])
@@ -88,9 +88,13 @@ def test_the_origin_of_a_hill_function_is_stable():
     assert [branch.stable for branch in found.branches if branch.equilibrium == "origin"] == [True]
 
 
-@pytest.mark.parametrize(("rate", "threshold"), [("x*(cos(p) - x)", math.pi / 2), ("x*(1 - x^p) - p*x/2", 2)])
-def test_the_parameter_may_be_inside_a_function_at_a_branch_point(rate, threshold):
-    assert points(diagram({"x": rate})) == [("branch point", threshold)]
+# With x^p there is no second derivative at x = 0, so the kind cannot be proved.
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [("x*(cos(p) - x)", ("transcritical", math.pi / 2)), ("x*(1 - x^p) - p*x/2", ("branch point", 2))],
+)
+def test_the_parameter_may_be_inside_a_function_at_a_branch_point(rate, expected):
+    assert points(diagram({"x": rate})) == [expected]
 
 
 def test_a_map_counts_equilibria_that_look_alike():

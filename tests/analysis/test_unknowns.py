@@ -145,7 +145,7 @@ def test_an_assumed_limit_on_a_state_needs_its_value():
 
 
 def test_an_irrational_limit_on_the_parameter():
-    found = se.Model({x: x * (p - 1 - x)}, assume="p < sqrt(2)").bifurcation_diagram(p)
+    found = se.Model({x: x * (p - 1 - x)}, assume="p < sqrt(2)").bifurcation_diagram(p, (0, 3))
     assert [float(point.threshold) for point in found.points] == pytest.approx([1])
     assert max(branch.values[p].max() for branch in found.branches) == pytest.approx(math.sqrt(2), rel=1e-3)
 

@@ -45,7 +45,7 @@ from ..truth import Truth
 TOO_MANY_CRITICAL = "more eigenvalues are on the imaginary axis than one zero or one pair"
 
 # The digits to which a point that was found by continuation is given.
-_APPROXIMATE_DIGITS = 9
+APPROXIMATE_DIGITS = 9
 
 
 class Bifurcation:
@@ -130,17 +130,22 @@ class PointBifurcation(Bifurcation):
         self.is_exact = not found_as
         self.kind = "degenerate"
         jet = Jet(flow, self._value)
-        spectrum = flow.spectrum_on(face)
-        if found_as == "hopf" or (self.is_exact and holds(spectrum.hopf, self.point)):
+        if not found_as:
+            self._classify(jet)
+        else:
+            (self._at_imaginary_pair if found_as == "hopf" else self._at_zero)(jet)
+            self.kind, self.reason = found_as, ""
+
+    def _classify(self, jet: Jet) -> None:
+        spectrum = self.flow.spectrum_on(self.face)
+        if holds(spectrum.hopf, self.point):
             self._at_imaginary_pair(jet)
-        elif found_as or holds(spectrum.simple_zero, self.point):
+        elif holds(spectrum.simple_zero, self.point):
             self._at_zero(jet)
         elif all(map(is_zero, jet.resolvent[0][:2])):
             self.reason = "zero is a multiple eigenvalue"
         else:
             self.reason = TOO_MANY_CRITICAL
-        if found_as:
-            self.kind, self.reason = found_as, ""
 
     @property
     def numbers(self) -> dict[str, Real]:
@@ -163,7 +168,7 @@ class PointBifurcation(Bifurcation):
         if is_zero(jet.put(regular)):
             raise UndecidedError("two other eigenvalues sum to zero at a Hopf point, so its frequency was not derived")
         forms = [HopfForm(jet, jet.put(square), index) for index in range(len(self.flow.states))]
-        self.hopf = max(forms, key=lambda form: reals.approximation(form.pivot))
+        self.hopf = max(forms, key=lambda form: _size(form.pivot))
         if is_zero(self.hopf.drift(self.parameter).real):
             self.reason = "the eigenvalues do not cross the axis at a non-zero speed"
         elif is_zero(self.hopf.c1.real):
@@ -172,7 +177,7 @@ class PointBifurcation(Bifurcation):
             self.kind = "hopf"
 
     def _at_zero(self, jet: Jet) -> None:
-        diagonal = [abs(reals.approximation(row[i])) for i, row in enumerate(jet.resolvent[1][0])]
+        diagonal = [_size(row[i]) for i, row in enumerate(jet.resolvent[1][0])]
         self.zero = form = ZeroForm(jet, self.parameter, diagonal.index(max(diagonal)))
         if not is_zero(form.g_p):
             self.kind = "degenerate" if is_zero(form.g_uu) else "saddle-node"
@@ -184,13 +189,18 @@ class PointBifurcation(Bifurcation):
             self.reason = "a simple zero eigenvalue meets none of Sotomayor's tests"
 
     def written(self, value: Element) -> Expr:
-        return exact_tree(value) if self.is_exact else decimal_tree(value, _APPROXIMATE_DIGITS)
+        return exact_tree(value) if self.is_exact else decimal_tree(value, APPROXIMATE_DIGITS)
 
     def condition(self, value: Element, signs: int) -> Expr:
         return tree.TRUE if signs & mask(sign(value)) else tree.FALSE
 
     def _root(self, value: Element) -> Element:
         return reals.root(value, 2)
+
+
+def _size(value: Real) -> float:
+    """Roughly. Unlike an approximation, it needs no sign, which a number that is zero by chance may not have."""
+    return float(abs(reals.ball(value, 128).mid()))
 
 
 class GeneralBifurcation(Bifurcation):

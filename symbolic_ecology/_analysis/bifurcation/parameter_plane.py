@@ -79,8 +79,7 @@ class ParameterPlane(Equilibria):
                 found += [(self.flow.name_of(sheet.face), sheet.is_stable(point)) for point in sheet.points(values)]
             except NotIsolatedError:
                 found.append((f"{self.flow.name_of(sheet.face)} (a continuum)", False))
-        faces = list(dict.fromkeys(name for name, _ in found))
-        return tuple(sorted(found, key=lambda pair: (faces.index(pair[0]), not pair[1])))
+        return ordered_label(found)
 
     def _events(
         self, curve: Polynomial, samples: Sequence[Point], sides: tuple[Label | None, Label | None]
@@ -94,9 +93,7 @@ class ParameterPlane(Equilibria):
                 found += [(kind, self.flow.name_of(sheet.face)) for kind in self._kinds(curve, index, samples)]
         if found:
             return tuple(dict.fromkeys(found))
-        # Two equilibria may have one name and one stability, so each is counted.
-        below, above = (Counter(side or ()) for side in sides)
-        return tuple(("boundary", name) for name in sorted({name for name, _ in (below - above) + (above - below)}))
+        return tuple(("boundary", name) for name in changed_equilibria(*sides))
 
     def _kinds(self, curve: Polynomial, index: int, samples: Sequence[Point]) -> list[str]:
         """Those of a critical sheet's points on one piece of a curve. A sample may be a special point."""
@@ -177,43 +174,59 @@ class ParameterPlane(Equilibria):
     def special_points(self) -> Iterator[tuple[str, Face, Point]]:
         """The Bogdanov-Takens, cusp and generalised Hopf points, each by its defining conditions."""
         for face in self.faces:
-            for kind, condition in self._special_conditions(face):
+            for kind, condition in special_conditions(self.flow, face, self.first, self.second, self.notes):
                 noted = len(self.notes)
                 yield from ((kind, face, point) for point in self.solutions(face, condition))
                 self.notes[noted:] = [f"The {kind} points of {self.flow.name_of(face)} are not isolated."] * (
                     len(self.notes) > noted
                 )
 
-    def _special_conditions(self, face: Face) -> Iterator[tuple[str, Formula]]:
-        flow, spectrum = self.flow, self.flow.spectrum_on(face)
-        # A double zero within one irreducible block. Where two blocks each have a zero, curves merely cross.
+
+def special_conditions(
+    flow: Flow, face: Face, first: str, second: str, notes: list[str]
+) -> Iterator[tuple[str, Formula]]:
+    """What defines each kind of special point, on top of the face. One that cannot be derived is added to `notes`."""
+    allowed, spectrum = flow.region_of([first, second]), flow.spectrum_on(face)
+    # A double zero within one irreducible block. Where two blocks each have a zero, curves merely cross.
+    yield (
+        "Bogdanov-Takens",
+        disjunction(
+            both(has_sign(factor[-1], ZERO), has_sign(factor[-2], ZERO))
+            for factor in spectrum.factors
+            if len(factor) > 2
+        ),
+    )
+    locus = Locus(flow, both(allowed, face.formula, spectrum.simple_zero))
+    if not locus.is_empty:
+        pairs = zip(locus.zero_forms(first), locus.zero_forms(second), strict=True)
+        folding = [
+            (where, a, either(has_sign(a.g_p, NONZERO), has_sign(b.g_p, NONZERO))) for (where, a), (_, b) in pairs
+        ]
         yield (
-            "Bogdanov-Takens",
-            disjunction(
-                both(has_sign(factor[-1], ZERO), has_sign(factor[-2], ZERO))
-                for factor in spectrum.factors
-                if len(factor) > 2
+            "cusp",
+            both(
+                spectrum.simple_zero,
+                disjunction(both(w, pushed, has_sign(a.g_uu, ZERO)) for w, a, pushed in folding),
             ),
         )
-        locus = Locus(flow, both(self.allowed, face.formula, spectrum.simple_zero))
-        if not locus.is_empty:
-            pairs = zip(locus.zero_forms(self.first), locus.zero_forms(self.second), strict=True)
-            folding = [
-                (where, a, either(has_sign(a.g_p, NONZERO), has_sign(b.g_p, NONZERO))) for (where, a), (_, b) in pairs
-            ]
-            yield (
-                "cusp",
-                both(
-                    spectrum.simple_zero,
-                    disjunction(both(w, pushed, has_sign(a.g_uu, ZERO)) for w, a, pushed in folding),
-                ),
-            )
-        locus = Locus(flow, both(self.allowed, face.formula, spectrum.hopf))
-        if not is_impossible(both(self.allowed, face.formula, spectrum.hopf)) and not locus.is_empty:
-            if locus.hopf_form is None or not locus.hopf_form_is_general:
-                self.notes.append(f"The generalised Hopf points of {flow.name_of(face)} were not derived.")
-                return
-            yield "generalised Hopf", both(spectrum.hopf, has_sign(locus.hopf_form.c1.real, ZERO))
+    locus = Locus(flow, both(allowed, face.formula, spectrum.hopf))
+    if not is_impossible(both(allowed, face.formula, spectrum.hopf)) and not locus.is_empty:
+        if locus.hopf_form is None or not locus.hopf_form_is_general:
+            notes.append(f"The generalised Hopf points of {flow.name_of(face)} were not derived.")
+            return
+        yield "generalised Hopf", both(spectrum.hopf, has_sign(locus.hopf_form.c1.real, ZERO))
+
+
+def ordered_label(found: Sequence[tuple[str, bool]]) -> Label:
+    """In the order of the faces, and on each the stable equilibria first."""
+    faces = list(dict.fromkeys(name for name, _ in found))
+    return tuple(sorted(found, key=lambda pair: (faces.index(pair[0]), not pair[1])))
+
+
+def changed_equilibria(left: Label | None, right: Label | None) -> list[str]:
+    """Two equilibria may have one name and one stability, so each is counted."""
+    before, after = Counter(left or ()), Counter(right or ())
+    return sorted({name for name, _ in (before - after) + (after - before)})
 
 
 def _beside(low: Exact | None, inside: Exact, high: Exact | None) -> list[fmpq]:

@@ -14,7 +14,7 @@ from ..._algebra.clock import check_time
 from ..._algebra.rational import RationalFunction
 from ..._analysis.flow import Flow
 from ..._definitions.field import Face
-from ..._proofs.formula import both
+from ..._proofs.formula import TRUE, both
 from ..evaluation import Array, Evaluator, holds_at
 from ..shapes import Window
 
@@ -61,7 +61,7 @@ class SolutionCurve:
         self._size, self._lows = len(self.moving), np.array([low for low, _ in windows.values()])
         self._widths = np.array([high - low for low, high in windows.values()])
         self._allowed = flow.region_of(windows)
-        self._region = both(self._allowed, flow.state_region) if face else self._allowed
+        self._region = both(self._allowed, flow.state_region) if face else TRUE
         # A direction that no symmetry of a model shares.
         self.askew = np.sqrt(np.arange(self._size + len(windows)) + np.pi) / 2
         growth = [flow.rates[s].value / (RationalFunction.variable(s) if s in present else 1) for s in self.moving]

@@ -22,6 +22,8 @@ from .tracing import rounded
 
 # A short branch is sought this far to each side of a branch point, as a fraction of the window.
 _BESIDE_A_FORK = 1e-3
+# The tangent at these points may belong to either of two branches.
+_FORKS = ("transcritical", "pitchfork")
 
 
 class _Unreduced(PointBifurcation):
@@ -46,6 +48,11 @@ class Crossing:
     @property
     def point(self) -> Point:
         return exact_point(self.curve.named(self.place))
+
+    @property
+    def is_rounding(self) -> bool:
+        """Where a branch runs out of the window, its eigenvalues may shrink until rounding decides their signs."""
+        return self.kind == "degenerate" and not SAME_PLACE < self.place[-1] < 1 - SAME_PLACE
 
     def is_at(self, found: PointBifurcation) -> bool:
         """Bisection places a point only to the root of the rounding error where an eigenvalue is slow to cross."""
@@ -88,7 +95,7 @@ def continue_branches(
             curve = EquilibriumCurve(flow, face, {parameter: window})
             forks = [crossing.place[-1] for crossing in crossings if crossing.kind == "branch point"]
             beside = [fork + side * _BESIDE_A_FORK for fork in forks for side in (-1, 1)]
-            through = [_place(curve, p) for p in known if p.face == face and p.kind in ("hopf", "saddle-node")]
+            through = [_place(curve, p) for p in known if p.face == face and p.kind not in _FORKS]
             for path in curve.paths(beside, through):
                 pieces, found = curve.pieces(path)
                 for place, kind in found:

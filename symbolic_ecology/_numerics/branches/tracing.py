@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
 from statistics import median
@@ -49,7 +49,7 @@ def _samples(low: float, high: float, window: Window) -> list[fmpq]:
     return [to_fmpq(Fraction(low + fraction * (high - low))) for fraction in fractions]
 
 
-def _window(events: Sequence[float], allowed: Window) -> Window:
+def window_around(events: Sequence[float], allowed: Window) -> Window:
     """Wide enough for all that happens, within the allowed values."""
     margin = _MARGIN if len(set(events)) > 1 else 2
     low, high = min([0, *events]) * margin, max([0, *events]) * margin
@@ -86,7 +86,7 @@ def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, lis
     events = [*marked, *(end for end in ends if ends.count(end) % 2)]
     if window is None:
         allowed = _allowed(diagram)
-        window = _window([event for event in events if event not in allowed] or events, allowed)
+        window = window_around([event for event in events if event not in allowed] or events, allowed)
     return window, [
         branch for sheet, low, high in pieces for branch in _follow(diagram, sheet, _clipped(low, high, window), window)
     ]
@@ -118,7 +118,7 @@ def _plane_windows(plane: ParameterPlane, given: Sequence[Window | None]) -> tup
     changes = [a for a, b in pairwise(plane.strips) if a.labels != b.labels]
     events = [rounded(strip.high) for strip in changes if strip.high is not None]
     live = [strip for strip in plane.strips if any(label is not None for label in strip.labels)] or plane.strips
-    first = given[0] or _window(events, _clipped(live[0].low, live[-1].high, (-math.inf, math.inf)))
+    first = given[0] or window_around(events, _clipped(live[0].low, live[-1].high, (-math.inf, math.inf)))
     if given[1]:
         return first, given[1]
     stacks = [
@@ -141,7 +141,7 @@ def _plane_windows(plane: ParameterPlane, given: Sequence[Window | None]) -> tup
     ceiling = max(
         (found[-1] if strip.labels[-1] is None and found else math.inf for strip, found in stacks), default=math.inf
     )
-    return first, _window(usual, (floor, ceiling))
+    return first, window_around(usual, (floor, ceiling))
 
 
 def _equation(curve: Polynomial, plane: ParameterPlane) -> Expr:
@@ -209,14 +209,12 @@ def trace_plane(
         for (kind, name, curve), lines in paths.items()
         if kind != "limit"
     ]
+    return windows, curves, regions_of(samples, polygons)
+
+
+def regions_of(samples: Mapping[Label, list[tuple[fmpq, fmpq]]], polygons: Mapping[Label, list[Path]]) -> list[Region]:
+    """Each with its simplest sample."""
     simplest = {
         label: min(found, key=lambda pair: sum(v.height_bits() for v in pair)) for label, found in samples.items()
     }
-    regions = [
-        Region(label, (exact_tree(a), exact_tree(b)), tuple(polygons[label])) for label, (a, b) in simplest.items()
-    ]
-    return (
-        windows,
-        sorted(curves, key=lambda curve: (curve.kind == "boundary", curve.kind)),
-        sorted(regions, key=lambda r: (len(r.equilibria), r.equilibria)),
-    )
+    return [Region(label, (exact_tree(a), exact_tree(b)), tuple(polygons[label])) for label, (a, b) in simplest.items()]
