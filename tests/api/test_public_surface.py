@@ -40,8 +40,8 @@ SURFACE = {
     "eigenvalues equations evalf(digits) exists exists_if is_continuum jacobian kind kinds max_count name point "
     "routh_hurwitz solve(condition,parameter) stable stable_across taylor_coefficients(order) trace unstable",
     "Bifurcation": "condition cycle_amplitude(offset) cycle_period(offset) eigenvectors enclosure(quantity,digits) "
-    "equilibrium frequency kind lyapunov_coefficient lyapunov_number nondegenerate parameter point polynomial reason "
-    "reduced_equation(u,offset) sotomayor supercritical threshold transversality",
+    "equilibrium frequency kind lyapunov_coefficient lyapunov_number nondegenerate parameter point polynomial proved "
+    "reason reduced_equation(u,offset) sotomayor supercritical threshold transversality",
     "Diagram": "branches complete cycles(start) notes plot(state,ax,cycles) points table()",
     "Orbit": "fate plot(ax) times values",
     "Basins": "fates grid labels plot(ax)",
