@@ -39,7 +39,7 @@ class SearchedHints(Hints):
 
 
 def _refutation(formula: Formula, rounds: int) -> tuple[Record, ...]:
-    proof = decide(formula, rounds=rounds, replayed=False).proof
+    proof = decide(formula, rounds=rounds).proof
     return (proof,) if proof else ()
 
 

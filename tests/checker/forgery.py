@@ -1,7 +1,7 @@
 """Certificates of false statements, made from valid ones. The checker must accept none.
 
 A statement is changed until z3, on the unreduced SMT-LIB problem, contradicts the verdict. Then the proof is changed
-at random, in the hope of making it fit. The long run is `python tests/checker/forgery.py FIRST_SEED SEEDS`.
+at random, in the hope of making it fit. The long run is `python tests/checker/forgery.py FIRST_SEED SEEDS [FORGERIES]`.
 """
 
 import copy
@@ -144,18 +144,18 @@ def statuses(seed, papers=(), forgeries=25):
                 yield check_record(forged), forged
 
 
-def main(first, count):
+def main(first, count, forgeries=100):
     papers, counts = [*map(read_claim_file, PAPERS)], Counter()
     for seed in range(first, first + count):
-        for status, forged in statuses(seed, papers, forgeries=100):
+        for status, forged in statuses(seed, papers, forgeries):
             counts[status.status] += 1
             counts["stopped by a rule"] += status.status == "failed" and status.reasons[0].startswith("in ")
             if status.status != "failed":
                 print(seed, json.dumps(forged), flush=True)
-        if seed % 100 == 99:
+        if seed % 10 == 9:
             print(seed, dict(counts), flush=True)
     return counts["checked"] + counts["trusted"]
 
 
 if __name__ == "__main__":
-    sys.exit(bool(main(*map(int, sys.argv[1:3]))))
+    sys.exit(bool(main(*map(int, sys.argv[1:4]))))

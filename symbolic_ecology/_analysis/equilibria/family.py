@@ -43,6 +43,7 @@ from ..._prover.points import back_substitute, holds
 from ..._prover.search import is_impossible
 from ..._prover.shortening import shorten
 from ..._prover.triangular import Branch, last_unknown
+from ..confirmation import is_confirmed
 from ..flow import Flow
 from ..truth import Truth, satisfiable
 from .continua import has_curve
@@ -71,6 +72,8 @@ class Family:
     ):
         self.flow, self.face, self.selector, self.branch, self.point = flow, face, selector, branch, point
         self.name, self.enclosed = "", enclosed
+        # The results that were proved again from the model, by their names in a report.
+        self.confirmed: set[str] = set()
 
     @cached_property
     def position(self) -> Point | None:
@@ -286,11 +289,17 @@ class Family:
     @cached_property
     def exists(self) -> Expr | None:
         """The exact condition for the family to have a member, if it has a closed form."""
-        return (
-            None
-            if self.existence is None or is_quantified(self.existence)
-            else self._parameter_condition(self.existence)
-        )
+        if self.existence is None or is_quantified(self.existence):
+            return None
+        condition = self._parameter_condition(self.existence)
+        self.confirm("exists", tree.call("exists", self.definition), condition, at_member=False)
+        return condition
+
+    def confirm(self, name: str, that: Expr, iff: Expr, *, at_member: bool) -> None:
+        # An equilibrium that only intervals locate has no proof but the interval search itself.
+        at = self.definition if at_member else None
+        if self.enclosed is None and is_confirmed(self.flow.system, that, iff, at):
+            self.confirmed.add(name)
 
     def _parameter_condition(self, formula: Formula) -> Expr:
         return self.flow.kernels.restore(phrase(formula, self.flow.facts.given(formula)))

@@ -68,7 +68,9 @@ class Linearisation(Reduction):
     @cached_property
     def stable(self) -> Expr:
         """The condition for every eigenvalue to have a negative real part."""
-        return self.condition(self.spectrum.stable)
+        condition = self.condition(self.spectrum.stable)
+        self.family.confirm("stable", tree.call("stable"), condition, at_member=True)
+        return condition
 
     @cached_property
     def jacobian(self) -> list[list[Expr]]:
