@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 from rich.console import Console
 
+from .._certificates.outcome import Outcome
 from .._errors import InputError, Interrupted
 from .._jobs.running import survey_within, verify_files
 from .._language.claim import ClaimFile
@@ -18,8 +19,9 @@ from .._processes.progress import progress_bar
 from .._reports.analysis import analysis_document
 from .._reports.certificates import make_folder, write_certificates
 from .._reports.formats import ANALYSIS_FORMATS, FRAGMENT_FORMATS, VERIFICATION_FORMATS, Output, document_of
-from .._reports.verification import verification_document
+from .._reports.verification import Verified
 from .._study.varying import Varied
+from .._typesetting.document import Block
 from .._typesetting.terminal import show
 from .accidents import attempt_all
 
@@ -63,13 +65,13 @@ def run_verification(
     seconds: float,
     jobs: int | None,
     scheduler: str | None,
+    shown: Callable[[Verified], list[Block]],
     *,
-    proofs: bool,
     as_json: bool,
     outputs: Sequence[Output],
     certificates: Path | None,
-) -> bool:
-    """Whether every verdict is the expected one."""
+) -> list[Outcome]:
+    """`shown` gives what the terminal shows."""
     if certificates:
         make_folder(certificates)
     interruption = None
@@ -84,7 +86,7 @@ def run_verification(
         if as_json:
             click.echo(VERIFICATION_FORMATS[".json"](verified), nl=False)
         else:
-            show(verification_document(verified, proofs=proofs), Console())
+            show(shown(verified), Console())
 
     document = cache(partial(document_of, verified))
     files_to_write: list[Callable[[], None]] = [partial(output.save, verified, document) for output in outputs]
@@ -93,4 +95,4 @@ def run_verification(
     attempt_all([*files_to_write, display])
     if interruption:
         raise interruption
-    return all(outcome.as_expected for _, outcomes in verified for outcome in outcomes)
+    return [outcome for _, outcomes in verified for outcome in outcomes]

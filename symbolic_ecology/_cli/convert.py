@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 def convert(file: Path, number: int | None, values_name: str | None, outputs: Sequence[Path]) -> None:
     """Write the model in FILE in another form.
 
-    FILE is a claim file, typed equations, LaTeX, an XPPAUT .ode file or SBML.
+    FILE is a claim file, typed equations, a manuscript, a program, an XPPAUT .ode file or SBML.
     """
     from .._formats.claim_file.reader import read_claim_file
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.resources import files as packaged
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from .._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from .accidents import Commands
 from .check import check
 from .convert import convert
+from .manuscripts import claim_files, draft, referee
 from .options import (
     FILE,
     jobs_option,
@@ -128,29 +130,29 @@ def verify(
     fragment: bool,
     prefix: str | None,
 ) -> None:
-    """Give each claim in each FILE a verdict.
+    """Give each claim in each FILE a verdict. The claims of a manuscript are drafted first.
 
     The exit status is 0 if every verdict is the expected one, 1 if not, and 2 if a file cannot be read.
     """
     from dataclasses import replace
 
-    from .._formats.claim_file.reader import read_claim_file
-
-    read = [read_claim_file(file, system=number, note=show_note) for file in files]
+    read = [claims for file in files for claims in claim_files(file, number)]
     known = {claim.id for file in read for claim in file.claims}
     for wanted in ids:
         if wanted not in known:
             raise InputError(f"no claim has the id '{wanted}'.{suggestion(wanted, known)}")
     chosen = [replace(file, claims=tuple(c for c in file.claims if not ids or c.id in ids)) for file in read]
     from .._reports.formats import VERIFICATION_FORMATS
+    from .._reports.verification import verification_document
     from .commands import chosen_outputs, run_verification
 
     targets = chosen_outputs(outputs, VERIFICATION_FORMATS, read, latex, fragment, prefix)
-    as_expected = run_verification(
-        chosen, timeout, jobs, scheduler, proofs=proofs, as_json=as_json, outputs=targets, certificates=certificates
+    shown = partial(verification_document, proofs=proofs)
+    outcomes = run_verification(
+        chosen, timeout, jobs, scheduler, shown, as_json=as_json, outputs=targets, certificates=certificates
     )
-    click.get_current_context().exit(0 if as_expected else 1)
+    click.get_current_context().exit(0 if all(outcome.as_expected for outcome in outcomes) else 1)
 
 
-for command in (check, convert, plot, simulate, sweep):
+for command in (check, convert, draft, plot, referee, simulate, sweep):
     main.add_command(command)

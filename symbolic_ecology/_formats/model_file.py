@@ -59,7 +59,7 @@ def form_of(path: Path, text: str) -> str:
     )
 
 
-def text_of(path: Path, note: Callable[[str], object]) -> str:
+def text_of_file(path: Path, note: Callable[[str], object]) -> str:
     """Nothing, for a file that is not text."""
     return "" if SUFFIXES.get(path.suffix.lower()) == "word" else read_text(path, note)
 

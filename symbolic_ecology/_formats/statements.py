@@ -233,6 +233,7 @@ class _Interpreter:
     def _right(self, statement: Statement, arguments: tuple[str, ...]) -> Expr:
         sides = statement.sides[1:]
         # In x' = r x = f(x), the last side only gives the rate a name, and in x' = r x = 0 it speaks of an equilibrium.
+        sides = [side for side in sides[:-1] if not derivative_in(Statement("", f"{side} = 0"))] + sides[-1:]
         sides = sides[:-1] if len(sides) > 1 and sides[-1] == "0" else sides
         spelt_out = [side for side in sides if not _DEFINED.fullmatch(side)] or sides
         if len(spelt_out) > 1 and not self.typeset:

@@ -74,6 +74,18 @@ class AuthorsNotation:
 
 
 @dataclass(frozen=True)
+class Unchecked:
+    """A display or a statement of a manuscript for which no claim was drafted."""
+
+    file: str
+    line: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}: {self.reason}"
+
+
+@dataclass(frozen=True)
 class ClaimFile:
     system: System
     claims: tuple[Claim, ...] = ()
@@ -82,6 +94,7 @@ class ClaimFile:
     model_path: str = ""
     # The files that a manuscript includes.
     included: tuple[str, ...] = ()
+    unchecked: tuple[Unchecked, ...] = ()
     notation: AuthorsNotation = AuthorsNotation()
     # Text with LaTeX in it as it was typed, and its meaning, by the claim's id (none for [let]) and the key.
     typed: Mapping[tuple[str | None, str], tuple[str, Expr]] = field(default_factory=dict)

@@ -38,7 +38,7 @@ from .counterexamples import jacobian_lines, speaks_of
 from .paper.model import stated_model
 from .paper.writing import in_words, set_off
 from .rows import Rows, abbreviations_in, about, equalities, labelled, step_lines
-from .verification import Verified, is_exact_condition, remark_line, summary, witness_rows
+from .verification import Verified, is_exact_condition, remark_line, summary, unchecked_blocks, witness_rows
 
 # In ems: the widest formula for a cell of the table of refuted claims.
 _CELL = 16.0
@@ -105,6 +105,7 @@ def _file_blocks(file: ClaimFile, outcomes: Sequence[Outcome], key: str = "") ->
     for title, verdict in _OTHERS.items():
         if entries := [claim_entry(system, outcome) for outcome in outcomes if outcome.verdict == verdict]:
             yield Section(title, [Entries(entries)])
+    yield from unchecked_blocks(file)
 
 
 def _finding(system: System, outcome: Outcome, label: str) -> Theorem:

@@ -24,7 +24,14 @@ def verification_document(files: Verified, *, proofs: bool = False) -> list[Bloc
         entries = [outcome_entry(outcome, proofs=proofs) for outcome in outcomes]
         verdicts = Entries(entries) if entries else Paragraph(["It has no claims."])
         blocks.append(Section(title, [*rate_blocks(file.system), verdicts]))
+        blocks += unchecked_blocks(file)
     return [*blocks, *summary([outcome for _, outcomes in files for outcome in outcomes])]
+
+
+def unchecked_blocks(file: ClaimFile) -> list[Block]:
+    """What a manuscript says besides its claims."""
+    rows: list[list[Line]] = [[[f"{entry.file}:{entry.line}:"], [entry.reason]] for entry in file.unchecked]
+    return [Section("Not checked", [Table(rows)])] if rows else []
 
 
 def summary(outcomes: Sequence[Outcome]) -> Iterator[Block]:
@@ -112,7 +119,13 @@ def _evaluated(part: Evaluation) -> Line:
 
 
 def verification_json(files: Verified) -> dict[str, Any]:
-    return {"format": 1, "claims": [_outcome_json(file, outcome) for file, outcomes in files for outcome in outcomes]}
+    claims = [_outcome_json(file, outcome) for file, outcomes in files for outcome in outcomes]
+    unchecked = [
+        {"manuscript": entry.file, "line": entry.line, "reason": entry.reason}
+        for file, _ in files
+        for entry in file.unchecked
+    ]
+    return {"format": 1, "claims": claims} | ({"unchecked": unchecked} if unchecked else {})
 
 
 def _outcome_json(file: ClaimFile, outcome: Outcome) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..._language.claim import ClaimFile
 from ..._language.explicit_time import check_autonomous
 from ..._language.products import possible_products
 from ..._model.system import System
-from ..model_file import SUFFIXES, form_of, read_model, text_of
+from ..model_file import SUFFIXES, form_of, read_model, text_of_file
 from .claim_tables import read_claims
 from .entries import FORMAT, MODEL_KEYS, Entries
 from .kind_tables import table_of_sides
@@ -27,7 +27,7 @@ def read_claim_file(path: Path, *, system: int | None = None, note: Callable[[st
 
     `system` chooses among the systems of a document or a program, from 1. `note` hears of each choice made in reading.
     """
-    text = text_of(path, note)
+    text = text_of_file(path, note)
     if form_of(path, text) != "claims":
         return read_model(path, text, system, note)
     return claims_in(text, path, system, note)
@@ -50,7 +50,7 @@ def claims_in(text: str, path: Path, number: int | None, note: Callable[[str], o
     for remark in remarks:
         note(f"{path}: {remark}")
     claims = read_claims(file, system)
-    return ClaimFile(system, claims, str(path), named.path, named.included, named.notation, file.typed)
+    return ClaimFile(system, claims, str(path), named.path, named.included, notation=named.notation, typed=file.typed)
 
 
 def _named_model(file: Entries, number: int | None, note: Callable[[str], object]) -> ClaimFile:
@@ -71,7 +71,7 @@ def _named_model(file: Entries, number: int | None, note: Callable[[str], object
         path = Path(file.path).parent / name
         if path.suffix.lower() not in suffixes or "\0" in name:
             raise InputError(f"this must name a file that ends in one of {', '.join(suffixes)}")
-        text = text_of(path, note)
+        text = text_of_file(path, note)
         if form_of(path, text) == "claims":
             raise InputError(f"{path} is a claim file, and not a file of equations")
         return read_model(path, text, number, note)

@@ -43,7 +43,7 @@ def _number(value: Fraction) -> Any:
     return text if "/" in text else tomlkit.value(text)
 
 
-def _numbers(table: Any, values: Mapping[str, Fraction]) -> Any:
+def numbers_table(table: Any, values: Mapping[str, Fraction]) -> Any:
     table.update({name: _number(value) for name, value in values.items()})
     return table
 
@@ -72,9 +72,9 @@ def _claim(file: ClaimFile, claim: Claim) -> dict[str, Any]:
         "file": claim.file,
         "line": claim.line,
         "says": claim.says,
-        "values": claim.values_name or _numbers(tomlkit.inline_table(), claim.values),
+        "values": claim.values_name or numbers_table(tomlkit.inline_table(), claim.values),
         "chart": claim.chart,
-        "start": _numbers(tomlkit.inline_table(), claim.start or {}),
+        "start": numbers_table(tomlkit.inline_table(), claim.start or {}),
         **_as_typed(file, claim.id, {key: part for key, part in parts.items() if part is not None}),
         "expect": claim.expect,
         "note": claim.note,
@@ -110,7 +110,7 @@ def claim_file_text(file: ClaimFile) -> str:
         "equilibria": _texts(system.equilibria),
         "charts": {name: _texts(chart) for name, chart in system.charts.items()},
         "control": control and _control(control),
-        "values": {name: _numbers({}, values) for name, values in system.value_sets.items()},
+        "values": {name: numbers_table({}, values) for name, values in system.value_sets.items()},
         "claim": [_claim(file, claim) for claim in file.claims],
     }
     return tomlkit.dumps({key: value for key, value in document.items() if value})

@@ -128,6 +128,8 @@ class FormulaReader:
         name = tree.name(known_as(node.text, self.names))
         if args in ((tree.name("t"),), (tree.name("tau"),)) and args[0].text not in set(self.names) - {"t"}:
             return name
+        if len(args) > 1 and all(arg.head == "name" for arg in args) and name.text in self.names:
+            return name
         if len(args) == 1 and args[0].head != "number" and name.text in self.names:
             return name * args[0]
         raise InputError(f"'{as_text(node)[:60]}' is not a function of the model")

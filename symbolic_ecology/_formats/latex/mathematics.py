@@ -320,7 +320,7 @@ class _Translator:
         last = self._last()
         apart = last in (GAP, ",", ".", "") or last.endswith(ROW)
         is_word = re.fullmatch("[A-Za-z][A-Za-z0-9]*", words) and words not in ("and", "where", "with", "for")
-        if is_word and (len(words) == 1 or words in FUNCTIONS):
+        if is_word and (len(words) == 1 or words in FUNCTIONS or not self.reading.lexicon.guessing):
             return words
         if re.fullmatch("d[A-Za-z]", words) or (command.startswith("\\math") and not is_word and len(words) < 3):
             return self._inner(tokens)

@@ -42,7 +42,7 @@ class Manuscript:
             raise NoModelError(
                 f"there is no differential equation, such as \\frac{{dx}}{{dt}} = ... or \\dot{{x}} = ...{missing}"
             )
-        system, reason = (self.systems[0], "") if len(self.systems) == 1 else self._plain_model()
+        system, reason = (self.systems[0], "") if len(self.systems) == 1 else self.plain_model()
         if (system is None and number is None) or not 1 <= (number or 1) <= len(self.systems):
             listing = "".join(f"\n    {place}. {found.describe()}" for place, found in enumerate(self.systems[:100], 1))
             problem = f"there are {len(self.systems)} systems" if number is None else f"there is no system {number}"
@@ -85,6 +85,15 @@ class Manuscript:
         except (InputError, RecursionError):
             return False
 
+    def is_closed(self, system: Candidate) -> bool:
+        """Whether it can be studied by itself, as a special case or a reduction of the model can."""
+        states = {state for model in self.models for state in model.states}
+        is_apart = {"proof", "theorem"}.isdisjoint(system.parts[0].formula.within) and not system.parts[
+            0
+        ].formula.inline
+        is_own = system.states.keys() <= states and (system.words & states) <= system.states.keys()
+        return is_apart and is_own and self.is_readable(system)
+
     @cached_property
     def models(self) -> list[Candidate]:
         """The systems that are models in their own right, and not theory, steps of a proof or repetitions."""
@@ -119,7 +128,7 @@ class Manuscript:
                 return True
         return False
 
-    def _plain_model(self) -> tuple[Candidate | None, str]:
+    def plain_model(self) -> tuple[Candidate | None, str]:
         models = self.models
         if len(models) == 1:
             return models[0], "the others are theory, working or repetition"

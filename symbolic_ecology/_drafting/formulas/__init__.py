@@ -1,0 +1,1 @@
+"""The statements that are formulas: coordinates, Jacobians, eigenvalues, thresholds and printed numbers."""

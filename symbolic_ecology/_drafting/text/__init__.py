@@ -1,0 +1,1 @@
+"""A manuscript as sentences, formulas and stock phrases. Nothing here knows the model."""
