@@ -98,6 +98,9 @@ class _Splitter:
                 self.current.write(token.text, token.place)
             if piece[-1].text == ".":
                 self._end()
+        # Authors often leave out the full stop after a display.
+        if not formula.inline and self._next().isupper() and self.current.text.endswith("> "):
+            self._end()
 
     def _next(self) -> str:
         """The next thing that is not a space or a paragraph's end."""
