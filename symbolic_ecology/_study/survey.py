@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 from .._algebra import expression as tree
@@ -32,8 +32,11 @@ _CONSERVED_SECONDS = 2.0
 _COUNT_SECONDS, _TYPE_SECONDS = 6.0, 5.0
 # The most states that may interact, where the parameters have no values.
 _MOST_IN_A_POLYNOMIAL, _MOST_IN_A_TYPE = 5, 4
-# Of the time that is left once existence is known. One hard equilibrium must not cost the rest of the report.
-_LOCAL_SHARE = 0.6
+# For the first try at each stage for each family.
+_QUICK_SECONDS = 3.0
+# Of the time that is left, for a part that has others after it.
+_SHARE = 0.5
+_OUT_OF_TIME = "the time ran out"
 
 _Stage: TypeAlias = tuple[str, float, Callable[[Family], dict[str, Any]]]
 
@@ -92,55 +95,71 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
         except UndecidedError as reason:
             result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
         yield result
-    for fuller in _staged(result, families, stages[:1]):
+    yield from _fuller(result, families, stages, lambda: Author(flow, families, linearised), flow_of)
+
+
+def _fuller(
+    result: Survey,
+    families: Sequence[Family],
+    stages: Sequence[_Stage],
+    author_of: Callable[[], Author],
+    flow_of: Callable[[System], Flow],
+) -> Iterator[Survey]:
+    """What is quick comes first, so that one hard equilibrium does not cost the rest of the report."""
+    for fuller in _staged(result, families, stages, _QUICK_SECONDS):
         yield (result := fuller)
-    author = Author(flow, families, linearised)
+    author = author_of()
+    flow, exposed = author.flow, partial(_exposed, author)
     author.locate()
     author.linearise()
-    yield (
-        result := replace(result, exposition=author.shortening([(f.exists, f.exists_if) for f in result.equilibria]))
-    )
-    with time_limit(time_left() * _LOCAL_SHARE):
-        for fuller in _staged(result, families, stages[1:]):
-            yield (result := fuller)
-    yield from _beyond_equilibria(result, author, families, flow_of)
-
-
-def _staged(result: Survey, families: Sequence[Family], stages: Sequence[_Stage]) -> Iterator[Survey]:
-    found = list(result.equilibria)
-    for stage, most, derive in stages:
-        for index, family in enumerate(families):
-            try:
-                with time_limit(min(time_left() / 3, most)):
-                    check_time()
-                    found[index] = replace(found[index], **derive(family))
-            except UndecidedError as reason:
-                found[index] = replace(found[index], left_out=(*found[index].left_out, f"{stage}: {reason}"))
-            result = replace(result, equilibria=tuple(found), steps_done=result.steps_done + 1)
-            # Each survey travels whole, so with many equilibria only some are sent.
-            if (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
-                yield result
-
-
-def _beyond_equilibria(
-    result: Survey, author: Author, families: Sequence[Family], flow_of: Callable[[System], Flow]
-) -> Iterator[Survey]:
-    flow = author.flow
+    yield (result := exposed(result, [(found.exists, found.exists_if) for found in result.equilibria]))
     yield (result := _with_conserved(result, flow))
-    author.bifurcate()
-    yield (result := replace(result, exposition=author.shortening([result.conserved, result.equilibria])))
+    study = None if flow.system.control is None else HarvestStudy(flow.system, flow_of)
+    if study:
+        author.optimise(study.hamiltonian)
     attractors = [family for family, each in zip(families, result.equilibria, strict=True) if each.stable != tree.FALSE]
-    with time_limit(min(time_left() * (0.5 if flow.system.control else 0.9), _LONG_TERM_SECONDS)):
+    with time_limit(min(time_left() * _SHARE, _LONG_TERM_SECONDS)):
         for theorems in long_term(flow, attractors):
             yield (result := replace(result, long_term=theorems))
-    yield (result := replace(result, exposition=author.shortening(result.long_term)))
-    if flow.system.control is not None:
-        study = HarvestStudy(flow.system, flow_of)
-        author.optimise(study.hamiltonian)
-        result = replace(result, exposition=author.exposition)
-        for harvest in study.findings():
-            yield (result := replace(result, harvest=harvest))
+    yield (result := exposed(result, result.long_term))
+    author.bifurcate()
+    yield (result := exposed(result, [result.conserved, result.equilibria]))
+    with time_limit(time_left() * (_SHARE if study else 1)):
+        for fuller in _staged(result, families, stages, None):
+            yield (result := fuller)
+    yield (result := exposed(result, result.equilibria))
+    for harvest in study.findings() if study else ():
+        yield (result := replace(result, harvest=harvest))
+    if study:
         yield replace(result, exposition=author.shortening(result.harvest, in_thresholds=False))
+
+
+def _exposed(author: Author, result: Survey, findings: object) -> Survey:
+    return replace(result, exposition=author.shortening(findings))
+
+
+def _staged(
+    result: Survey, families: Sequence[Family], stages: Sequence[_Stage], quick: float | None
+) -> Iterator[Survey]:
+    """Each stage for each family, for at most `quick` seconds. With None, each that ran out of time gets all it may."""
+    found = list(result.equilibria)
+    for stage, most, derive in stages:
+        late = f"{stage}: {_OUT_OF_TIME}"
+        for index, family in enumerate(families):
+            if quick is None and late not in found[index].left_out:
+                continue
+            notes = tuple(note for note in found[index].left_out if note != late)
+            try:
+                with time_limit(min(time_left() / 3, most, quick or most)):
+                    check_time()
+                    found[index] = replace(found[index], left_out=notes, **derive(family))
+            except UndecidedError as reason:
+                note = late if isinstance(reason, OutOfTimeError) else f"{stage}: {reason}"
+                found[index] = replace(found[index], left_out=(*notes, note))
+            result = replace(result, equilibria=tuple(found), steps_done=result.steps_done + (quick is not None))
+            # Each survey travels whole, so with many equilibria only some are sent.
+            if quick is None or (len(found) - 1 - index) % (1 + len(found) ** 2 // 400) == 0:
+                yield result
 
 
 def _with_conserved(result: Survey, flow: Flow) -> Survey:

@@ -124,7 +124,7 @@ class _Writer:
                         yield rf"{{\raggedright\leftskip={indent}em {self.line(line, self.page - indent - 1)}\par}}"
                 case Figure(_, caption, label):
                     size = rf"width={0.95 if block.is_wide else 0.55}\linewidth,height=0.6\textheight,keepaspectratio"
-                    yield rf"\begin{{figure}}[htbp]\centering\includegraphics[{size}]{{{self.attach(block, 'pdf')}}}"
+                    yield rf"\begin{{figure}}[!hbp]\centering\includegraphics[{size}]{{{self.attach(block, 'pdf')}}}"
                     yield self.caption(label, caption) + "\\end{figure}\n"
 
     def environment(self, name: str, blocks: Sequence[Block], depth: int, heading: str = "") -> str:
@@ -144,7 +144,7 @@ class _Writer:
         shares = _shares(wanted, self.page / _SMALL - _COLUMN_GAP * len(wanted))
         narrow = [share < want for share, want in zip(shares, wanted, strict=True)]
         columns = "".join(f"p{{{share:.1f}em}}" if tight else "l" for share, tight in zip(shares, narrow, strict=True))
-        yield rf"\begin{{table}}[htbp]\centering\small{self.caption(table.label, table.caption)}\smallskip"
+        yield rf"\begin{{table}}[!hbp]\centering\small{self.caption(table.label, table.caption)}\smallskip"
         yield rf"\begin{{tabular}}{{{columns}}}\hline"
         for index, row in enumerate(rows):
             cells = (

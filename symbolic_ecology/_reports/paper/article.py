@@ -35,5 +35,5 @@ def article(survey: Survey, examples: Examples) -> Document:
     paper = Paper(survey, examples)
     sections = [Section(title, list(write(paper))) for title, write in SECTIONS.items()]
     sections.append(Section("long formulas", paper.appendix, is_appendix=True))
-    blocks: list[Block] = [section for section in sections if section.blocks]
+    blocks: list[Block] = [section for section in sections if not all(isinstance(b, Code) for b in section.blocks)]
     return Document(survey.system.title or "Analysis of a model", [*blocks, Code("model.analyze()")])

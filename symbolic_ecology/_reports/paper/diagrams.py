@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from ..._algebra import expression as tree
@@ -14,6 +15,7 @@ from ..rows import decimals_line, equalities, is_rounded
 from .writing import Paper, as_point, names, say, series
 
 _KINDS = {"hopf": "Hopf"}
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉", "_")
 
 
 def _range(window: tuple[float, float]) -> str:
@@ -78,6 +80,18 @@ def _points_theorem(paper: Paper, found: DiagramFindings | MapFindings, opening:
     )
 
 
+def _with_symbols(paper: Paper, found: DiagramFindings) -> DiagramFindings:
+    """With the branches called as the text calls their equilibria."""
+
+    def called(name: str) -> str:
+        symbol = paper.symbol(name).text
+        return name if name not in paper.exposition.accounts else symbol.replace("cal", "").translate(_LOWERED)
+
+    return replace(
+        found, branches=tuple(replace(each, equilibrium=called(each.equilibrium)) for each in found.branches)
+    )
+
+
 def diagram_blocks(
     paper: Paper, found: DiagramFindings, states: Sequence[str], model: str, values: Line = ()
 ) -> Iterator[Block]:
@@ -97,7 +111,7 @@ def diagram_blocks(
             varied=varied,
             values=values,
         )
-        yield Figure(partial(picture, found, state), caption, label)
+        yield Figure(partial(picture, _with_symbols(paper, found), state), caption, label)
     yield Code(
         f"diagram = {model}.bifurcation_diagram({found.parameter!r}, {_range(found.window)})\ndiagram.plot()\ndiagram"
     )

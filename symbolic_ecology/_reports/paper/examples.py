@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from functools import partial
 
 from ..._algebra import expression as tree
 from ..._algebra.notation import as_text
 from ..._figures.pictures import orbits_picture
 from ..._study.findings import EquilibriumFindings, Survey
-from ..._typesetting.document import Block, Code, Figure, Line, Ref, Table
+from ..._typesetting.document import Block, Code, Figure, Line, Part, Ref, Table
 from ..rows import equalities
 from .diagrams import diagram_blocks
 from .harvesting import policy_blocks
@@ -46,24 +47,23 @@ def _rows(paper: Paper, name: str, survey: Survey) -> Iterator[list[Line]]:
 
 
 def _values(paper: Paper) -> Line:
-    """The first set in full, and each other by what it changes."""
-    (first, base), *others = ((name, survey.system.values) for name, survey in paper.examples.surveys.items())
-    line = say(
-        "The set of values {name} has {values}.",
-        name=first,
-        values=series(equalities({n: tree.decimal(v) for n, v in base.items()})),
-    )
-    for name, values in others:
-        changed = equalities({n: tree.decimal(v) for n, v in values.items() if base.get(n) != v})
+    """The first set in full, and each other by what it changes in the nearest one before it."""
+    sets = {name: survey.system.values for name, survey in paper.examples.surveys.items()}
+    line: list[Part] = []
+    for index, (name, values) in enumerate(sets.items()):
+        changes = {other: {n: v for n, v in values.items() if sets[other].get(n) != v} for other in [*sets][:index]}
+        nearest = min(changes, key=lambda other: len(changes[other]), default="")
+        changed = changes.get(nearest, values)
         template = (
-            " The set {name} has {values}."
-            if len(changed) == len(values)
-            else " The set {name} differs from {first} in {values}."
-            if changed
-            else " The set {name} has the same values as {first}."
+            ("The set {name} is {nearest} with {values}. ") if changed else "The set {name} is the same as {nearest}. "
         )
-        line = [*line, *say(template, name=name, first=first, values=series(changed))]
+        template = "The set of values {name} has {values}. " if len(changed) == len(values) else template
+        line += say(template, name=name, nearest=nearest, values=_listed(changed))
     return line
+
+
+def _listed(values: Mapping[str, Fraction]) -> Line:
+    return series(equalities({name: tree.decimal(value) for name, value in values.items()}))
 
 
 def _figures(paper: Paper) -> Iterator[Block]:
@@ -96,7 +96,17 @@ def _figures(paper: Paper) -> Iterator[Block]:
         others = [f", with the other values as in {examples.drawn}"] if examples.drawn else []
         yield from diagram_blocks(paper, examples.diagram, paper.system.states[-1:], model, others)
     if examples.policies is not None:
-        yield from policy_blocks(paper, examples.policies, [f", at the values {examples.controlled}"])
+        system, shown_before = paper.system, examples.surveys.get(examples.controlled)
+        given = {
+            *(shown_before.system.values if shown_before else ()),
+            *system.states,
+            *(system.control.controls if system.control else ()),
+        }
+        more = {name: value for name, value in system.value_sets[examples.controlled].items() if name not in given}
+        values = say(
+            (", at the values {name}{more}"), name=examples.controlled, more=[", with ", *_listed(more)] if more else []
+        )
+        yield from policy_blocks(paper, examples.policies, values)
 
 
 def numerical_examples(paper: Paper) -> Iterator[Block]:
@@ -105,7 +115,7 @@ def numerical_examples(paper: Paper) -> Iterator[Block]:
     tables = {paper.label("tab:examples"): rows[start : start + _ROWS] for start in range(0, len(rows), _ROWS)}
     if tables:
         yield paper.text(
-            "{values} The equilibria are given in {tables}.",
+            "{values}The equilibria are given in {tables}.",
             values=_values(paper),
             tables=series(Ref(label, "the table") for label in tables),
         )

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
@@ -58,44 +60,63 @@ def _statement(paper: Paper, found: TheoremFindings, *, is_exact: bool) -> Line:
     return [*opening, *rest, *([" if and only if ", *premise] if premise else []), "."]
 
 
+def _names(step: Step) -> set[str]:
+    return {name for text in step.lines() for part in prose(text) if isinstance(part, Expr) for name in part.names}
+
+
+def _claim(step: Step) -> str:
+    """What it shows, without its reason."""
+    return re.split(": |, because", step.text)[0]
+
+
 class _Proofs:
     """A step is printed once. A later proof refers to the theorem that has it."""
 
-    def __init__(self, paper: Paper) -> None:
+    def __init__(self, paper: Paper, equilibrium: str) -> None:
         self.paper, self._printed = paper, paper.printed_steps
+        self._said: set[Step] = set()
+        account = paper.exposition.accounts.get(equilibrium)
+        point = account.position.point if account and account.blocks else ()
+        # A step marks the coordinates of its equilibrium with a star, which the text keeps for the interior.
+        self._starred = {f"{state}*": value for state, value in zip(paper.system.states, point, strict=False)}
 
     def _words(self, text: str) -> Line:
-        line = [self.paper.short(part) if isinstance(part, Expr) else part for part in prose(text)]
+        line = [
+            self.paper.short(part).substitute(self._starred) if isinstance(part, Expr) else part for part in prose(text)
+        ]
         return [part for each in line for part in (self.paper.formula(each) if isinstance(each, Expr) else [each])]
 
     def _recalled(self, steps: Sequence[Step]) -> Line:
         labels = dict.fromkeys(self._printed[step] for step in steps)
-        claims = [self._words(step.text.partition(": ")[0].rstrip(".")) for step in steps]
+        claims = [self._words(_claim(step).rstrip(".")) for step in steps]
         lowered = [
             [c[0][:1].lower() + c[0][1:], *c[1:]] if isinstance(c[0], str) and not c[0][1:2].isupper() else c
             for c in claims
         ]
         where = series(Ref(label, "the earlier theorem") for label in labels)
-        if len(steps) > 2 or sum(len(step.text.partition(": ")[0]) for step in steps) > 160:
+        if len(steps) > 2 or sum(len(_claim(step)) for step in steps) > 160:
             return say("We argue as in the proof of {where}. ", where=where)
         return say("As in the proof of {where}, {claims}. ", where=where, claims=series(lowered))
 
+    def _elsewhere(self, step: Step, label: str) -> str:
+        """The label of another theorem whose proof has this step, or nothing."""
+        # A step about an equilibrium says something else about another one.
+        found = "" if any("*" in name for name in _names(step)) else self._printed.get(step, "")
+        return "" if found == label else found
+
     def line(self, steps: Sequence[Step], label: str) -> Line:
         line: list[Part] = []
-        known: list[Step] = []
-        for step in steps:
-            if self._printed.get(step, label) != label or (
-                step.cases and all(self._printed.get(c, label) != label for c in step.cases)
-            ):
-                self._printed.setdefault(
-                    step, self._printed[step.cases[0]] if step.cases and step not in self._printed else label
-                )
-                known.append(step)
-            elif step not in self._printed:
-                words = self._words(step.text)
-                line += [*(self._recalled(known) if known else []), *words, " ", *self.line(step.cases, label)]
-                self._printed[step], known = label, []
-        return [*line, *(self._recalled(known) if known else [])]
+        for is_known, run in groupby(
+            steps, key=lambda step: bool(self._elsewhere(step, label)) and not step.text.startswith("So ")
+        ):
+            fresh = [step for step in run if step not in self._said]
+            self._said.update(fresh)
+            if is_known and fresh:
+                line += self._recalled(fresh)
+            for step in [] if is_known else fresh:
+                line += [*self._words(step.text), " ", *self.line(step.cases, label)]
+                self._printed.setdefault(step, label)
+        return line
 
     def of(self, found: TheoremFindings, label: str) -> Line:
         texts = [
@@ -124,9 +145,10 @@ def _is_converse(paper: Paper, found: TheoremFindings, other: TheoremFindings) -
 
 
 def theorems(paper: Paper, chosen: Iterable[TheoremFindings]) -> Iterator[Block]:
-    waiting, proofs = list(chosen), _Proofs(paper)
+    waiting = list(chosen)
     while waiting:
         found = waiting.pop(0)
+        proofs = _Proofs(paper, found.equilibrium)
         converse = next((other for other in waiting if _is_converse(paper, found, other)), None)
         label = paper.label(f"thm:{'' if found.holds else 'not-'}{found.word.text}-{found.equilibrium}")
         is_exact = converse is not None or found.necessary

@@ -160,7 +160,7 @@ def _rule(paper: Paper, control: ControlFindings, slope: Expr) -> Line:
         for end, size in zip(control.bounds, ("small", "large"), strict=True)
     )
     return say(
-        " Moreover, {high} where {slope} is positive, and {low} where it is negative.", high=high, low=low, slope=slope
+        " We have {high} where {slope} is positive, and {low} where it is negative.", high=high, low=low, slope=slope
     )
 
 
@@ -234,15 +234,17 @@ def _principle(paper: Paper, found: HarvestFindings, conditions: Stationarity) -
 
 def _policy(paper: Paper, policy: PolicyFindings) -> Line:
     shown = {name: policy.values[name] for name in (*paper.system.states, *policy.places)}
-    bounds = "".join(
-        f", with {control} at its {place} bound" for control, place in policy.places.items() if place != "interior"
-    )
+    ends = [
+        say(("{u} at its {place} bound"), u=tree.name(u), place=place)
+        for u, place in policy.places.items()
+        if place != "interior"
+    ]
     stability = "is" if policy.stable else "is not"
     line = say(
         f"The steady state {{values}}{{bounds}} has the profit {{profit}}, and {stability} linearly stable under "
         "these fixed efforts.",
         values=decimals_line(shown),
-        bounds=bounds + "," * bool(bounds),
+        bounds=say(", with {ends},", ends=series(ends)) if ends else [],
         profit=about(policy.profit),
     )
     if policy.broken:
@@ -271,7 +273,12 @@ def harvesting(paper: Paper) -> Iterator[Block]:
     if found is None:
         paper.omissions.append(["Harvesting: the time ran out."])
         return
-    paper.omissions += [[f"{note[0].upper()}{note[1:]}."] for note in found.left_out]
+    by_reason: dict[str, list[str]] = {}
+    for what, _, reason in (note.partition(": ") for note in found.left_out):
+        by_reason.setdefault(reason, []).append(what)
+    for reason, parts in by_reason.items():
+        subject = "".join(map(str, series(parts)))
+        paper.omissions.append([f"{subject[0].upper()}{subject[1:]}{': ' * bool(reason)}{reason}."])
     yield from _bionomic(paper, found, control.controls)
     yield from _yields(paper, found)
     yield from _principle(paper, found, paper.exposition.stationarity) if paper.exposition.stationarity else ()

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from ..._typesetting.document import Block, Items, Line, Paragraph
 from .writing import Paper, say, series
 
+_STAGES = {"existence": "An exact condition for {E} to exist", "number": "How many equilibria {E} there can be"}
+
 
 def _question(paper: Paper, question: str) -> Line:
     """With the name of an equilibrium that ends it written as the text writes it."""
@@ -20,8 +22,8 @@ def _missing(paper: Paper) -> Iterator[Line]:
     yield from ([note] for note in survey.left_out)
     for found in survey.equilibria:
         for stage, reason in (re.split(": ", note, maxsplit=1) for note in found.left_out):
-            if stage in ("existence", "number") and not paper.account(found).position.is_special:
-                yield say("The {stage} of {E}: {reason}.", stage=stage, E=paper.symbol(found.name), reason=reason)
+            if stage in _STAGES and not paper.account(found).position.is_special:
+                yield say(_STAGES[stage] + ": {reason}.", E=paper.symbol(found.name), reason=reason)
     if survey.long_term is None:
         yield ["Positivity, boundedness and global behaviour: the time ran out."]
     elif questions := [_question(paper, question) for question in survey.long_term.unanswered]:

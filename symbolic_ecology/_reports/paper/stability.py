@@ -114,6 +114,8 @@ def _explained(each: Criterion) -> Line:
         and each.holds.args[0].text in each.value.names
     ):
         return []
+    if each.symbol is None and quantity.operators <= each.holds.operators and quantity.names == each.holds.names:
+        return []
     subject: Line = [with_sign(each.symbol, each.wanted)] if each.symbol else say("{it} is negative", it=quantity)
     return say("{subject} if and only if {holds}", subject=subject, holds=in_words(each.holds))
 

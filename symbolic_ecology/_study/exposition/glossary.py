@@ -43,6 +43,19 @@ def _is_rational(node: Expr) -> bool:
     return is_algebra(node) and all(p.head != "call" for p in node.walk()) and all(p.text.isdigit() for p in powers)
 
 
+def _balanced(comparison: Expr) -> Expr:
+    """b < a for 0 < a - b, and a > 0 for 0 < a."""
+    if comparison.args[0] == tree.ZERO:
+        comparison = Expr(tree.MIRRORED[comparison.head], comparison.args[::-1])
+    left, right = comparison.args
+    gains, losses = (
+        [term for term in tree.operands(left, "sum") if (term.head == ("minus")) == side] for side in (False, True)
+    )
+    if right != tree.ZERO or not gains or not losses:
+        return comparison
+    return Expr(comparison.head, (tree.add(*gains), tree.add(*(-term for term in losses))))
+
+
 class Glossary:
     def __init__(self, flow: Flow, *, naming: bool = True) -> None:
         """Without `naming`, no block of the model gets a name."""
@@ -200,7 +213,7 @@ class Glossary:
         return terms
 
     def _comparison(self, node: Expr) -> Expr:
-        kept = node.with_args(map(self.reworded, node.args))
+        kept = _balanced(node.with_args(map(self.reworded, node.args)))
         gap = self.value(node.args[0] - node.args[1])
         factors, sign = self._undetermined(gap) if gap and len(gap) <= MOST_TERMS else (frozenset(), 0)
         if factors in self._signs and kept.operators > 2 * _LEAST_SAVING:

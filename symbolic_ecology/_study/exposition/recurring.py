@@ -30,10 +30,28 @@ def _constant_factors(flow: Flow, term: Expr) -> list[Expr]:
     return [factor for factor in tree.operands(term, "product") if factor.names.isdisjoint(flow.states)]
 
 
+def _distributed(flow: Flow, rate: Expr) -> Expr:
+    """With a term such as y*(g(x) - d) multiplied out."""
+    terms = []
+    for term in tree.operands(rate, "sum"):
+        sign, size = (-tree.ONE, -term) if term.head == "minus" else (tree.ONE, term)
+        factors = tree.operands(size, "product")
+        is_per_capita = len(factors) == 2 and sorted(f.head for f in factors) == ["name", "sum"]
+        if is_per_capita and all(factor.names & {*flow.states} for factor in factors):
+            state, total = sorted(factors, key=lambda factor: factor.head)
+            terms += [tree.multiply(sign, part, state) for part in total.args]
+        else:
+            terms.append(term)
+    return tree.add(*terms)
+
+
 def summed_coefficients(flow: Flow) -> list[Expr]:
     """Terms of one sign that differ only by constant factors, as in -d*y - q*E*y, have one coefficient between them."""
     found = []
-    for total in (node for node in _in_rates(flow, "sum") if not node.names.isdisjoint(flow.states)):
+    rates = [_distributed(flow, tree.regrouped(flow.system.expand(rate))) for rate in flow.system.rates.values()]
+    for total in (
+        node for node in (*_in_rates(flow, ("sum")), *rates) if node.head == "sum" and node.names & {*flow.states}
+    ):
         groups: dict[tuple[bool, RationalFunction], list[Expr]] = defaultdict(list)
         for term in total.args:
             size = -term if term.head == "minus" else term
@@ -59,15 +77,14 @@ def inseparable_factors(flow: Flow) -> list[Expr]:
     groups: dict[frozenset[int], list[Expr]] = defaultdict(list)
     for factor, where in places.items():
         groups[frozenset(where)].append(factor)
-    return [tree.multiply(*factors) for where, factors in groups.items() if len(where) > 1 and len(factors) > 1]
+    products = [tree.multiply(*factors) for where, factors in groups.items() if len(where) > 1 and len(factors) > 1]
+    # A name would save nothing on two letters.
+    return [each for each in products if each.operators > 1]
 
 
 def denominators(flow: Flow) -> list[Expr]:
     """The sums of states that the rates divide by, unless they are no longer than a name with a star."""
     below = [part for node in _in_rates(flow, "inverse") for part in tree.operands(node.args[0], "product")]
     sums = Counter(part.args[0] if part.head == "power" else part for part in below)
-    return [
-        part
-        for part, uses in sums.items()
-        if part.head == "sum" and not part.names.isdisjoint(flow.states) and part.operators * uses > 2
-    ]
+    moving = [part for part in sums if part.head == "sum" and not part.names.isdisjoint(flow.states)]
+    return [part for part in moving if part.operators * sums[part] > 2 or part in flow.system.lets.values()]

@@ -51,6 +51,9 @@ def _criterion(
     if sign or not value:
         return Criterion(symbol, written, wanted, sign, is_computed=not site.evident_sign(value))
     holds = condition(site, linear, value * wanted, POSITIVE)
+    if holds and symbol and symbol.head == "name" and holds.operators > MOST_OPERATORS // 3:
+        # A coefficient a_k has been named, and its sign says this more briefly.
+        holds = None
     fails = None if holds is None else condition(site, linear, value * wanted, NEGATIVE)
     return Criterion(symbol, written, wanted, 0, holds if fails else None, fails)
 

@@ -11,8 +11,10 @@ from ..._algebra.expression import Expr
 from ..._algebra.matrix import Matrix, determinant, submatrix
 from ..._algebra.rational import RationalFunction
 from ..._proofs.formula import (
+    NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    POSITIVE,
     RELATIONS,
     SIGNS,
     TRUE,
@@ -27,6 +29,7 @@ from .glossary import Glossary
 from .site import MOST_OPERATORS, Site, attempt
 
 _NOTHING = RationalFunction.of(0)
+_ONE_SIDED = (POSITIVE, NONNEGATIVE, NEGATIVE, NONPOSITIVE)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def _signed_terms(site: Site, node: Expr, state: str) -> Iterator[RationalFuncti
         for f in factors
         if f.head == "sum" and not site.evident_sign(flow.term(f).value.assign(site.family.face.fixed))
     ]
-    if not slope or site.evident_sign(slope) or not sums:
+    if not slope or site.family.facts.signs(slope) in _ONE_SIDED or not sums:
         yield slope
         return
     rest = list(factors)
@@ -77,7 +80,7 @@ def _gain_and_loss(
         return loss - determinant(block) * (-1) ** len(block), loss
     system = site.flow.system
     terms = list(_signed_terms(site, tree.regrouped(system.expand(system.rates[states[0]])), states[0]))
-    loss = -sum((term for term in terms if site.evident_sign(term) < 0), _NOTHING)
+    loss = -sum((term for term in terms if site.family.facts.signs(term) in (NEGATIVE, NONPOSITIVE)), _NOTHING)
     return block[0][0] + loss, loss
 
 
@@ -96,7 +99,11 @@ def invasion_threshold(site: Site, indices: Sequence[int]) -> Threshold | None:
         _NOTHING,
         _NOTHING,
     )
-    if not loss or site.evident_sign(gain) <= 0 or site.sign(gain - loss):
+    if (
+        site.evident_sign(loss) <= 0
+        or site.family.facts.signs(gain) not in (POSITIVE, NONNEGATIVE)
+        or site.sign(gain - loss)
+    ):
         return None
     ratio = gain / loss
     in_parameters = ratio.substitute_each(site.solved)
@@ -136,8 +143,9 @@ class Restating:
         formula = self.flow.formula(condition)
         implied: dict[Expr, Formula] = {}
         for threshold in self._about(formula):
-            # R means nothing where its equilibrium does not exist, so what comes before it must give that.
-            if self._implies(both(*implied.values()), threshold.exists or TRUE):
+            # R may be undefined where its equilibrium does not exist. Then what comes before it must give that.
+            is_defined = self.flow.facts.known_sign(self.ratios[threshold].denominator)
+            if is_defined or self._implies(both(*implied.values()), threshold.exists or TRUE):
                 for signs in (SIGNS[">"], SIGNS["<"], ZERO, NONNEGATIVE, NONPOSITIVE):
                     if self._implies(formula, literal := has_sign(self.ratios[threshold], signs)):
                         implied[threshold.against_one(RELATIONS[signs])] = literal
