@@ -105,9 +105,13 @@ def _number(paper: Paper, found: EquilibriumFindings, position: Position) -> Lin
 
 def introduction(paper: Paper, found: EquilibriumFindings) -> Line:
     position = paper.account(found).position
-    kind = "interior equilibrium" if position.symbol.endswith("*") and len(paper.system.states) > 1 else "equilibrium"
+    kind = (
+        "interior equilibrium"
+        if position.symbol.endswith("*") and len({*paper.system.states} - paper.system.real) > 1
+        else "equilibrium"
+    )
     if found.decimals is not None:
-        return say(f"The {kind} {{E}}.", E=_numeric(paper, found))
+        return say(f"The point {{E}} is an {kind}.", E=_numeric(paper, found))
     if not position.point:
         paper.omissions.append(say("The coordinates of {E}: the time ran out.", E=paper.symbol(found.name)))
         return say(

@@ -19,6 +19,7 @@ from .writing import MODEL, Paper, is_short, say, series
 
 _WELL_POSED = ("invariant", "bounded", "limsup")
 _LOCALLY_STABLE = tree.call("stable")
+_NAMES_A_METHOD = re.compile("theor|inequality|principle|criterion|function|comparison|integral|localisation|system")
 
 
 def _hypothesis(paper: Paper, found: TheoremFindings) -> tuple[Expr, Line]:
@@ -81,6 +82,7 @@ class _Proofs:
         self._starred = {f"{state}*": value for state, value in zip(paper.system.states, point, strict=False)}
 
     def _words(self, text: str) -> Line:
+        text = re.sub(r"\b([A-Z]) = `", r"`\1 == ", text)
         line = [
             self.paper.short(part).substitute(self._starred) if isinstance(part, Expr) else part for part in prose(text)
         ]
@@ -125,11 +127,10 @@ class _Proofs:
             *found.sources,
         ]
         cited = [part for source in sources_for(*texts) for part in (" ", source)]
-        is_method = not found.theorem.startswith(("there ", "no "))
-        opening = say(
-            "We use {method}{cited}. " if is_method else "We use that {method}{cited}. ",
-            method=self._words(found.theorem),
-            cited=cited,
+        method = say("We use {method}{cited}. ", method=self._words(found.theorem), cited=cited)
+        # Some methods are called by a clause, which the steps then repeat.
+        opening = (
+            method if _NAMES_A_METHOD.search(found.theorem) else say("We follow{cited}. ", cited=cited) if cited else []
         )
         return [*opening, *self.line(found.steps, label)]
 

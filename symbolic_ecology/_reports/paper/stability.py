@@ -159,9 +159,8 @@ def _argument(paper: Paper, found: EquilibriumFindings, blocks: Sequence[Jacobia
     is_unstable = any(each.sign == -each.wanted for each in _criteria(blocks))
     if not is_unstable and (reasons := [*filter(None, map(_explained, _criteria(blocks)))]):
         line += say(" By the equilibrium equations, {reasons}.", reasons=series(reasons, ", and "))
-    if any(each.is_computed for each in _criteria(blocks)) or found.stable == tree.TRUE != tree.all_of(
-        *(c.holds for c in _criteria(blocks) if c.holds)
-    ):
+    is_settled_later = found.stable in (tree.TRUE, tree.FALSE) and found.stable != paper.account(found).stable
+    if is_settled_later or any(each.is_computed for each in _criteria(blocks)):
         line.append(
             " The signs that are not evident follow from the conditions of existence, by exact computation "
             f"({paper.certificate(f'{found.name}-stable')})."
@@ -231,7 +230,7 @@ def _numeric(paper: Paper, found: EquilibriumFindings) -> tuple[Line, Line] | No
             else f"is {'an' if kind[0] == 'u' else 'a'} {kind}"
         )
     return say(f"The equilibrium {{E}} {verdict}.", E=symbol), say(
-        "At {E} the eigenvalues are about {values}. The signs of their real parts are decided exactly.",
+        "At {E} the eigenvalues, to four digits, are {values}. The signs of their real parts are decided exactly.",
         E=symbol,
         values=decimal_eigenvalues(found),
     )
@@ -248,7 +247,8 @@ def _result(paper: Paper, found: EquilibriumFindings) -> tuple[Line, Line] | Non
     if found.is_continuum is Truth.YES:
         if found.stable_across is None:
             return None
-        across = paper.short(found.stable_across)
+        coordinates = dict(zip(paper.system.states, account.position.point, strict=False))
+        across = found.stable_across.substitute(coordinates)
         when = [] if across == tree.TRUE else say(" if and only if {it}", it=paper.condition(across))
         rest = (
             []

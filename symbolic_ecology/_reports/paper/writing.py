@@ -60,7 +60,9 @@ def _chains(condition: Expr) -> list[Expr]:
 
 def in_words(condition: Expr) -> Line:
     """A condition with its connectives as words of the sentence."""
-    if condition.head == "or" and condition.args:
+    if condition in (tree.TRUE, tree.FALSE):
+        return [tree.compare(tree.ZERO, "==", tree.ZERO if condition == tree.TRUE else tree.ONE)]
+    if condition.head == "or":
         joint = ", or " if any(case.head == "and" for case in condition.args) else " or "
         return [part for case in condition.args for part in (joint, *in_words(case))][1:]
     chains = _chains(condition)

@@ -11,7 +11,7 @@ from ..._algebra.abbreviation import abbreviate
 from ..._algebra.clock import check_time
 from ..._algebra.expression import Expr
 from ..._algebra.polynomial import Polynomial
-from ..._algebra.rational import RationalFunction, solve_linear
+from ..._algebra.rational import RationalFunction, solve_linear, to_fraction
 from ..._algebra.shaping import short_form, sides
 from ..._analysis.flow import Flow
 from ..._definitions.terms import FUNCTIONS, Translator
@@ -148,6 +148,8 @@ class Glossary:
             if not part.operators or part.head in ("minus", "inverse") or not is_algebra(part):
                 return None
             value = self.value(part)
+            if value.constant is not None and any(inner.head == "call" for inner in part.walk()):
+                return tree.number(to_fraction(value.constant))
             if value in self._blocks:
                 return tree.name(self._blocks[value])
             return -tree.name(self._blocks[-value]) if -value in self._blocks else None

@@ -49,7 +49,7 @@ def _criterion(
     value = attempt(lambda: linear.reduced(value)) or value
     written, sign = attempt(lambda: site.briefly(value)), site.sign(value)
     if sign or not value:
-        return Criterion(symbol, written, wanted, sign, is_computed=not site.evident_sign(value))
+        return Criterion(symbol, written, wanted, sign, is_computed=bool(sign) and not site.evident_sign(value))
     holds = condition(site, linear, value * wanted, POSITIVE)
     if holds and symbol and symbol.head == "name" and holds.operators > MOST_OPERATORS // 3:
         # A coefficient a_k has been named, and its sign says this more briefly.
