@@ -104,6 +104,8 @@ class Fishery:
         flow = self.with_efforts(vanishing)
         needed = flow.formula(requirement)
         families = equilibria(flow, checked=False, condition=needed)
+        for family in families:
+            family.requirement = requirement
         defining = both(needed, *(has_sign(rate.value, ZERO) for rate in flow.rates.values()))
         if any(_meets(family, defining) is Truth.NO for family in families):
             raise UndecidedError("a steady state that was found failed the check against its defining equations")

@@ -74,6 +74,8 @@ class Family:
         self.name, self.enclosed = "", enclosed
         # The results that were proved again from the model, by their names in a report.
         self.confirmed: set[str] = set()
+        # What was asked of the equilibria on top of the model, such as that a closed fishery would not pay.
+        self.requirement = tree.TRUE
 
     @cached_property
     def position(self) -> Point | None:
@@ -292,7 +294,8 @@ class Family:
         if self.existence is None or is_quantified(self.existence):
             return None
         condition = self._parameter_condition(self.existence)
-        self.confirm("exists", tree.call("exists", self.definition), condition, at_member=False)
+        members = tree.all_of(self.definition, self.requirement)
+        self.confirm("exists", tree.call("exists", members), condition, at_member=False)
         return condition
 
     def confirm(self, name: str, that: Expr, iff: Expr, *, at_member: bool) -> None:
