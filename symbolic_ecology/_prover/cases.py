@@ -47,6 +47,7 @@ from .positivity import SignSearch
 from .sampling import SMALL, Sampler
 from .scaling import redundant_scales
 from .smt import ask_z3
+from .squares import find_squares
 from .triangular import best_pivot
 
 # The work, in terms, of a first look at the signs.
@@ -58,6 +59,8 @@ _FIRST_SLICE_SECONDS, _SLICE_GROWTH = 0.06, 2.2
 _FIRST_SAMPLES, _MORE_SAMPLES = 64, 96
 # In terms: the first round's work on signs, and the longest case that it takes on.
 _SIGN_WORK, _LONGEST_CASE = 1500, 2000
+# Sums of squares are sought in place of z3's word, and otherwise only once, when z3 has had two turns.
+_ROUND_OF_SQUARES = 2
 _SINGLE_SIGNS = (POSITIVE, NEGATIVE, ZERO)
 
 # Solutions, each with the method that found it.
@@ -277,6 +280,8 @@ class Case:
             self._close(found)
             return
         yield from self.by_z3(self.formula, effort)
+        if not self.closed and effort == _ROUND_OF_SQUARES and (found := find_squares(self.formula)):
+            self._close(found)
         if not self.closed and self._signs.simplest != self.formula:
             # Its variables have changed their meaning, so a solution of it is of no use.
             for _ in self.by_z3(self._signs.simplest, effort, absorbed=self._signs.to_simplest):
@@ -293,7 +298,9 @@ class Case:
             return
         units = redundant_scales(formula)
         answer = ask_z3(assign(formula, units), _solver_seconds(effort + longer), seed=0 if effort % 2 else effort)
-        if answer.impossible:
+        if answer.impossible and (squares := find_squares(formula)):
+            self._close(*(absorbed or ()), Signs(), squares)
+        elif answer.impossible:
             self._close(*(absorbed or ()), Signs(), Oracle("z3", formula))
         elif answer.point is not None and absorbed is None:
             yield from self._if_accepted({**answer.point, **units}, "z3")

@@ -14,7 +14,7 @@ from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real, approximation
 from .._definitions.kernels import Functions
 from .._proofs.formula import POSITIVE, Formula, assign, both, has_sign
-from .._proofs.proof import Proof, Replay
+from .._proofs.proof import Oracle, Proof, Replay
 from .cases import Case, Request
 from .points import pinned
 
@@ -62,14 +62,27 @@ def decide(
                 for point, method in attempt:
                     return Decision(point=point, method=method)
                 if case.closed:
-                    assert case.proof is not None
+                    proof = _plainer(case, roots[-1], effort)
                     if replayed:
-                        Replay().refute(formula, case.proof)
-                    return Decision(proof=case.proof)
+                        Replay().refute(formula, proof)
+                    return Decision(proof=proof)
             if all(root.exhausted for root in roots):
                 break
             check_time()
     return Decision(tried=list(request.tried))
+
+
+def _plainer(closed: Case, root: Case, effort: int) -> Proof:
+    """Where z3 has refuted the whole formula, its cases may still have a proof that the checker can replay."""
+    assert closed.proof is not None
+    if closed is not root and _has_oracle(closed.proof):
+        with suppress(OutOfTimeError):
+            list(root.try_solvers(effort))
+    return root.proof if root.proof and not _has_oracle(root.proof) else closed.proof
+
+
+def _has_oracle(proof: Proof) -> bool:
+    return any(isinstance(rule, Oracle) for rule in proof.rules())
 
 
 def some_solutions(formula: Formula) -> Iterator[Point]:

@@ -12,6 +12,8 @@ from ..._theorems.invariant_sets import LaSalle
 from ..._theorems.knowledge import InvariantSets, Orbits
 from ..._theorems.setting import Functions, located
 from .boundedness import bounded, with_limit_sets
+from .interior.contraction import by_nested_regions, by_shrinking_areas
+from .interior.separable import by_separable_function
 from .localisation import pinned, reduced
 from .lyapunov import Candidate, by_balance, by_left_vectors, by_the_means, feeding_back, monomial_terms
 from .planar import without_cycles
@@ -92,6 +94,11 @@ def _by_descent(orbits: Orbits, point: Functions) -> Orbits | None:
     return with_sets(orbits, sets) if is_at(sets, point) else None
 
 
+def _ending_at(method: Callable[[Orbits, Functions], Orbits | None], orbits: Orbits, point: Functions) -> Orbits | None:
+    found = method(orbits, point)
+    return found if found and is_at(found.sets, point) else None
+
+
 def converging(orbits: Orbits, stages: Iterable[Orbits], point: Functions) -> Orbits | None:
     """`stages` are the same orbits with ever narrower limit sets."""
 
@@ -102,6 +109,8 @@ def converging(orbits: Orbits, stages: Iterable[Orbits], point: Functions) -> Or
             is_interior = all(point.values())
             yield from [partial(_by_descent, stage, point)] * (not is_interior)
             yield partial(_in_the_plane, stage, point, thorough=True)
+            for method in (by_nested_regions, by_separable_function, by_shrinking_areas):
+                yield partial(_ending_at, method, stage, point)
             yield from balanced
             yield from [partial(_by_descent, stage, point)] * is_interior
             balanced = []

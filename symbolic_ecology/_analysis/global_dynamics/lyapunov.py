@@ -55,6 +55,16 @@ def _shape(search: Search, term: RationalFunction) -> RationalFunction:
     return shape
 
 
+def _with_balanced_loss(
+    search: Search, name: str, terms: Sequence[RationalFunction], point: Functions
+) -> Sequence[RationalFunction]:
+    """At the point, a state's own terms balance its others. Where it has several, the others give shorter weights."""
+    others = [term for term in terms if search.moving(term) != {name}]
+    if not point[name] or len(terms) - len(others) < 2:
+        return terms
+    return [*others, -at(search, sum(others, NOTHING), point) * variable(name) / point[name]]
+
+
 def _expansion(search: Search, terms: _Terms, point: Functions) -> _Rows:
     """An upper bound on V' as a sum of shapes, for V = sum of w (x - x* log x).
 
@@ -116,7 +126,8 @@ def by_the_means(search: Search, terms: _Terms, point: Functions) -> Iterator[Ca
     chosen at one sample of the parameters, and solved for in general.
     """
     names, sample = list(terms), _sample(search)
-    rows = search.attempt(lambda: _expansion(search, terms, point))
+    balanced = search.attempt(lambda: {name: _with_balanced_loss(search, name, terms[name], point) for name in names})
+    rows = search.attempt(lambda: _expansion(search, balanced or terms, point))
     if rows is None or sample is None or any(search.has_kernels(shape) for shape in rows):
         return
 
@@ -133,7 +144,10 @@ def by_the_means(search: Search, terms: _Terms, point: Functions) -> Iterator[Ca
         if weights not in tried:
             tried.append(weights)
             wells = tuple(Well(name, weight, point[name]) for name, weight in zip(names, weights, strict=True))
-            yield wells, tuple(_means(search, rows, weights, point))
+            # With the terms that are zero only by the equilibrium's equations kept, the rest of V' needs none of those.
+            written = rows if balanced == terms else search.attempt(lambda: _expansion(search, terms, point)) or rows
+            means = _means(search, written, weights, point)
+            yield wells, tuple(each for each in means if written is not rows or not search.vanishes(each.weight))
         if len(tried) == _MOST_CANDIDATES:
             return
 
@@ -142,8 +156,7 @@ def _means(search: Search, rows: _Rows, weights: list[RationalFunction], point: 
     for shape, row in rows.items():
         if all(point[name] for name in search.moving(shape)) and (coefficient := dot(row, weights)):
             there = at(search, shape, point)
-            if not search.vanishes(coefficient):
-                yield Weighted(-coefficient * there, shape / there)
+            yield Weighted(-coefficient * there, shape / there)
 
 
 def _balancing(

@@ -35,14 +35,14 @@ def quadratic_form(
         if slope.substitute_each(centre):
             remainder += slope * rate
             continue
-        for i, left in enumerate(_divided_differences(slope, centre)):
-            for j, right in enumerate(_divided_differences(rate, centre)):
+        for i, left in enumerate(divided_differences(slope, centre)):
+            for j, right in enumerate(divided_differences(rate, centre)):
                 form[i][j] -= left * right / 2
                 form[j][i] -= left * right / 2
     return form, remainder
 
 
-def _divided_differences(value: RationalFunction, centre: Mapping[str, RationalFunction]) -> list[RationalFunction]:
+def divided_differences(value: RationalFunction, centre: Mapping[str, RationalFunction]) -> list[RationalFunction]:
     """The c_i with g(x) - g(x*) = sum of c_i (x_i - x_i*), moving one state at a time."""
     found = []
     for state, there in centre.items():

@@ -24,6 +24,7 @@ from . import obstructions
 from .blow_up import is_singular_at
 from .boundedness import bounded, with_limit_sets
 from .convergence import confined, converging
+from .interior.conservation import centres_in_planes, kept_volumes
 from .localisation import Box, reduced, with_totals
 from .obstructions import PASSES
 from .persistence import at_rest_where_possible, by_invasion, persisting
@@ -178,6 +179,7 @@ class Theorems:
         positive = self.family().positive
         yield from [Brouwer(positive.steps)] if positive else map(NoReturn, self.states)
         yield from self._limit_points(positive=False)
+        yield from kept_volumes(positive)
         yield from self._not_bounded(goal, thorough=thorough)
         if positive and thorough:
             yield from obstructions.drifts(positive, self._first_integrals(positive))
@@ -229,6 +231,7 @@ class Theorems:
     def _not_attracts(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
         yield Instability()
         if thorough and (positive := self.family().positive):
+            yield from kept_volumes(positive)
             yield from obstructions.repulsion(positive, goal)
 
     def _cycle(self, goal: Goal) -> Iterator[Conclusion | Argument]:
@@ -258,7 +261,9 @@ class Theorems:
         for found in self._converging(self.family()) if thorough else ():
             yield conclusions.Quiescence(self.states, found.steps)
 
-    _not_stable_cycle = _not_cycle
+    def _not_stable_cycle(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
+        yield from kept_volumes(self.family().positive)
+        yield from self._not_cycle(goal, thorough=thorough)
 
     def _bound(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
         search, upper = self.search, bool(goal.signs & NEGATIVE)
@@ -280,6 +285,7 @@ def about_cycles(search: Search, stages: Iterable[Orbits], goal: Goal) -> Iterat
     if len(starts.rates) == 2 and goal.name == "cycle":
         plane = InvariantSets(search, starts.rates, TRUE, opened(starts.formula), starts.solved)
         yield from map(Centre, search.attempt(lambda: list(integrating_factors(plane))) or ())
+    yield from centres_in_planes(search) if goal.name == "cycle" else ()
     for orbits in stages:
         if search.never(orbits.sets.where(~search.positive).formula):
             theorem = conclusions.PoincareBendixson(search.states, with_sets(orbits, reduced(orbits.sets)).steps)

@@ -15,6 +15,7 @@ from ..._language.expressions import parse
 from ..._proofs.formula import And, Atom, Or
 from ..._prover.phrasing import phrase, phrase_function
 from ..._prover.steps import Step
+from ..._theorems.integrals import Integral
 from ..._theorems.invariant_sets import Reduction
 from ..._theorems.lemma import parts_of
 from ..._theorems.lyapunov import LyapunovFunction, Weighted
@@ -73,6 +74,8 @@ def _text(setting: Setting, name: str, value: Any) -> str:
     match value:
         case str():
             return value if name in ("relation", "sign") else f"`{as_text(_named(setting, tree.name(value)))}`"
+        case Integral():
+            return f"the integral of {_text(setting, name, value.slope)} with respect to `{value.name}`"
         case LyapunovFunction():
             node = _product(setting, value.logarithms) if name == "multiplier" else _function(setting, value)
         case RationalFunction() | Polynomial():
