@@ -24,6 +24,8 @@ from .._errors import InputError, UndecidedError
 from .._language.checking import Checker
 from .._proofs.formula import Formula, both, conjunction
 from .._prover.search import is_impossible
+from .._study.exposition.accounts import Exposition
+from .._study.exposition.glossary import Glossary
 from .._study.findings import DIGITS
 from .._typesetting.latex_notation import latex_text
 from .._verify.scope import Scope
@@ -367,23 +369,36 @@ class Equilibrium:
         trial, states = self._trial(), map(self._symbols.symbol, self._family.flow.states)
         starred = {symbol: f"{{{latex(symbol)}}}^{{*}}" for symbol in states}
 
+        glossary, used = soon(lambda: Glossary(self._family.flow)), set[str]()
+
+        def short(node: Expr) -> Any:
+            """With the names that the model's report gives to its blocks."""
+            named = glossary.reworded(legible(node)) if glossary and glossary.definitions else legible(node)
+            used.update(named.names)
+            return self._write(named)
+
         def position() -> str:
             point, equations = trial._position()
             if self._family.point is not None:
                 point = {s: self.evalf(DIGITS)[s] if value.has(sp.CRootOf) else value for s, value in point.items()}
+            elif not self._family.enclosed:
+                point = {s: short(trial._family.coordinates[self._symbols.name_of(s)]) for s in point}
             lines = [f"{starred[state]} = {latex(value, starred)}" for state, value in point.items()]
             return r" \\ & ".join([*lines, *(latex(equation, starred) for equation in equations)])
 
         def condition(node: Expr | None) -> str:
             words = {None: "no closed form was found", tree.TRUE: "always", tree.FALSE: "never"}
-            return (
-                latex_text(words[node]) if node is None or node in words else latex(self._write(legible(node)), starred)
-            )
+            return latex_text(words[node]) if node is None or node in words else latex(short(node), starred)
 
-        return latex_table(
-            [
-                (self.name, described(position, "point")),
-                ("exists", described(lambda: condition(trial._family.exists), "exists")),
-                ("stable", described(lambda: condition(trial._stable), "stable")),
-            ]
-        )
+        rows = [
+            (self.name, described(position, "point")),
+            ("exists", described(lambda: condition(trial._family.exists), "exists")),
+            ("stable", described(lambda: condition(trial._stable), "stable")),
+        ]
+        meanings = Exposition(glossary.definitions if glossary else {}).meanings(used)
+        numbers = {name: tree.decimal(value) for name, value in self._family.flow.system.values.items()}
+        where = [
+            f"{latex(sp.Symbol(name))} = {latex(self._write(each.substitute(numbers)), starred)}"
+            for name, each in meanings.items()
+        ]
+        return latex_table([*rows, *([("where", r",\quad ".join(where))] if where else [])])

@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
@@ -43,7 +44,7 @@ class Theorem:
         self._found, self._write = found, write
 
     @property
-    def statement(self) -> Any:
+    def statement(self) -> Boolean:
         """A word of the claim language, or its negation."""
         return self._write(self._found.word if self._found.holds else tree.negation(self._found.word))
 
@@ -53,21 +54,23 @@ class Theorem:
         return self._found.equilibrium or None
 
     @property
-    def condition(self) -> Any:
+    def condition(self) -> Boolean:
         """A condition that suffices for the statement."""
         return self._write(self._found.condition)
 
     @property
-    def bounds(self) -> tuple[Any, ...]:
+    def bounds(self) -> tuple[Boolean, ...]:
         """For boundedness, the inequalities that every positive orbit meets in the limit."""
         return tuple(map(self._write, self._found.bounds))
 
     @property
     def method(self) -> str:
+        """The theorem that the proof rests on."""
         return self._found.theorem
 
     @property
     def steps(self) -> tuple[str, ...]:
+        """The proof, a line for each step."""
         return tuple(line for step in self._found.steps for line in step.lines())
 
     def __repr__(self) -> str:
@@ -116,8 +119,14 @@ class LyapunovTest:
         return self._symbols.write(self._scope.written(value))
 
     @cached_property
-    def derivative(self) -> Any:
-        """dV/dt along orbits."""
+    def derivative(self) -> sp.Expr:
+        """dV/dt = grad V . f, the derivative along solutions.
+
+        Examples
+        --------
+        >>> se.Model({"x": "1 - x"}).lyapunov_test("(x - 1)^2/2", "interior").derivative.factor()
+        -(x - 1)**2
+        """
         return self._write(self._scope.rate_of(self._scope.term(self._function)).value)
 
     @cached_property
@@ -141,12 +150,12 @@ class LyapunovTest:
         return found
 
     @property
-    def quadratic_form(self) -> Any:
+    def quadratic_form(self) -> sp.ImmutableMatrix:
         """The symmetric Q with dV/dt = -d'Qd + `remainder`, where d is the state less the equilibrium."""
         return sp.ImmutableMatrix([[self._write(entry) for entry in row] for row in self._form[0]])
 
     @property
-    def remainder(self) -> Any:
+    def remainder(self) -> sp.Expr:
         """The terms of dV/dt for states in which V has a slope at the equilibrium, such as absent ones."""
         return self._write(self._form[1])
 
@@ -156,12 +165,12 @@ class LyapunovTest:
         return [determinant(submatrix(form, range(size + 1))) for size in range(len(form))]
 
     @property
-    def minors(self) -> tuple[Any, ...]:
+    def minors(self) -> tuple[sp.Expr, ...]:
         """The leading principal minors of Q."""
         return tuple(map(self._write, self._minors))
 
     @cached_property
-    def domain(self) -> Any:
+    def domain(self) -> Boolean:
         """The states at which Q is positive definite, by Sylvester's criterion. With no remainder, V falls there."""
         scope = self._scope
         definite = conjunction(has_sign(minor, POSITIVE) for minor in self._minors)

@@ -1,8 +1,11 @@
-"""What a reader needs to check a counterexample about stability by hand."""
+"""What a reader needs to check a counterexample by hand."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
+
+from flint import fmpq
 
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
@@ -14,8 +17,10 @@ from .._certificates.outcome import Outcome
 from .._definitions.field import VectorField
 from .._errors import UndecidedError
 from .._model.system import System
+from .._study.exposition.glossary import is_algebra
 from .._typesetting.document import Line, listed
 from .._typesetting.forms import as_matrix
+from .rows import abbreviations_in, equalities
 
 _SPECTRAL = frozenset(
     "stable unstable saddle spirals hopf eigenvalue trace det charpoly hurwitz globally_stable".split()
@@ -33,6 +38,45 @@ def _shown(value: Fraction, *, is_exact: bool) -> Expr:
     return tree.number(value) if is_exact else tree.literal(f"{float(value):.5g}")
 
 
+def _point(outcome: Outcome) -> dict[str, fmpq]:
+    witness = {name: Fraction(value.text) for name, value in (outcome.witness or {}).items()}
+    return {name: to_fmpq(value) for name, value in {**outcome.claim.values, **witness}.items()}
+
+
+def _is_rational(outcome: Outcome) -> bool:
+    return all(tree.rational_value(value.exact) is not None for value in (outcome.witness or {}).values())
+
+
+def abbreviation_lines(system: System, outcome: Outcome) -> list[Line]:
+    """The exact value at the witness of each abbreviation in the claim that is rational there."""
+    if not outcome.witness or outcome.claim.chart or outcome.claim.start or not _is_rational(outcome):
+        return []
+    field, values = VectorField(system), []
+    for name, meaning in (each.args for each in abbreviations_in(system, outcome.claim.parts)):
+        if is_algebra(system.expand(meaning)):
+            with suppress(UndecidedError, ZeroDivisionError), time_limit(_SECONDS):
+                if (value := field.term(meaning).value.assign(_point(outcome)).constant) is not None:
+                    values.append(tree.compare(name, "==", tree.number(to_fraction(value))))
+    return [listed(values)] if values else []
+
+
+def model_lines(system: System, outcome: Outcome) -> list[Line]:
+    """For a claim about which equilibria there are, the equations with the numbers of the witness in them."""
+    claim = outcome.claim
+    if not outcome.witness or claim.chart or not _is_rational(outcome) or len(system.states) > _MOST_STATES:
+        return []
+    if not speaks_of(system.expand(claim.that), frozenset({"exists", "count"})):
+        return []
+    numbers = {name: to_fraction(value) for name, value in _point(outcome).items() if name not in system.states}
+    field = VectorField(system.with_values(numbers))
+    try:
+        with time_limit(_SECONDS):
+            rates = {f"d{state}/dt": field.kernels.written(rate.value) for state, rate in field.rates.items()}
+    except (UndecidedError, ZeroDivisionError):
+        return []
+    return [[equation] for equation in equalities(rates)]
+
+
 def jacobian_lines(system: System, outcome: Outcome) -> list[Line]:
     """The Jacobian at the witness, and the coefficients that decide its stability, where the rates are rational."""
     claim = outcome.claim
@@ -41,15 +85,14 @@ def jacobian_lines(system: System, outcome: Outcome) -> list[Line]:
     if not any(speaks_of(system.expand(part), _SPECTRAL) for part in (claim.that, claim.iff) if part):
         return []
     try:
-        point = {name: to_fmpq(value) for name, value in claim.values.items()}
-        point |= {name: to_fmpq(Fraction(value.text)) for name, value in outcome.witness.items()}
+        point = _point(outcome)
         with time_limit(_SECONDS):
             matrix = [[entry.assign(point) for entry in row] for row in VectorField(system).jacobian]
     except (UndecidedError, ZeroDivisionError, ValueError):
         return []
     if any(entry.variables for row in matrix for entry in row):
         return []
-    return _described(matrix, all(tree.rational_value(value.exact) is not None for value in outcome.witness.values()))
+    return _described(matrix, _is_rational(outcome))
 
 
 def _described(matrix: list[list[RationalFunction]], is_rational: bool) -> list[Line]:

@@ -28,17 +28,26 @@ from .._typesetting.document import (
     Steps,
     Table,
     Theorem,
+    formulas,
     listed,
     prose,
 )
 from .._typesetting.line_breaking import width
 from .._typesetting.notebook_writer import loading_code
 from .analysis import model_blocks
-from .counterexamples import jacobian_lines, speaks_of
+from .counterexamples import abbreviation_lines, jacobian_lines, model_lines, speaks_of
 from .paper.model import stated_model
 from .paper.writing import in_words, set_off
 from .rows import Rows, abbreviations_in, about, equalities, labelled, step_lines
-from .verification import Verified, is_exact_condition, remark_line, summary, unchecked_blocks, witness_rows
+from .verification import (
+    Verified,
+    equivalence_line,
+    is_exact_condition,
+    remark_line,
+    summary,
+    unchecked_blocks,
+    witness_rows,
+)
 
 # In ems: the widest formula for a cell of the table of refuted claims.
 _CELL = 16.0
@@ -177,6 +186,8 @@ def _gist(claim: Claim) -> Line:
 def _remedy(outcome: Outcome) -> Line:
     if outcome.correction is None:
         return ["none found"]
+    if is_exact_condition(outcome) and sum(map(width, formulas(equivalence_line(outcome)))) <= 2 * _CELL:
+        return equivalence_line(outcome)
     if is_exact_condition(outcome) or width(outcome.correction) > _CELL:
         return ["given with the finding"]
     return ["if and only if " * (outcome.claim.iff is not None), outcome.correction]
@@ -207,10 +218,12 @@ def claim_entry(system: System, outcome: Outcome) -> Entry:
     mentioned = [*claim.parts, *([] if correction is None else [correction])]
     rows += labelled("where", ([meaning] for meaning in abbreviations_in(system, mentioned)))
     rows += witness_rows(outcome, "counterexample")
+    rows += labelled("giving", abbreviation_lines(system, outcome))
+    rows += labelled("the model", model_lines(system, outcome))
     rows += labelled("Jacobian", jacobian_lines(system, outcome))
     rows += labelled("there", map(_evaluated, outcome.evaluations))
     if exact:
-        rows.append(("correction", prose(outcome.difference.replace("holds exactly when", "if and only if"))))
+        rows.append(("correction", equivalence_line(outcome)))
     elif correction is not None:
         rows.append(("correction", [with_changes_marked(correction, claim.iff or claim.that)]))
         rows += [("change", prose(outcome.difference))] if outcome.difference else []

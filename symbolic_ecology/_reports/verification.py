@@ -15,6 +15,7 @@ from .._typesetting.document import Block, Entries, Entry, Line, Marked, Paragra
 from .rows import Rows, equalities, labelled, proof_rows, rate_blocks
 
 Verified: TypeAlias = Sequence[tuple[ClaimFile, Sequence[Outcome]]]
+_EQUIVALENCE = "holds exactly when"
 
 
 def verification_document(files: Verified, *, proofs: bool = False) -> list[Block]:
@@ -58,9 +59,16 @@ def remark_line(outcome: Outcome) -> Line:
 
 
 def is_exact_condition(outcome: Outcome) -> bool:
-    """Whether the correction is one equivalence, which reads better in words."""
-    correction = outcome.correction
-    return correction is not None and correction.head == "or" and outcome.difference.count("holds exactly when") == 1
+    """Whether the correction is one equivalence or several, which read better in words."""
+    correction, changes = outcome.correction, outcome.difference.split("; ")
+    if correction is None or not all(_EQUIVALENCE in change for change in changes):
+        return False
+    clauses = tree.operands(correction, "and")
+    return len(clauses) == len(changes) and all(clause.head == "or" for clause in clauses)
+
+
+def equivalence_line(outcome: Outcome) -> Line:
+    return prose(outcome.difference.replace(_EQUIVALENCE, "if and only if"))
 
 
 def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
@@ -78,7 +86,7 @@ def outcome_entry(outcome: Outcome, *, proofs: bool) -> Entry:
     rows += [*witness_rows(outcome), *labelled("there", map(_evaluated, outcome.evaluations))]
     if outcome.correction is not None:
         exact = is_exact_condition(outcome)
-        rows.append(("correction", prose(outcome.difference) if exact else [outcome.correction]))
+        rows.append(("correction", equivalence_line(outcome) if exact else [outcome.correction]))
         rows += [("change", prose(outcome.difference))] if outcome.difference and not exact else []
     if outcome.verdict not in ("proved", "refuted") and not outcome.steps:
         rows.append(("why", prose(outcome.method)))

@@ -26,7 +26,7 @@ def test_a_hard_equilibrium_says_what_is_not_yet_known():
 
 
 def test_haste_in_display_does_not_lengthen_a_later_result(monkeypatch):
-    monkeypatch.setattr(patience, "_SECONDS", 0)
+    monkeypatch.setattr(patience, "_SECONDS", 1e-9)
     hurried, patient = (se.Model(ROSENZWEIG).equilibrium("coexistence") for _ in range(2))
     (hopf,) = hurried.bifurcations("K")
     assert "ask for" in hurried._repr_latex_()

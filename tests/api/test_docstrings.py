@@ -17,7 +17,6 @@ HELD = {
     "orbits": "Fate CycleBranch",
     "harvesting": "Control BionomicEquilibrium Peak SteadyPolicy",
 }
-PENDING = {"LyapunovTest", "Theorem"}
 # The only classes that a user calls. The others come from a model.
 CONSTRUCTED = (se.Model, se.Proof, se.Certificate)
 
@@ -37,7 +36,7 @@ def public_objects():
     return found
 
 
-PUBLIC = {name: value for name, value in public_objects().items() if name.partition(".")[0] not in PENDING}
+PUBLIC = public_objects()
 EXAMPLES = [name for name, value in PUBLIC.items() if ">>>" in (value.__doc__ or "")]
 
 

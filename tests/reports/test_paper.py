@@ -118,14 +118,23 @@ def test_a_root_with_no_closed_form_is_named_with_the_reason_that_it_is_unique()
 
 def test_a_review_leads_with_the_conclusions_and_can_be_checked_by_hand(tmp_path):
     (path := tmp_path / "m.toml").write_text(
-        'rates = {x = "x*(2 - x - y)", y = "y*(x - d)"}\n'
+        'rates = {x = "x*(2 - x - y)", y = "y*(x - d)"}\nlet = {G = "2*d + 1"}\n'
+        '[[claim]]\nid = "there"\nvalues = {d = 3}\ngiven = "G > 0"\nthat = "exists(y > 0)"\n'
         '[[claim]]\nid = "digits"\nvalues = {d = 1}\nat = "y > 0"\nthat = "y ~= 1.50"\n'
         '[[claim]]\nid = "algebra"\nat = "y > 0"\nthat = "x == 2*d"\n'
         '[[claim]]\nid = "main"\nvalues = {d = 1}\nat = "x > 0 and y == 0"\nthat = "stable()"\n'
     )
     se.load(path).verify_claims(jobs=1).save(tmp_path / "r.md")
     text = text_of(tmp_path / "r.md")
-    assert re.findall(r"\*\*Finding \d\*\* \((\w+)\)", text) == ["main", "algebra", "digits"]
+    assert re.findall(r"\*\*Finding \d\*\* \((\w+)\)", text) == ["there", "main", "algebra", "digits"]
+    assert "$G = 7$" in text
+    assert r"\frac{d y}{dt} = -y (3 - x)" in text or r"\frac{d y}{dt} = y (x - 3)" in text
     # At (2, 0) the Jacobian is [[-2, -2], [0, 1]].
     assert r"\begin{pmatrix} -2 & -2 \cr 0 & 1 \end{pmatrix}" in text
     assert "with the trace $-1$ and the determinant $-2$" in text
+
+
+def test_an_equilibrium_in_a_notebook_has_the_names_of_the_report():
+    shown = MODEL.equilibrium("coexistence")._repr_latex_()
+    assert r"\frac{D}{a e}" in shown
+    assert r"\text{where} & D = " in shown

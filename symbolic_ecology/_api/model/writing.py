@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from ..._algebra import expression as tree
 from ..._algebra.clock import time_limit
 from ..._analysis.stability.linearisation import Linearisation
 from ..._errors import InputError, UndecidedError
@@ -75,8 +76,9 @@ class Writing(Derivations):
         exposition = self._author.shortening(node)
         short = exposition.short(node)
         meanings = exposition.meanings(short.names)
+        numbers = {name: tree.number(value) for name, value in self._system.values.items()}
         return self._symbols.write(short), {
-            self._symbols.symbol(n): self._symbols.write(m) for n, m in meanings.items()
+            self._symbols.symbol(n): self._symbols.write(m.substitute(numbers)) for n, m in meanings.items()
         }
 
     def theorem(

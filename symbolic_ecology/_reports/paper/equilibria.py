@@ -18,6 +18,8 @@ EQUILIBRIA = Ref("thm:equilibria", "the formulas for the equilibria")
 _NUMBERS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five", 6: "six"}
 # The most operators of an exact coordinate that is given beside its decimal.
 _EXACT = 8
+# A longer condition of existence tells less than that the coordinates are positive.
+_LONG_CONDITION = 50
 
 
 def _thresholds(paper: Paper, found: EquilibriumFindings) -> Line:
@@ -49,7 +51,7 @@ def _existence(paper: Paper, found: EquilibriumFindings, position: Position) -> 
     exists = None if found.exists is None else paper.short(found.exists)
     if exists == tree.TRUE:
         return ["always exists"]
-    if position.exists_when_positive and (exists is None or not is_short(exists)):
+    if position.exists_when_positive and (found.exists is None or found.exists.operators > _LONG_CONDITION):
         selected = [] if position.selector == tree.TRUE else [*paper.condition(position.selector), " and "]
         return say("exists if and only if {selected}its coordinates are positive", selected=selected)
     if exists is not None:

@@ -132,7 +132,8 @@ class _Proofs:
         opening = (
             method if _NAMES_A_METHOD.search(found.theorem) else say("We follow{cited}. ", cited=cited) if cited else []
         )
-        return [*opening, *self.line(found.steps, label)]
+        closing = ["Each bound follows from such a differential inequality, by comparison."] * bool(found.bounds)
+        return [*opening, *self.line(found.steps, label), *closing]
 
 
 def _is_converse(paper: Paper, found: TheoremFindings, other: TheoremFindings) -> bool:

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from ..._algebra.expression import Expr
 from ..._typesetting.document import Block, Items, Line, Paragraph
 from .writing import Paper, say, series
 
 _STAGES = {"existence": "An exact condition for {E} to exist", "number": "How many equilibria {E} there can be"}
 
 
-def _question(paper: Paper, question: str) -> Line:
-    """With the name of an equilibrium that ends it written as the text writes it."""
-    words, _, last = question.rpartition(" ")
-    return [f"{words} ", paper.symbol(last)] if last in paper.exposition.accounts else [question]
+def _questions(paper: Paper, questions: Sequence[str]) -> list[Line]:
+    """Those that differ only in the equilibrium that they end with are one, with the symbols of the text."""
+    about: dict[str, list[Expr]] = {}
+    for question in questions:
+        words, _, last = question.rpartition(" ")
+        if last in paper.exposition.accounts:
+            about.setdefault(f"{words} ", []).append(paper.symbol(last))
+        else:
+            about[question] = []
+    return [[words, *series(symbols, " or ")] for words, symbols in about.items()]
 
 
 def _missing(paper: Paper) -> Iterator[Line]:
@@ -26,8 +33,8 @@ def _missing(paper: Paper) -> Iterator[Line]:
                 yield say(_STAGES[stage] + ": {reason}.", E=paper.symbol(found.name), reason=reason)
     if survey.long_term is None:
         yield ["Positivity, boundedness and global behaviour: the time ran out."]
-    elif questions := [_question(paper, question) for question in survey.long_term.unanswered]:
-        yield say("None of the theorems that were tried settles {questions}.", questions=series(questions, " or "))
+    elif questions := _questions(paper, survey.long_term.unanswered):
+        yield say("None of the theorems that were tried settles {questions}.", questions=series(questions, ", or "))
     yield from paper.omissions
 
 

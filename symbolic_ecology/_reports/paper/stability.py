@@ -143,7 +143,10 @@ def _argument(paper: Paper, found: EquilibriumFindings, blocks: Sequence[Jacobia
                 states=names(block.states),
                 E=paper.symbol(found.name),
             )
-            opening = [*opening, " has"]
+            opening = [
+                *opening,
+                " has the trace and the determinant" if len(block.states) == len(values) == 2 else " has",
+            ]
         else:
             opening = say("At {E} we have", E=paper.symbol(found.name))
         line += (

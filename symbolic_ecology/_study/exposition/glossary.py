@@ -47,6 +47,8 @@ def _balanced(comparison: Expr) -> Expr:
     """b < a for 0 < a - b, and a > 0 for 0 < a."""
     if comparison.args[0] == tree.ZERO:
         comparison = Expr(tree.MIRRORED[comparison.head], comparison.args[::-1])
+    if comparison.args[0].head == "minus" and comparison.args[1] == tree.ZERO:
+        comparison = tree.compare(-comparison.args[0], tree.MIRRORED[comparison.head])
     left, right = comparison.args
     gains, losses = (
         [term for term in tree.operands(left, "sum") if (term.head == ("minus")) == side] for side in (False, True)
@@ -154,7 +156,8 @@ class Glossary:
                 return tree.name(self._blocks[value])
             return -tree.name(self._blocks[-value]) if -value in self._blocks else None
 
-        return self._constants_first(tree.regrouped(node.rewrite(name_of)))
+        named = self._constants_first(tree.regrouped(node.rewrite(name_of)))
+        return _balanced(named) if named.head in tree.NEGATED and named.args[0].head == "minus" else named
 
     def _constants_first(self, node: Expr) -> Expr:
         """a e x, and not x a e."""
@@ -228,10 +231,10 @@ class Glossary:
         pair = sides(lumped.numerator, lambda p: self._known_sign(self.facts, p))
         return min(kept, self.matched(self.flow.kernels.restore(Expr(node.head, pair))), key=lambda e: e.operators)
 
-    def abbreviated(self, formulas: Iterable[Expr]) -> list[Expr]:
+    def abbreviated(self, formulas: Iterable[Expr], saving: int = _LEAST_SAVING) -> list[Expr]:
         """The formulas, with new names for the blocks that recur in them."""
         matched = [*map(self.matched, formulas)]
-        shortened, meanings = abbreviate(matched, (f"#block {index}" for index in count()), _LEAST_SAVING)
+        shortened, meanings = abbreviate(matched, (f"#block {index}" for index in count()), saving)
         names: dict[str, Expr] = {}
         for (old, meaning), new in zip(
             meanings.items(), self.names.numbered(self.names.letters["block"]), strict=False

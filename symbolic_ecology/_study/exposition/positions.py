@@ -20,6 +20,8 @@ from .site import Site
 _SHORT_POLYNOMIAL = 12
 # A discriminant with more operators than this gets a name.
 _SHORT_RADICAND = 6
+# The blocks of the coordinates come back in the conditions, so even a small one is worth a name.
+_LEAST_SAVING = 3
 
 
 def is_special(family: Family) -> bool:
@@ -121,7 +123,7 @@ def position_of(site: Site) -> Position:
         roots = (_root(site, family.polynomials[0], unknowns[0]),)
     else:
         roots = tuple(Root("", part) for part in glossary.abbreviated(map(site.reworded, family.polynomials)))
-    *formulas, selector = glossary.abbreviated([*solved.values(), site.reworded(selector)])
+    formulas, selector = glossary.abbreviated(solved.values(), _LEAST_SAVING), glossary.matched(site.reworded(selector))
     named = {site.coordinate(state).text: formula for state, formula in zip(solved, formulas, strict=True)}
     for name, formula in named.items() if site.mark != "*" else ():
         glossary.define(name, formula, is_block=False)
