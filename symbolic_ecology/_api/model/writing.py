@@ -16,7 +16,7 @@ from ..._errors import InputError, UndecidedError
 from ..._jobs.running import survey_within
 from ..._processes.limits import ANALYSIS_SECONDS
 from ..._reports.formats import check_prefix, latex_fault
-from ..._reports.paper import bifurcations, equilibria, global_dynamics, harvesting, stability
+from ..._reports.paper import bifurcations, equilibria, global_dynamics, harvesting, jacobian, stability
 from ..._reports.paper.excerpts import excerpt
 from ..._reports.paper.writing import Paper
 from ..._reports.review import verdict_document
@@ -153,6 +153,6 @@ class Writing(Derivations):
 def _about_equilibrium(paper: Paper, families: list[EquilibriumFindings]) -> list[Block]:
     return [
         *equilibria.existence_theorem(paper, families),
-        *stability.jacobian_blocks(paper, families),
+        *jacobian.jacobian_blocks(paper, families),
         *stability.stability_theorem(paper, families),
     ]

@@ -9,12 +9,11 @@ from ..._algebra.expression import Expr
 from ..._analysis.truth import Truth
 from ..._study.exposition.accounts import Position
 from ..._study.findings import EquilibriumFindings
-from ..._typesetting.document import Block, Code, Display, Line, Part, Ref
+from ..._typesetting.document import Block, Code, Display, Line, Part
 from ..analysis import is_exact_root
 from ..rows import equalities, is_rounded
 from .writing import MODEL, Paper, as_point, equation, in_words, is_short, names, say, series
 
-EQUILIBRIA = Ref("thm:equilibria", "the formulas for the equilibria")
 _NUMBERS = {1: "one", 2: "two", 3: "three", 4: "four", 5: "five", 6: "six"}
 # The most operators of an exact coordinate that is given beside its decimal.
 _EXACT = 8
@@ -223,7 +222,7 @@ def existence_theorem(paper: Paper, families: Sequence[EquilibriumFindings]) -> 
             # Each part defines its own names, before the next one uses them.
             statements.append(paper.sentence(introduction(paper, found)))
         statements += [_special(paper, special)] if special else []
-    return paper.theorem(paper.label(EQUILIBRIA.label), "", statements, [_proof(paper, general)], opening=opening)
+    return paper.theorem(paper.label("thm:equilibria"), "", statements, [_proof(paper, general)], opening=opening)
 
 
 def equilibria(paper: Paper) -> Iterator[Block]:

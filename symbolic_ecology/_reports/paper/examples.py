@@ -12,9 +12,9 @@ from ..._figures.pictures import orbits_picture
 from ..._study.findings import EquilibriumFindings, Survey
 from ..._typesetting.document import Block, Code, Figure, Line, Part, Ref, Table
 from ..rows import equalities
+from .decimals import decimal_eigenvalues, kind_text, rounded
 from .diagrams import diagram_blocks
 from .harvesting import policy_blocks
-from .stability import decimal_eigenvalues, kind_text, rounded
 from .writing import Paper, as_point, say, series
 
 # The most rows of a table that is sure to fit on a page.

@@ -1,4 +1,4 @@
-"""The Jacobian, and the local stability of each equilibrium."""
+"""The local stability of each equilibrium."""
 
 from __future__ import annotations
 
@@ -7,19 +7,15 @@ from collections.abc import Iterator, Sequence
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._analysis.truth import Truth
-from ..._study.exposition.accounts import Criterion, JacobianBlock, entry_name
+from ..._study.exposition.accounts import Criterion, JacobianBlock
 from ..._study.findings import EquilibriumFindings
-from ..._typesetting.document import Block, Display, Line, Part, Ref
-from ..._typesetting.forms import as_matrix, form
+from ..._typesetting.document import Block, Display, Line, Part
 from ..._typesetting.line_breaking import width
-from ..bibliography import GANTMACHER, PERKO
+from ..bibliography import GANTMACHER
 from ..rows import equalities
-from .writing import MODEL, Paper, equation, in_words, is_short, names, say, series, with_sign
-
-JACOBIAN = Ref("eq:jacobian", "the Jacobian matrix")
-# In ems: the widest Jacobian that is printed as a matrix, on the narrowest page.
-_MATRIX = 27.0
-STABLE = "locally asymptotically stable"
+from .decimals import numeric_result
+from .jacobian import jacobian_blocks
+from .writing import STABLE, Paper, equation, in_words, is_short, names, say, series, with_sign
 
 
 def _criteria(blocks: Sequence[JacobianBlock]) -> list[Criterion]:
@@ -196,54 +192,11 @@ def _entries(paper: Paper, found: EquilibriumFindings, blocks: Sequence[Jacobian
     return line
 
 
-def decimal_eigenvalues(found: EquilibriumFindings) -> Line:
-    """Four digits of each, with a complex pair as one."""
-    shown = []
-    for text in found.eigenvalue_decimals:
-        real, *rest = text.split()
-        if not rest or rest[0] == "+":
-            parts = [rounded(part.rstrip("i")) for part in (real, *rest[1:])]
-            shown.append(form("plus_minus", *parts) if rest else parts[0])
-    return series(shown, ", ")
-
-
-def rounded(decimal: str, digits: int = 4) -> Expr:
-    return tree.literal(f"{float(decimal):.{digits}g}")
-
-
-def kind_text(found: EquilibriumFindings) -> str:
-    return (
-        found.kinds[0]
-        if len(found.kinds) == 1
-        else {tree.TRUE: "stable", tree.FALSE: "not stable"}.get(found.stable or tree.ONE, "not derived")
-    )
-
-
-def _numeric(paper: Paper, found: EquilibriumFindings) -> tuple[Line, Line] | None:
-    if found.stable not in (tree.TRUE, tree.FALSE) or not found.eigenvalue_decimals:
-        return None
-    kind, symbol = kind_text(found), paper.symbol(found.name)
-    verdict = f"is {STABLE}" if found.stable == tree.TRUE else "has an eigenvalue whose real part is not negative"
-    if len(found.kinds) == 1:
-        verdict = (
-            f"{verdict} (a {kind.split()[-1]})"
-            if found.stable == tree.TRUE
-            else "is not hyperbolic"
-            if kind == "non-hyperbolic"
-            else f"is {'an' if kind[0] == 'u' else 'a'} {kind}"
-        )
-    return say(f"The equilibrium {{E}} {verdict}.", E=symbol), say(
-        "At {E} the eigenvalues, to four digits, are {values}. The signs of their real parts are decided exactly.",
-        E=symbol,
-        values=decimal_eigenvalues(found),
-    )
-
-
 def _result(paper: Paper, found: EquilibriumFindings) -> tuple[Line, Line] | None:
     """The statement and its proof."""
     account, symbol = paper.account(found), paper.symbol(found.name)
     if found.decimals is not None:
-        return _numeric(paper, found)
+        return numeric_result(paper, found)
     if account.blocks is None:
         return None
     subject = say("The equilibrium {E}" if found.exists == tree.TRUE else "Where it exists, {E}", E=symbol)
@@ -280,43 +233,6 @@ def stability_theorem(paper: Paper, families: Sequence[EquilibriumFindings]) -> 
     statements, proofs = zip(*results.values(), strict=True)
     opening = ["The equilibria on the boundary have the following stability."] * (len(statements) > 1)
     yield from paper.theorem(label, "", statements, proofs, opening=opening)
-
-
-def _general_jacobian(paper: Paper) -> Line:
-    entries, letter = paper.exposition.jacobian, paper.letter("jacobian")
-    if entries is None or not is_short(*(entry for row in entries for entry in row)):
-        return say("We write {J} for the Jacobian matrix of {model}.", J=letter, model=MODEL)
-    if width(matrix := as_matrix(entries)) <= _MATRIX:
-        shown = Display([equation(letter, matrix if len(entries) > 1 else entries[0][0])], JACOBIAN.label)
-        return say("The Jacobian matrix of {model} is {shown}.", model=MODEL, shown=shown)
-    named = {
-        entry_name(letter.text, i, j, len(row)): entry for i, row in enumerate(entries) for j, entry in enumerate(row)
-    }
-    shown = Display(equalities({name: entry for name, entry in named.items() if entry != tree.ZERO}), JACOBIAN.label)
-    zeros = ", and the others are zero" * (tree.ZERO in named.values())
-    return say(
-        "The Jacobian matrix {J} of {model} has the entries {shown}{zeros}.",
-        J=letter,
-        model=MODEL,
-        shown=shown,
-        zeros=zeros,
-    )
-
-
-def jacobian_blocks(paper: Paper, families: Sequence[EquilibriumFindings]) -> Iterator[Block]:
-    planar = any(len(block.states) == 2 for found in families for block in paper.account(found).blocks or ())
-    yield paper.text(
-        f"{{jacobian}} An equilibrium is {STABLE} if every eigenvalue of {{J}} there has a negative real part, "
-        f"and unstable if one has a positive real part {{source}}.{{planar}}",
-        jacobian=_general_jacobian(paper),
-        J=paper.letter("jacobian"),
-        source=PERKO,
-        planar=(
-            " For a block of two states, the first holds if and only if the trace is negative and the determinant "
-            "is positive."
-        )
-        * planar,
-    )
 
 
 def local_stability(paper: Paper) -> Iterator[Block]:

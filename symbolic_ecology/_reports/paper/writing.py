@@ -20,6 +20,7 @@ from ..._typesetting.numbering import roman
 from ..rows import equalities
 
 MODEL = Ref("eq:model", "the model")
+STABLE = "locally asymptotically stable"
 # In ems: a wider formula gets a line of its own.
 _INLINE = 19.0
 # A formula with more operators than the first goes to the appendix, and with more than the second only to the JSON.
