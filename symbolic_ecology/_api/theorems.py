@@ -31,6 +31,7 @@ from .._study.findings import TheoremFindings
 from .._typesetting.terminal import plain_text
 from .._verify.scope import Scope
 from .._verify.words import WORDS
+from .arguments import Quantity
 from .conversion import Symbols
 from .declaration import reading, with_parameters
 from .display import latex, latex_table, preformatted
@@ -38,14 +39,22 @@ from .results import Verdict
 
 
 class Theorem:
-    """A proved statement about all orbits. Get these from `Model.global_behaviour`."""
+    """A proved statement about all orbits. Get these from `Model.global_behaviour` and `Model.ultimate_bounds`.
+
+    Examples
+    --------
+    >>> rivals = se.Model({"x": "x*(1 - x - a*y)", "y": "y*(1 - y - b*x)"})
+    >>> (found,) = (t for t in rivals.global_behaviour() if str(t.statement) == "permanent()")
+    >>> found.condition, found.is_necessary
+    ((a < 1) & (b < 1), True)
+    """
 
     def __init__(self, found: TheoremFindings, write: Callable[[Expr], Any]) -> None:
         self._found, self._write = found, write
 
     @property
     def statement(self) -> Boolean:
-        """A word of the claim language, or its negation."""
+        """What is proved: a predicate of the claim language, its negation, or a bound on a limsup or liminf."""
         return self._write(self._found.word if self._found.holds else tree.negation(self._found.word))
 
     @property
@@ -59,18 +68,23 @@ class Theorem:
         return self._write(self._found.condition)
 
     @property
+    def is_necessary(self) -> bool:
+        """Whether the statement is also proved to fail wherever the condition does, so that it is "if and only if"."""
+        return self._found.necessary
+
+    @property
     def bounds(self) -> tuple[Boolean, ...]:
-        """For boundedness, the inequalities that every positive orbit meets in the limit."""
+        """For boundedness, the inequalities W <= M such that lim sup W <= M along every positive orbit."""
         return tuple(map(self._write, self._found.bounds))
 
     @property
     def method(self) -> str:
-        """The theorem that the proof rests on."""
+        """The classical theorem that does the main work."""
         return self._found.theorem
 
     @property
     def steps(self) -> tuple[str, ...]:
-        """The proof, a line for each step."""
+        """The proof, one sentence to a line. The checker has replayed it."""
         return tuple(line for step in self._found.steps for line in step.lines())
 
     def __repr__(self) -> str:
@@ -85,9 +99,17 @@ def star_of(state: str) -> str:
 
 
 class LyapunovTest:
-    """What a function V does along orbits, about one equilibrium. Get one from `Model.lyapunov_test`."""
+    """What a function V does along orbits, about one equilibrium. Get one from `Model.lyapunov_test`.
 
-    def __init__(self, system: System, symbols: Symbols, family: Family, function: Any, seconds: float) -> None:
+    Examples
+    --------
+    >>> prey = se.Model({"x": "x*(r - x - a*y)", "y": "y*(b*x - d - y)"})
+    >>> test = prey.lyapunov_test("x - x_star*log(x) + a/b*(y - y_star*log(y))", at="coexistence")
+    >>> test.minors, test.verdict.status
+    ((1, a/b), 'proved')
+    """
+
+    def __init__(self, system: System, symbols: Symbols, family: Family, function: Quantity, seconds: float) -> None:
         self._symbols, self._family, self._seconds = Symbols(symbols.by_name), family, seconds
         stars = {state: tree.name(star_of(state)) for state in system.states}
         for star in stars.values():
@@ -115,7 +137,7 @@ class LyapunovTest:
             check_plain(self._system, self._function)
         self._scope = Scope(self._system, WORDS)
 
-    def _write(self, value: RationalFunction) -> Any:
+    def _write(self, value: RationalFunction) -> sp.Expr:
         return self._symbols.write(self._scope.written(value))
 
     @cached_property

@@ -15,12 +15,12 @@ from .._analysis.equilibria.family import Family
 from .._analysis.flow import Flow
 from .._analysis.global_dynamics.blow_up import is_singular_at
 from .._analysis.global_dynamics.conditions import Conditions, converse
-from .._analysis.global_dynamics.levels import explicit_bounds
+from .._analysis.global_dynamics.levels import best_bound, explicit_bounds
 from .._analysis.global_dynamics.search import MORE_ROUNDS, Argument, Search, within
 from .._analysis.global_dynamics.theorems import Theorems
 from .._analysis.global_dynamics.wording import method_of, sources_of, steps_of, written
 from .._errors import UndecidedError
-from .._proofs.formula import NONPOSITIVE, TRUE, Formula, both
+from .._proofs.formula import NONNEGATIVE, NONPOSITIVE, TRUE, Formula, both
 from .._proofs.proof import Replay
 from .._prover.phrasing import phrase
 from .._prover.shortening import shorten
@@ -64,6 +64,15 @@ def long_term(flow: Flow, attractors: Sequence[Family]) -> Iterator[LongTermFind
             pass
         unanswered += [name] * (len(theorems) == before)
         yield LongTermFindings(tuple(theorems), tuple(unanswered))
+
+
+def ultimate_bounds(flow: Flow, function: Expr) -> list[TheoremFindings]:
+    """A bound on the upper limit of a state or of a weighted sum of states, and one on its lower limit."""
+    study = _Study(flow)
+    found = (
+        within(share, partial(study.ultimate_bound, function, upper=up)) for share, up in ((0.6, True), (0.9, False))
+    )
+    return list(filter(None, found))
 
 
 def _goal(name: str, truth: bool, *args: Expr) -> Goal:
@@ -125,12 +134,27 @@ class _Study:
 
     def _bounds(self) -> Iterator[Expr]:
         limits = self.theorems.family().limits
-        for function, level, orbits in explicit_bounds(limits) if limits else ():
-            total = written(self.search, function)
-            goal = Goal(as_text(tree.call("limsup", total)), NONPOSITIVE, level)
-            argument = self.search.argue(goal, UltimateBound(orbits.signed, orbits.steps), MORE_ROUNDS)
+        for function, levels, orbits in explicit_bounds(limits) if limits else ():
+            total, *ends = (written(self.search, part) for part in (function, *levels))
+            level = tree.call("max", *ends) if len(ends) > 1 else ends[0]
+            goal = Goal(as_text(tree.call("limsup", total)), NONPOSITIVE, self.flow.term(level).value)
+            argument = self.search.argue(goal, UltimateBound(orbits.signed_states, orbits.steps), MORE_ROUNDS)
             if argument and self._is_checked(argument):
-                yield tree.compare(total, "<=", written(self.search, level))
+                yield tree.compare(total, "<=", level)
+
+    def ultimate_bound(self, function: Expr, *, upper: bool) -> TheoremFindings | None:
+        level = best_bound(self.theorems.family(), self.flow.term(function).value, upper=upper)
+        if level is None:
+            return None
+        bound, word = written(self.search, level), tree.call("limsup" if upper else "liminf", function)
+        if upper and level and self.search.sign(level) <= 0:
+            bound = tree.call("max", bound, tree.ZERO)
+        goal = Goal(as_text(word), NONPOSITIVE if upper else NONNEGATIVE, self.flow.term(bound).value)
+        for argument in self.theorems.arguments(goal):
+            if argument.condition == TRUE and (found := self._found(argument, tree.TRUE)):
+                statement = tree.compare(word, "<=" if upper else ">=", bound)
+                return replace(found, word=statement, holds=True, bounds=(statement,))
+        return None
 
     def permanence(self) -> Iterator[TheoremFindings]:
         yield from filter(None, [found := self._derived("permanent")])

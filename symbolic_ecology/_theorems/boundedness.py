@@ -27,7 +27,7 @@ class Comparison(OrbitTheorem):
     """If a sum W with positive weights has W' <= `ceiling`, which is negative where W is large, then W is bounded."""
 
     title = "comparison with weighted sums of the states"
-    is_routine = True
+    prominence = 1
     wording = "{total} is ultimately bounded: its rate is at most {ceiling}, which is negative when it is large."
 
     weights: Named
@@ -108,7 +108,7 @@ class Inflow(OrbitTheorem):
     """A coordinate whose rate exceeds a positive constant while it is small ends up above a positive constant."""
 
     title = "comparison"
-    is_routine = True
+    prominence = 1
     wording = "{name} is uniformly persistent, because its rate is positive while it is small."
 
     name: str
@@ -170,7 +170,7 @@ class LimitSets(OrbitTheorem):
     """An orbit that stays in a compact set on which the rates are smooth has a compact, invariant limit set."""
 
     title = "the compactness of limit sets"
-    is_routine = True
+    prominence = 0
     wording = "So every orbit has a compact limit set, on which the rates are smooth."
 
     def apply(self, orbits: Orbits) -> Orbits:

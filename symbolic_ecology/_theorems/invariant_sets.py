@@ -22,7 +22,7 @@ from .._proofs.formula import (
 )
 from .._proofs.proof import ProofError, require
 from .knowledge import InvariantSets, SetTheorem
-from .lyapunov import LyapunovFunction
+from .lyapunov import LyapunovFunction, Weighted
 from .setting import defined, each_has_sign, located
 
 
@@ -30,16 +30,21 @@ from .setting import defined, each_has_sign, located
 class Localisation(SetTheorem):
     """Where a function is greatest or least on a compact invariant set, its rate is zero. So a bound that holds
     wherever the rate is zero holds throughout. With several `levels`, the bound is the weakest of them.
+
+    A `ceiling` on the rate is often simpler than the rate, and must then be negative beyond the bound. The rate may
+    be shown to lie below it by a further sum of `squares` with positive weights.
     """
 
     title = "localisation of invariant sets"
-    is_routine = True
+    prominence = 1
     wording = "In the limit {function} is {relation} {levels}, because beyond that its rate is never zero."
 
     function: RationalFunction
     levels: tuple[RationalFunction, ...]
     upper: bool
     strict: bool = False
+    ceiling: RationalFunction | None = None
+    squares: tuple[Weighted, ...] = ()
 
     @property
     def relation(self) -> str:
@@ -51,7 +56,15 @@ class Localisation(SetTheorem):
         setting.exclude("the level is defined", ~defined(*self.levels))
         rate, signs = LyapunovFunction(self.function).rate(sets), NEGATIVE if self.strict else NONPOSITIVE
         bound = disjunction(has_sign(self.function - b, signs if self.upper else mirror(signs)) for b in self.levels)
-        sets.exclude("the rate is not zero beyond the level", ~bound, has_sign(rate, ZERO))
+        if self.ceiling is None:
+            sets.exclude("the rate is not zero beyond the level", ~bound, has_sign(rate, ZERO))
+        else:
+            setting.exclude_unless_positive("the weight of a square", (each.weight for each in self.squares))
+            lower = sum((-each.weight * each.function**2 for each in self.squares), self.ceiling)
+            excess = has_sign(rate - sets.reduced(lower), POSITIVE)
+            parts = defined(self.ceiling, *(each.function for each in self.squares))
+            sets.exclude("the rate is at most that", either(~parts, excess))
+            sets.exclude("the rate is negative beyond the level", ~bound, has_sign(self.ceiling, NONNEGATIVE))
         return sets.where(bound)
 
 
@@ -62,7 +75,7 @@ class Reduction(SetTheorem):
     """
 
     title = "the limiting system"
-    is_routine = True
+    prominence = 0
     wording = "There {name} equals {value}."
 
     name: str
@@ -126,7 +139,7 @@ class Resting(SetTheorem):
     """A coordinate is constant along a recurrent orbit if its rate is zero there, or depends on no other that moves."""
 
     title = "the flow on a line"
-    is_routine = True
+    prominence = 0
     wording = "{name} is constant on a recurrent orbit."
 
     name: str
@@ -161,7 +174,7 @@ class Presence(SetTheorem):
     """
 
     title = "localisation of invariant sets"
-    is_routine = True
+    prominence = 1
     wording = "In the limit each of {names} is positive, since the rate of one that is zero would have to be zero too."
 
     names: tuple[str, ...]

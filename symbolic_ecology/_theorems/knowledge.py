@@ -129,6 +129,10 @@ class Orbits:
         return both(closed(self.walls), each_has_sign(self.signed, NONNEGATIVE))
 
     @property
+    def signed_states(self) -> tuple[str, ...]:
+        return tuple(name for name in self.signed if name not in self.ratios)
+
+    @property
     def is_bounded(self) -> bool:
         return self.stays and self.capped.issuperset(self.setting.states)
 

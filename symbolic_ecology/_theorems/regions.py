@@ -43,6 +43,7 @@ class InvariantRegion(OrbitTheorem):
     """
 
     title = "Nagumo's theorem"
+    prominence = 1
     wording = "No orbit leaves the region {region}, because the flow does not cross its boundary outwards."
 
     region: Formula
@@ -79,7 +80,7 @@ class Positivity(OrbitTheorem):
     """
 
     title = "Gronwall's inequality on each face"
-    is_routine = True
+    prominence = 0
     wording = "Positive states stay positive: each loses at most a locally bounded multiple of itself."
 
     order: tuple[Losses, ...]
@@ -117,7 +118,7 @@ class BlowUp(OrbitTheorem):
     """
 
     title = "a blow-up"
-    is_routine = True
+    prominence = 0
     wording = "With {ratios} among the coordinates, the rates are smooth up to the boundary."
 
     ratios: Named

@@ -48,8 +48,8 @@ class Theorem(Record):
     """
 
     title: ClassVar[str] = ""
-    # A proof is not named after a step that nearly every proof takes.
-    is_routine: ClassVar[bool] = False
+    # A proof is named after the last of its most prominent steps. One that nearly every proof takes has 0.
+    prominence: ClassVar[int] = 2
     source: ClassVar[str] = ""
     wording: ClassVar[str] = ""
 

@@ -46,8 +46,10 @@ from .._theorems.goal import Goal
 from .evaluator import plain
 from .question import Question
 
-# The shares of the time that is left: for a quick look for a counterexample, and then for the proof.
-_FIRST_LOOK, _PROOF = 0.25, 0.75
+# The shares of the time that is left: for a quick look for a counterexample, for the proof, and for its gaps.
+_FIRST_LOOK, _PROOF, _SECOND_LOOK = 0.25, 0.75, 0.6
+# Most claims are true, so the first look is short however long the limit is.
+_FIRST_LOOK_SECONDS = 1.5
 # The points at which the theorems are tried: where an obstruction is known, and where the proof left a gap.
 _POINTS_BY_OBSTRUCTION, _POINTS_IN_GAP = 2, 6
 
@@ -117,7 +119,7 @@ def settle(question: Question, words: list[Expr], that: Expr, iff: Expr) -> Find
 
 def prove(question: Question, words: list[Expr], that: Expr, iff: Expr) -> Finding | None:
     broken = _Solutions(question, words, question.counterexamples(that, iff))
-    return None if within(_FIRST_LOOK, broken.by_obstruction) else broken.ruled_out()
+    return None if broken.first_look() else broken.ruled_out()
 
 
 class _Solutions:
@@ -130,7 +132,11 @@ class _Solutions:
         self._tried: list[Point] = []
 
     def search(self) -> Finding | None:
-        return within(_FIRST_LOOK, self.by_obstruction) or self.ruled_out() or self._in_the_gap()
+        found = self.first_look() or self.ruled_out()
+        return found or within(_SECOND_LOOK, self._in_the_gap) or self._by_obstruction()
+
+    def first_look(self) -> Finding | None:
+        return within(_FIRST_LOOK, self._by_obstruction, _FIRST_LOOK_SECONDS)
 
     def ruled_out(self) -> Finding | None:
         return _finding(self.covering) if within(_PROOF, lambda: self.covering.rules_out(self.formula)) else None
@@ -143,14 +149,14 @@ class _Solutions:
         attempts = (*((edge, 1) for edge in edges), (TRUE, _POINTS_IN_GAP))
         return next(filter(None, (self._witness(both(gap, edge), tries) for edge, tries in attempts)), None)
 
-    def by_obstruction(self) -> Finding | None:
+    def _by_obstruction(self) -> Finding | None:
         """Look where a quick argument gives some word a value that the formula asks for."""
         if self.covering.is_impossible(self.formula):
             return None
         for goal in (goal for goal in goals_against(self.formula, self.words) if goal.name != "exists"):
             opposite = Goal(goal.word, ANY ^ goal.signs, goal.level)
             for argument in self.covering.theorems(self.formula, goal).arguments(opposite, thorough=False):
-                if found := self._witness(argument.where, _POINTS_BY_OBSTRUCTION):
+                if found := self._witness(map_leaves(argument.where, _named), _POINTS_BY_OBSTRUCTION):
                     return found
         return None
 
@@ -180,6 +186,11 @@ class _Solutions:
         covering = Covering.at(self.scope, self.words, point)
         if there != FALSE and within(0.6, lambda: covering.rules_out(~there)):
             yield _finding(covering, point)
+
+
+def _named(leaf: Atom | Exists) -> Formula:
+    """To find the parameters together with the point that they should have is far quicker than to eliminate that."""
+    return leaf.body if isinstance(leaf, Exists) and not leaf.negated else leaf
 
 
 def _at(formula: Formula, words: frozenset[str], point: Mapping[str, Real]) -> Formula:

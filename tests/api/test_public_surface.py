@@ -25,7 +25,7 @@ SURFACE = {
     "expression(text) global_behaviour(timeout) harvesting() jacobian kind lambdify(expression,backend) "
     "lyapunov_test(function,at,timeout) parameters "
     "phase_portrait(starts,within,ax,timeout) rates "
-    "simulate(start,until,timeout) singular_points() "
+    "simulate(start,until,timeout) singular_points() ultimate_bounds(function,timeout) "
     "solve(condition,parameter) states "
     "sweep(vary,start,points,timeout,jobs,executor) symbols(names) theorem(result,prefix,names,timeout) title "
     "value_sets values "
@@ -46,7 +46,7 @@ SURFACE = {
     "Orbit": "fate plot(ax) times values",
     "Basins": "fates grid labels plot(ax)",
     "BifurcationMap": "complete curves equilibria_at(first,second) notes plot(ax) regions table()",
-    "Theorem": "bounds condition equilibrium method statement steps",
+    "Theorem": "bounds condition equilibrium is_necessary method statement steps",
     "LyapunovTest": "derivative domain minors quadratic_form remainder verdict",
     "Proof": "assume(conditions) certificates prove(name,that,using,timeout)",
     "Verdict": "correction correction_text difference expected id method proof seconds status steps witness",

@@ -36,7 +36,14 @@ class Conditions:
                 theorem = Boundedness(partly.signed, (*partly.steps, step))
                 yield from self.search.conditionally(goal, theorem, "the leading form is negative")
         elif goal.says("permanent", truth=True) and (orbits := self._persistent):
-            yield from filter(None, [search_of(orbits).argue(goal, Permanence(orbits.signed, orbits.steps))])
+            yield from filter(None, [search_of(orbits).argue(goal, Permanence(orbits.signed_states, orbits.steps))])
+        elif goal.says("permanent", truth=True):
+            # The condition is often that a positive equilibrium exists, which is necessary.
+            inside = self.search.field.for_some_state(
+                both(self.search.field.positive_states, self.search.field.at_rest)
+            )
+            if (condition := self.in_parameters(inside)) is not None:
+                yield from Theorems(self.search.given(condition)).arguments(goal)
         elif goal.says("cycle", "stable_cycle", truth=True):
             search = search_of(self._persistent) if self._persistent else self.search
             for each in about_cycles(search, filter(None, [self._persistent]), goal):
@@ -57,7 +64,7 @@ class Conditions:
 def converse(argument: Argument, search: Search) -> list[Argument] | None:
     """Arguments by which the word fails wherever, in a wider search, this one's condition does."""
     elsewhere, left, found = search.given(~argument.beyond(search)), TRUE, []
-    for against in Theorems(elsewhere).arguments(Goal.of(argument.goal.word, False), thorough=False):
+    for against in Theorems(elsewhere).arguments(Goal.of(argument.goal.word, False)):
         needs = elsewhere.starred(against.beyond(elsewhere))
         if not elsewhere.never(left, needs, rounds=1):
             left = both(left, ~needs)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 from typing import TypeVar
 
 from flint import fmpq
@@ -252,10 +253,10 @@ def moved_to(search: Search, orbits: Orbits) -> Orbits:
     return replace(orbits, setting=search, limits=orbits.limits and replace(orbits.limits, setting=search))
 
 
-def within(share: float, attempt: Callable[[], _Result]) -> _Result | None:
+def within(share: float, attempt: Callable[[], _Result], seconds: float = inf) -> _Result | None:
     """One method gets only a share of the time that is left, so that the next has its turn."""
     try:
-        with time_limit(time_left() * share):
+        with time_limit(min(time_left() * share, seconds)):
             return attempt()
     except OutOfTimeError:
         check_time()

@@ -21,6 +21,7 @@ from ..._theorems.obstructions import Brouwer, NoReturn
 from ..._theorems.setting import NOTHING, Functions, opened, stars, variable
 from ..._theorems.starts import Starts
 from . import obstructions
+from .absorbing import absorbed
 from .blow_up import is_singular_at
 from .boundedness import bounded, with_limit_sets
 from .convergence import confined, converging
@@ -265,13 +266,15 @@ class Theorems:
         yield from kept_volumes(self.family().positive)
         yield from self._not_cycle(goal, thorough=thorough)
 
-    def _bound(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion]:
+    def _bound(self, goal: Goal, *, thorough: bool) -> Iterator[Conclusion | Argument]:
         search, upper = self.search, bool(goal.signs & NEGATIVE)
         if upper != (goal.name == "limsup"):
             yield from self._limit_points(positive=True)
         function, level = goal.function(search).value, goal.level.rename(stars(search.field))
         localisation = Localisation(function, (level,), upper, strict=not goal.signs & ZERO)
         for family in self.families() if thorough else ():
+            if upper and family.limits:
+                yield from absorbed(family.limits, function, goal)
             for orbits in chain(family.stages(), self._converging(family)):
                 yield conclusions.UltimateBound(family.signed, orbits.steps)
                 block = tuple(state for state in family.signed if state in function.variables)

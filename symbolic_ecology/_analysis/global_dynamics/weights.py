@@ -28,6 +28,23 @@ def exchanges(search: Search, state: str, other: str) -> list[RationalFunction]:
     return [ratio for ratio in ratios if not search.moves(ratio) and search.sign(ratio)]
 
 
+def _exact(
+    search: Search, states: Sequence[str], ratios: Mapping[tuple[str, str], list[RationalFunction]]
+) -> Weights | None:
+    """Weights under which every transfer cancels exactly, as they can where the food web is a tree."""
+    links = [
+        (state, other, -ratio) for (state, other), each in ratios.items() for ratio in each if search.sign(ratio) < 0
+    ]
+    weights = {states[0]: UNIT}
+    for state, other, ratio in links * len(states):
+        if other in weights:
+            weights.setdefault(state, weights[other] * ratio)
+        elif state in weights:
+            weights[other] = weights[state] / ratio
+    is_whole = len(weights) == len(states) and all(weights[s] == weights[other] * ratio for s, other, ratio in links)
+    return {state: weights[state] for state in states} if is_whole else None
+
+
 def cancelling_weights(search: Search, states: Sequence[str]) -> Iterator[Weights]:
     """Weights for which what one state gains is no more than what those before it lose by the same term."""
     ratios = {(state, other): exchanges(search, state, other) for state in states for other in states}
@@ -48,7 +65,7 @@ def cancelling_weights(search: Search, states: Sequence[str]) -> Iterator[Weight
         for weight in options(state, weights) or [UNIT / share]:
             yield from extend({**weights, state: weight * share}, share)
 
-    found = [*islice(extend({}, fmpq(1)), _MOST_WEIGHTINGS)]
+    found = [*filter(None, [_exact(search, states, ratios)]), *islice(extend({}, fmpq(1)), _MOST_WEIGHTINGS)]
     if all(sources.values()):
         # In a life cycle, each stage must keep part of its own decay, and any stage may come first.
         found += [next(extend({state: UNIT}, fmpq(1, 2))) for state in states]

@@ -116,7 +116,7 @@ def steps_of(argument: Argument) -> tuple[Step, ...]:
 
 def _by_importance(argument: Argument) -> list[Theorem]:
     used = [argument.theorem, *reversed(list(_inner(argument.theorem)))]
-    return sorted((theorem for theorem in used if theorem.title), key=lambda theorem: theorem.is_routine)
+    return sorted((theorem for theorem in used if theorem.title), key=lambda theorem: -theorem.prominence)
 
 
 def method_of(argument: Argument) -> str:

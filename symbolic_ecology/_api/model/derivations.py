@@ -15,15 +15,16 @@ from ..._analysis.equilibria.finding import equilibria, singular_sets
 from ..._analysis.equilibria.thresholds import solve_for
 from ..._errors import InputError, finishing
 from ..._jobs.running import survey_within
-from ..._language.checking import Checker
+from ..._language.checking import Checker, check_plain
 from ..._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from ..._proofs.formula import both
 from ..._prover.search import is_impossible
-from ..._study.global_theorems import long_term
+from ..._study.global_theorems import long_term, ultimate_bounds
 from ..._study.varying import Varied, freed, study_diagram, study_map
 from ..._verify.scope import Scope
 from ..._verify.words import WORDS
 from ..arguments import Condition, Name, Quantity, Range, Ranges
+from ..declaration import reading
 from ..diagrams import BifurcationMap, Diagram
 from ..equilibrium import Equilibrium, known_formula
 from ..harvesting import Harvesting
@@ -187,6 +188,31 @@ class Derivations(Declared):
         with deadline(timeout):
             *_, found = long_term(self._scope, [each._family for each in self._equilibria])
         return tuple(Theorem(theorem, self._symbols.write) for theorem in found.theorems)
+
+    def ultimate_bounds(self, function: Quantity, *, timeout: float = ANALYSIS_SECONDS) -> tuple[Theorem, ...]:
+        """Proved bounds lim sup f <= M and lim inf f >= m that hold along every positive solution.
+
+        A bound that is not found is left out, and one that is found need not be the best.
+
+        Parameters
+        ----------
+        function : expression
+            A state, or a sum of states with constant weights.
+        timeout : float, optional
+            Seconds for the whole search.
+
+        Examples
+        --------
+        >>> [theorem.statement for theorem in se.Model({"x": "r*x*(1 - x/K)"}).ultimate_bounds("x")]
+        [limsup(x) <= K, liminf(x) >= K]
+        """
+        with reading("the function"):
+            node = self._symbols.read(function)
+            Checker(self._system).expect(node, "number")
+            check_plain(self._system, node)
+        with deadline(timeout):
+            found = ultimate_bounds(self._scope, node)
+        return tuple(Theorem(theorem, self._symbols.write) for theorem in found)
 
     def lyapunov_test(
         self, function: Quantity, at: Equilibrium | str, *, timeout: float = CLAIM_SECONDS
