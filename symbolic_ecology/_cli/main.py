@@ -31,6 +31,7 @@ from .options import (
 )
 from .orbits import simulate, sweep
 from .plot import plot
+from .topics import COMMANDS
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the report.")
 _latex_option = click.option(
@@ -154,5 +155,5 @@ def verify(
     click.get_current_context().exit(0 if all(outcome.as_expected for outcome in outcomes) else 1)
 
 
-for command in (check, convert, draft, plot, referee, simulate, sweep):
+for command in (check, convert, draft, plot, referee, simulate, sweep, *COMMANDS):
     main.add_command(command)

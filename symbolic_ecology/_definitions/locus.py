@@ -32,12 +32,12 @@ class Locus:
             self.facts = flow.facts.given(branch.formula)
             self.branch = branch
             pivot = flow.hints.pivot(branch, self.facts)
-            if pivot is None or not self._never_zero(RationalFunction(pivot.slope)):
+            if pivot is None or not self.never_zero(RationalFunction(pivot.slope)):
                 break
             branch = pivot.parts(branch, self.facts)[0]
         self.jet = Jet(flow, lambda value: value.substitute_each(dict(branch.solved)))
 
-    def _never_zero(self, value: RationalFunction) -> bool:
+    def never_zero(self, value: RationalFunction) -> bool:
         if not self.facts.signs(value) & ZERO:
             return True
         known = self.branch.restrict(self.flow.kernels.with_facts(both(self.flow.parameter_region, self._formula)))
@@ -51,7 +51,7 @@ class Locus:
         """At a simple zero eigenvalue: normal forms, each with where it holds. One of them holds everywhere."""
         coefficients, matrices = self.jet.resolvent
         diagonal = {i: row[i] for i, row in enumerate(matrices[0]) if row[i] and coefficients[1]}
-        certain = (i for i, entry in diagonal.items() if self._never_zero(entry))
+        certain = (i for i, entry in diagonal.items() if self.never_zero(entry))
         for index in list(islice(certain, 1)) or diagonal:
             yield has_sign(diagonal[index], NONZERO), ZeroForm(self.jet, parameter, index)
 
@@ -85,10 +85,10 @@ class Locus:
         if not square or not forms or not self.jet.resolvent[0][0]:
             return None
         forms.sort(key=lambda form: (bool(self.facts.signs(form.pivot) & ZERO), len(form.pivot)))
-        return next((form for form in forms if self._never_zero(form.pivot)), forms[0])
+        return next((form for form in forms if self.never_zero(form.pivot)), forms[0])
 
     @cached_property
     def hopf_form_is_general(self) -> bool:
         """Whether the formulas of `hopf_form` are proved to hold on the whole locus."""
         form = self.hopf_form
-        return form is not None and self._never_zero(form.pivot) and self._never_zero(self.frequency_squared[1])
+        return form is not None and self.never_zero(form.pivot) and self.never_zero(self.frequency_squared[1])

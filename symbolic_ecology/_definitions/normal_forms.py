@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from flint import fmpq
 
 from .._algebra.rational import RationalFunction
-from .._algebra.reals import sign
+from .._algebra.reals import Real, sign
 from .._errors import UndecidedError
 from .field import VectorField
 from .terms import Domain, Term, domain_of
@@ -25,7 +25,7 @@ Direction: TypeAlias = Mapping[str, Element]
 
 
 def is_zero(value: Element) -> bool:
-    return not value if isinstance(value, RationalFunction) else sign(value) == 0
+    return sign(value) == 0 if isinstance(value, Real) else not value
 
 
 def _dot(left: Sequence[Element], right: Sequence[Element]) -> Element:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import combinations
 from math import comb
 
 from .._algebra.clock import remembered
@@ -261,6 +262,21 @@ class Spectrum:
     def simple_zero(self) -> Formula:
         """The only eigenvalue on the imaginary axis is a simple zero."""
         return self._in_one_factor(_has_one_simple_zero)
+
+    @cached_property
+    def double_zero(self) -> Formula:
+        """The only eigenvalue on the imaginary axis is a zero of multiplicity two."""
+
+        def double(polynomial: Vector) -> Formula:
+            if len(polynomial) < 3:
+                return FALSE
+            return both(has_sign(polynomial[-1], ZERO), _has_one_simple_zero(polynomial[:-1]))
+
+        shared = (
+            conjunction((_has_one_simple_zero if k in pair else _is_hyperbolic)(f) for k, f in enumerate(self.factors))
+            for pair in combinations(range(len(self.factors)), 2)
+        )
+        return either(self._in_one_factor(double), *shared)
 
     @cached_property
     def saddle(self) -> Formula:

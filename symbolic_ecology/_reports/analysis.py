@@ -18,6 +18,7 @@ from .._typesetting.document import Block, Line, Marked, Paragraph, Section, Tab
 from .bifurcations import diagram_section, map_section
 from .global_behaviour import long_term_section
 from .harvesting import harvesting_sections
+from .invasion import invasion_json, invasion_sections
 from .rows import (
     Rows,
     condition_line,
@@ -96,6 +97,7 @@ def _terminal_blocks(survey: Survey) -> list[Block]:
         if any(condition.names - {*system.states} for condition in survey.singular):
             lines.append(Paragraph(["If the parameters never allow that, say so under assume, and more may follow."]))
         blocks.append(Section("Singular points, which are not equilibria", lines))
+    blocks += invasion_sections(system, survey.invasions)
     blocks += conservation_sections(survey)
     blocks += [long_term_section(survey.long_term)] if survey.long_term else []
     blocks += [diagram_section(survey.diagram)] if survey.diagram else []
@@ -241,6 +243,7 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
         "diagram": _texts(survey.diagram),
         "map": _texts(survey.map),
         "harvest": _texts(survey.harvest),
+        "invasions": [*map(invasion_json, survey.invasions)],
         "long_term": _texts(survey.long_term),
         "left_out": list(survey.left_out),
     }

@@ -4,6 +4,24 @@ from __future__ import annotations
 
 from .._typesetting.document import Source
 
+CASTILLO_CHAVEZ_SONG = Source(
+    "castillochavez2004",
+    ("Castillo-Chavez, C.", "Song, B."),
+    "Dynamical models of tuberculosis and their applications",
+    2004,
+    journal="Math. Biosci. Eng.",
+    volume="1",
+    pages="361-404",
+)
+DRIESSCHE_WATMOUGH = Source(
+    "driessche2002",
+    ("van den Driessche, P.", "Watmough, J."),
+    "Reproduction numbers and sub-threshold endemic equilibria for compartmental models of disease transmission",
+    2002,
+    journal="Math. Biosci.",
+    volume="180",
+    pages="29-48",
+)
 CLARK = Source(
     "clark1990",
     ("Clark, C. W.",),

@@ -13,6 +13,7 @@ from .._language.claim import Claim, ClaimFile
 from .._model.system import System
 from .._study.findings import EquilibriumFindings, Survey
 from .analysis import is_exact_root
+from .invasion import invasion_claims
 from .rows import decimal_equality, unused_names
 
 # Naming a block costs a line, so a condition that is already this short keeps its blocks.
@@ -23,6 +24,7 @@ _HOPF_WORDS = {"frequency": "frequency", "lyapunov_coefficient": "l1"}
 def derived_claims(survey: Survey) -> ClaimFile:
     system = survey.system
     claims = [claim for found in survey.equilibria for claim in _claims_about(system, found)]
+    claims += invasion_claims(survey.invasions)
     if survey.complete:
         claims.append(_cover(survey))
     lets = _lets_of_model(system)

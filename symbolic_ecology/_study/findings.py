@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from .._algebra.expression import Expr
+from .._analysis.invasion.numbers import InvasionFindings
 from .._analysis.truth import Truth
 from .._model.system import System
 from .._numerics.shapes import Branch, Curve, Region
@@ -192,6 +193,7 @@ class Survey:
     map: MapFindings | None = None
     harvest: HarvestFindings | None = None
     long_term: LongTermFindings | None = None
+    invasions: tuple[InvasionFindings, ...] = ()
     exposition: Exposition | None = None
     left_out: tuple[str, ...] = ()
     steps_done: int = 0

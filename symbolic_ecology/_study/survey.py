@@ -22,6 +22,7 @@ from .exposition.author import Author
 from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
 from .global_theorems import long_term
 from .harvest import HarvestStudy
+from .invasion import with_invasions
 from .varying import Varied, freed, study_diagram, study_map
 
 # The theorems come last, and a search that has not succeeded by then seldom does.
@@ -117,6 +118,9 @@ def _fuller(
     study = None if flow.system.control is None else HarvestStudy(flow.system, flow_of)
     if study:
         author.optimise(study.hamiltonian)
+    result = with_invasions(result, families)
+    formulas = [(each.number, each.matrix, each.backward) for each in result.invasions]
+    yield (result := replace(result, exposition=author.shortening(formulas, in_thresholds=False)))
     attractors = [family for family, each in zip(families, result.equilibria, strict=True) if each.stable != tree.FALSE]
     with time_limit(min(time_left() * _SHARE, _LONG_TERM_SECONDS)):
         for theorems in long_term(flow, attractors):

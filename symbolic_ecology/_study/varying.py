@@ -18,8 +18,10 @@ from .._analysis.bifurcation.enclosed import EnclosedDiagram
 from .._analysis.bifurcation.enclosed_plane import EnclosedPlane
 from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.bifurcation.parameter_plane import ParameterPlane
+from .._analysis.bifurcation.special_findings import special_findings
 from .._analysis.flow import Flow
 from .._analysis.truth import Truth, holds_throughout
+from .._definitions.field import Face
 from .._errors import InputError, UndecidedError, suggestion
 from .._model.system import System
 from .._numerics.branches.tracing import rounded, trace_branches, trace_plane, window_around
@@ -155,6 +157,18 @@ def _described(found: PointBifurcation) -> PointFindings:
     )
 
 
+def _special(flow: Flow, parameters: list[str], kind: str, face: Face, point: reals.Point) -> PointFindings:
+    found = PointFindings(kind, flow.name_of(face), _decimals(point, parameters), _decimals(point, [*flow.states]))
+    if not is_algebraic(flow, parameters):
+        return found
+    with suppress(UndecidedError):
+        form = special_findings(flow, parameters, kind, face, point)
+        # They are not among the `numbers`, which a table sets beside parameters that may have the same names.
+        numbers = ", ".join(f"{name} = {as_text(value)}" for name, value in form.coefficients.items())
+        return replace(found, detail=form.detail + f" (in the normal form, {numbers})" * bool(numbers))
+    return found
+
+
 def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane | EnclosedPlane]:
     first, second = varied
     given = [_window(limits) for limits in varied.values()]
@@ -173,9 +187,6 @@ def study_map(flow: Flow, varied: Varied) -> tuple[MapFindings, ParameterPlane |
         (curves, regions), special = tracer.trace(), tracer.special_points()
     curves.sort(key=lambda curve: (curve.kind == "boundary", curve.kind))
     regions.sort(key=lambda region: (len(region.equilibria), region.equilibria))
-    points = [
-        PointFindings(kind, flow.name_of(face), _decimals(point, [first, second]), _decimals(point, [*flow.states]))
-        for kind, face, point in special
-    ]
+    points = [_special(flow, [first, second], *found) for found in special]
     notes = tuple(dict.fromkeys([*_range_notes(flow, varied), *plane.notes]))
     return MapFindings((first, second), windows, tuple(curves), tuple(regions), tuple(points), not notes, notes), plane

@@ -14,6 +14,11 @@ import symbolic_ecology as se
 # Classes that results hold, and that are not imported by name.
 HELD = {
     "diagrams": "Branch Curve Region",
+    "topics.codimension_two": "CodimensionTwo SpecialPoint",
+    "topics.invasion": "Invasion",
+    "topics.optimal_paths": "OptimalPath",
+    "topics.rescaling": "Rescaling",
+    "topics.sensitivity": "Sensitivity RankCorrelations",
     "orbits": "Fate CycleBranch",
     "harvesting": "Control BionomicEquilibrium Peak SteadyPolicy",
 }

@@ -20,17 +20,21 @@ SURFACE = {
     "Model": "abbreviate(expression) analyze(timeout,vary) assuming(conditions) assumptions "
     "basins(within,fixed,points,jobs,executor,timeout) "
     "bifurcation_diagram(parameter,within) "
-    "bifurcation_map(first,second,within) change_variables(chart) conserved_quantities() "
+    "bifurcation_map(first,second,within) change_variables(chart) "
+    "check_rescaling(scaled,substitution,timeout) codimension_two(first,second,within,timeout) conserved_quantities() "
     "equilibria() equilibrium(name) "
-    "expression(text) global_behaviour(timeout) harvesting() jacobian kind lambdify(expression,backend) "
-    "lyapunov_test(function,at,timeout) parameters "
-    "phase_portrait(starts,within,ax,timeout) rates "
-    "simulate(start,until,timeout) singular_points() ultimate_bounds(function,timeout) "
+    "expression(text) global_behaviour(timeout) harvesting() invasions(at,timeout) "
+    "jacobian kind lambdify(expression,backend) "
+    "lyapunov_test(function,at,timeout) optimal_path(start,horizon,terminal,end,timeout) parameters "
+    "phase_portrait(starts,within,ax,timeout) "
+    "rank_correlations(quantity,at,vary,threshold,samples,seed,timeout,jobs,executor) rates "
+    "reproduction_number(at) rescale(scales,timeout) sensitivity(quantity,at,by,threshold,timeout) "
+    "simulate(start,until,timeout) singular_points() "
     "solve(condition,parameter) states "
     "sweep(vary,start,points,timeout,jobs,executor) symbols(names) theorem(result,prefix,names,timeout) title "
-    "value_sets values "
+    "ultimate_bounds(function,timeout) value_sets values "
     "verify(that,at,given,iff,values,free,chart,start,timeout) verify_claims(timeout,jobs,executor) "
-    "with_control(controls,profit,discount,bounds,rents) with_values(values,by_name)",
+    "with_control(controls,profit,discount,bounds,rents) with_infection(infection) with_values(values,by_name)",
     "Harvesting": "adjoint(time) bionomic_equilibria() canonical_model() controls costates golden_rule(limit) "
     "hamiltonian(time) maximum_economic_yield() maximum_sustainable_yield() persistence(state,control) "
     "plot(control,within,ax) rents shadow_prices steady_policies() "
@@ -58,7 +62,12 @@ SURFACE = {
     "load": "path,system",
     "word": "name,args",
 }
+_SHARED = "file --system --values --set --json -o --output"
 FLAGS = {
+    "rescale": f"{_SHARED} --scale --check --where --back --timeout",
+    "sensitivity": f"{_SHARED} --of --at --threshold --by --samples --seed --timeout --jobs --scheduler",
+    "optimize": f"{_SHARED} --start --horizon --terminal --end --timeout",
+    "codimension-two": f"{_SHARED} --vary --timeout",
     "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points "
     "--timeout --jobs --scheduler",
     "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",

@@ -16,13 +16,14 @@ from ..declaration import declare
 from ..kinds import KindArguments
 from .claims import Claims
 from .simulations import Simulations
+from .topics import Topics
 from .writing import Writing
 
 if TYPE_CHECKING:
     pass
 
 
-class Model(Claims, Writing, Simulations):
+class Model(Claims, Writing, Simulations, Topics):
     """A system of ordinary differential equations dx/dt = f(x), or of another `kind`. A model never changes.
 
     Every symbol in the rates that is not a state is a parameter. Parameters are positive and states non-negative,

@@ -12,7 +12,7 @@ from ..._language.kinds import check_word
 from ..kinds import OWN_COMPARISONS, OWN_DEFINITIONS
 from ..scope import Definition, Scope
 from ..terms import Statement, Term
-from . import bifurcation, calculus, eigenvalues, equilibria, global_dynamics, invasion, parameters
+from . import bifurcation, calculus, codimension_two, eigenvalues, equilibria, global_dynamics, invasion, parameters
 from .counts import by_counts, counts_in
 
 
@@ -23,6 +23,7 @@ class ClaimScope(Scope):
         **equilibria.DEFINITIONS,
         **bifurcation.DEFINITIONS,
         **global_dynamics.DEFINITIONS,
+        **codimension_two.DEFINITIONS,
         **invasion.DEFINITIONS,
         **parameters.DEFINITIONS,
     }

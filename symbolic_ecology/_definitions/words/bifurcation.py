@@ -23,14 +23,14 @@ from ..scope import Definition, Scope
 from ..terms import Domain, Statement, Term
 
 
-def _locus(scope: Scope, condition: Formula) -> Locus:
+def locus_in(scope: Scope, condition: Formula) -> Locus:
     return Locus(scope, both(scope.face.formula if scope.face else TRUE, condition))
 
 
 def _at_hopf(value: Callable[[Scope, HopfForm], RationalFunction] | None, scope: Scope, _: Expr) -> Term:
     """value/w at a Hopf point, or w itself. Other points are left out."""
     hopf = scope.spectrum.hopf
-    locus = _locus(scope, hopf)
+    locus = locus_in(scope, hopf)
     entries = scope.jacobian_domain
     # At a kink the formula for hopf() means nothing, so it cannot leave the point out.
     kept = either(~conjunction(entries.smooth), FALSE if locus.is_empty else hopf)
@@ -48,7 +48,7 @@ def _at_hopf(value: Callable[[Scope, HopfForm], RationalFunction] | None, scope:
 
 
 def _sotomayor(kind: str, scope: Scope, node: Expr) -> Statement:
-    locus = _locus(scope, simple := scope.spectrum.simple_zero)
+    locus = locus_in(scope, simple := scope.spectrum.simple_zero)
     conditions = locus.sotomayor(kind, node.args[0].text)
     return Statement.about(both(simple, conditions), locus.jet.domain | scope.jacobian_domain)
 

@@ -12,6 +12,7 @@ from .equilibria import equilibria
 from .examples import numerical_examples
 from .global_dynamics import permanence, positivity
 from .harvesting import harvesting
+from .invasion import invasion
 from .model import the_model
 from .omissions import omissions
 from .stability import local_stability
@@ -23,6 +24,7 @@ SECTIONS: dict[str, Callable[[Paper], Iterable[Block]]] = {
     "Positivity and boundedness": positivity,
     "Equilibria": equilibria,
     "Local stability": local_stability,
+    "Thresholds of invasion": invasion,
     "Permanence and global stability": permanence,
     "Bifurcations": bifurcations,
     "Harvesting": harvesting,

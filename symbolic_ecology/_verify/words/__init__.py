@@ -9,7 +9,7 @@ from ..._definitions.words import ClaimScope
 from ..._model.kinds import Map
 from ..evaluator import Evaluation, Evaluator
 from ..scope import Meaning
-from . import bifurcation, calculus, counting, eigenvalues, global_dynamics, harvesting, invasion, maps
+from . import bifurcation, calculus, codimension_two, counting, eigenvalues, global_dynamics, harvesting, invasion, maps
 from .by_definition import by_definition
 
 _VALUES = {
@@ -20,6 +20,7 @@ _VALUES = {
     **counting.VALUES,
     **bifurcation.VALUES,
     **harvesting.VALUES,
+    **codimension_two.VALUES,
     **invasion.VALUES,
     **global_dynamics.VALUES,
 }

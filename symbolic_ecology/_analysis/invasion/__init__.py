@@ -1,0 +1,1 @@
+"""Thresholds of invasion: next-generation matrices and their spectral radii."""

@@ -1,0 +1,1 @@
+"""The reports on the parts of a paper that stand alone."""
