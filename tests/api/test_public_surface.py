@@ -72,6 +72,8 @@ FLAGS = {
     "--timeout --jobs --scheduler",
     "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",
     "new": "file",
+    "draft": "manuscript --system -o --output",
+    "referee": "manuscript --system --timeout --jobs --json -o --output",
     "check": "paths --timeout --jobs --json",
     "convert": "file --system --values -o --output",
     "analyze": "file --system --values --set --vary --timeout --json -o --output --latex --fragment --prefix",
