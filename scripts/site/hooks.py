@@ -39,7 +39,7 @@ def navigation(pages):
     for part in (ROOT / "docs/index.md").read_text(encoding="utf-8").split("\n## ")[1:]:
         title, *lines = part.splitlines()
         if rows := [row.groups() for line in lines if (row := re.match(rf"\| {LINK.pattern}", line))]:
-            sections[title] = {on_site(target, "index.md"): name for name, target in rows}
+            sections[title] = {site_address(target, "index.md"): name for name, target in rows}
     unlisted = [page for page in pages if page != "index.md" and not any(page in s for s in sections.values())]
     folders = {"reference/api.md": "reference/api/", "notebooks/README.md": "notebooks/"}
 
@@ -52,7 +52,7 @@ def navigation(pages):
     return [{"Home": "index.md"}, *({title: rows} for title, rows in entries.items())]
 
 
-def on_site(target, page):
+def site_address(target, page):
     """Where a link that works in the repository leads on the site."""
     if page.startswith(OUTSIDE):
         target = target.replace("../docs/", "../")
@@ -65,7 +65,7 @@ def on_page_markdown(markdown, page, config, files):
     source = page.file.src_uri
     if source in COMPLETED:
         markdown += "\n" + COMPLETED[source]()
-    return re.sub(r"(?<=\]\()(?!https?:)[^)\s]+(?=\))", lambda link: on_site(link[0], source), markdown)
+    return re.sub(r"(?<=\]\()(?!https?:)[^)\s]+(?=\))", lambda link: site_address(link[0], source), markdown)
 
 
 def on_page_content(content, page, config, files):
