@@ -20,7 +20,6 @@ plugins:
           options:
             docstring_style: numpy
             docstring_section_style: list
-            # The signatures have the types.
             docstring_options: {warn_missing_types: false}
             filters: ["!^_"]
             inherited_members: true
@@ -31,6 +30,7 @@ plugins:
             show_if_no_docstring: true
             show_root_full_path: false
             show_root_heading: true
+            show_signature_annotations: true
             show_source: false
             show_attribute_values: false
 

@@ -10,7 +10,8 @@ from PIL import Image, ImageOps
 import symbolic_ecology as se
 
 IMAGES = Path(__file__).parents[2] / "docs/images"
-PAGE = r"\documentclass{article}\usepackage{amsmath,amsthm}\textwidth=15cm\pagestyle{empty}\begin{document}%s\end{document}"
+PAGE = r"""\documentclass{article}\usepackage{amsmath,amsthm}\textwidth=15cm\pagestyle{empty}
+\begin{document}%s\end{document}"""
 
 
 def save(name, ax):
@@ -22,7 +23,11 @@ def typeset(name, latex):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "page.tex").write_text(PAGE % latex, encoding="utf-8")
         compiling = ["pdflatex", "-interaction=batchmode", "page.tex"]
-        for command in (compiling, compiling, ["pdftoppm", "-r", "170", "-gray", "-png", "-singlefile", "page.pdf", "page"]):
+        for command in (
+            compiling,
+            compiling,
+            ["pdftoppm", "-r", "170", "-gray", "-png", "-singlefile", "page.pdf", "page"],
+        ):
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
         with Image.open(Path(folder, "page.png")) as page:
             text = page.convert("L").crop(ImageOps.invert(page.convert("L")).getbbox())

@@ -51,6 +51,8 @@ def _replayed(source: Path | str, seconds: float) -> Iterator[Status]:
 def check_all(sources: Sequence[Path | str], seconds: float, processes: Processes) -> list[Status]:
     """The status of each file, or of each certificate's text."""
     found = {}
+    # A worker may have started before this process changed its folder.
+    sources = [source.absolute() if isinstance(source, Path) else source for source in sources]
     with closing(processes.run([Task(_replayed, (source, seconds), seconds) for source in sources])) as runs:
         for run in (run for run in runs if run.finished):
             found[run.index] = run.results[-1] if run.results else Status("failed", (run.failure,))
