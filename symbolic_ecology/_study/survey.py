@@ -125,7 +125,7 @@ def _fuller(
     with time_limit(min(time_left() * _SHARE, _LONG_TERM_SECONDS)):
         for theorems in long_term(flow, attractors):
             yield (result := replace(result, long_term=theorems))
-    yield (result := exposed(result, result.long_term))
+    yield (result := exposed(result, [result.long_term, _with_existence(result)]))
     author.bifurcate()
     yield (result := exposed(result, [result.conserved, result.equilibria]))
     with time_limit(time_left() * (_SHARE if study else 1)):
@@ -136,6 +136,13 @@ def _fuller(
         yield (result := replace(result, harvest=harvest))
     if study:
         yield replace(result, exposition=author.shortening(result.harvest, in_thresholds=False))
+
+
+def _with_existence(result: Survey) -> list[tree.Expr]:
+    """The condition of each theorem about an equilibrium, together with that of its existence."""
+    exists = {found.name: found.exists for found in result.equilibria if found.exists is not None}
+    theorems = result.long_term.theorems if result.long_term else ()
+    return [tree.all_of(exists[each.equilibrium], each.condition) for each in theorems if each.equilibrium in exists]
 
 
 def _exposed(author: Author, result: Survey, findings: object) -> Survey:

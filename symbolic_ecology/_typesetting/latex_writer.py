@@ -90,7 +90,8 @@ class _Writer:
 
     def line(self, line: Line, room: float, *, tall: bool = True) -> str:
         """Without `tall`, fractions are as small as they are in running text."""
-        return re.sub(r" *\n\s*", "\n", "".join(self.part(part, room, tall=tall) for part in line)).strip("\n")
+        text = "".join(self.part(part, room, tall=tall) for part in line)
+        return re.sub(r" *\n\s*", "\n", re.sub(r"(?<=\d{4})\} \\cite\{", ",", text)).strip("\n")
 
     def blocks(self, blocks: Sequence[Block], depth: int) -> Iterator[str]:
         for block in blocks:

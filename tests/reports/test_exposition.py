@@ -213,11 +213,11 @@ def test_the_blocks_and_thresholds_that_an_author_names():
 
 def test_a_name_of_the_file_is_kept_and_none_is_given_a_second_meaning(tmp_path):
     (path := tmp_path / "m.toml").write_text(
-        'let = {zeta = "d + q*E", R0 = "1 + q", V = "x + 1"}\nrates = {x = "r*x - d*x - q*E*x - x^2/E1"}'
+        'let = {zeta = "d + q*E", H1 = "q*E", R0 = "1 + q", V = "x + 1"}\nrates = {x = "r*x - d*x - q*E*x - x^2/E1"}'
     )
     model = se.load(path)
     short, meanings = model.abbreviate(model.equilibria()[-1].exists)
-    assert (str(short), [*map(str, meanings)]) == ("R_1 > 1", ["zeta", "R_1"])
+    assert (str(short), [*map(str, meanings)]) == ("R_1 > 1", ["H1", "zeta", "R_1"])
     assert [account.position.symbol for account in model._author.exposition.accounts.values()] == ["P_0", "P*"]
 
 

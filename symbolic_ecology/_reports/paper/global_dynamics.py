@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import takewhile
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._prover.steps import Step
 from ..._study.exposition.thresholds import opposite
 from ..._study.findings import TheoremFindings
-from ..._typesetting.document import Block, Display, Line, Paragraph, Part, Proof, Ref, Theorem, prose
+from ..._typesetting.document import Block, Display, Line, Paragraph, Proof, Ref, Theorem, prose
 from ..bibliography import sources_for
 from ..global_behaviour import as_limit, conclusion
+from ..rows import taken_names
 from .stability import stability_condition
 from .writing import MODEL, Paper, is_short, say, series
 
 _WELL_POSED = ("invariant", "bounded", "limsup")
 _LOCALLY_STABLE = tree.call("stable")
+# A condition of existence with more operators than this is not repeated in a theorem.
+_BRIEF = 11
+_STARRED = re.compile(r"_star\b|\w\*[\s`)^*/]")
 _NAMES_A_METHOD = re.compile("theor|inequality|principle|criterion|function|comparison|integral|localisation|system")
 
 
@@ -30,19 +34,27 @@ def _hypothesis(paper: Paper, found: TheoremFindings) -> tuple[Expr, Line]:
     family = next((each for each in paper.survey.equilibria if each.name == found.equilibrium), None)
     if family is None:
         return rest, []
+    joint = family.exists and paper.short(tree.all_of(family.exists, found.condition))
+    if (
+        joint
+        and _LOCALLY_STABLE not in clauses
+        and joint.operators <= _BRIEF
+        and joint.names.isdisjoint(paper.system.states)
+    ):
+        return joint, []
     exists = tree.TRUE if family.decimals else family.exists and paper.short(family.exists)
     stable = stability_condition(paper, family) if _LOCALLY_STABLE in clauses else tree.TRUE
     symbol = paper.symbol(family.name)
     in_parameters = (
         stable is not None and is_short(stable) and not any(b.entries for b in paper.account(family).blocks or ())
     )
-    words = [] if exists and exists.operators < 12 else [say("{E} exists", E=symbol)]
+    words = [] if exists and exists.operators <= _BRIEF else [say("{E} exists", E=symbol)]
     words += (
         []
         if in_parameters or stable == tree.TRUE
         else [say("every eigenvalue at {E} has a negative real part", E=symbol)]
     )
-    known = [exists] if exists and exists.operators < 12 else []
+    known = [exists] if exists and exists.operators <= _BRIEF else []
     known += [stable] if stable and in_parameters else []
     whole = dict.fromkeys(clause for part in (*known, rest) for clause in tree.operands(part, "and"))
     return tree.all_of(*whole), series(words)
@@ -61,10 +73,6 @@ def _statement(paper: Paper, found: TheoremFindings, *, is_exact: bool) -> Line:
     return [*opening, *rest, *([" if and only if ", *premise] if premise else []), "."]
 
 
-def _names(step: Step) -> set[str]:
-    return {name for text in step.lines() for part in prose(text) if isinstance(part, Expr) for name in part.names}
-
-
 def _claim(step: Step) -> str:
     """What it shows, without its reason."""
     return re.split(": |, because", step.text)[0]
@@ -75,14 +83,20 @@ class _Proofs:
 
     def __init__(self, paper: Paper, equilibrium: str) -> None:
         self.paper, self._printed = paper, paper.printed_steps
-        self._said: set[Step] = set()
+        self._function = ""
         account = paper.exposition.accounts.get(equilibrium)
         point = account.position.point if account and account.blocks else ()
         # A step marks the coordinates of its equilibrium with a star, which the text keeps for the interior.
-        self._starred = {f"{state}*": value for state, value in zip(paper.system.states, point, strict=False)}
+        states = paper.system.states
+        marked = dict(zip(states, point or [tree.name(f"{state}*") for state in states], strict=True))
+        names = {state + star: value for state, value in marked.items() for star in ("*", "_star")}
+        self._starred = {name: value for name, value in names.items() if name not in taken_names(paper.system)}
 
     def _words(self, text: str) -> Line:
-        text = re.sub(r"\b([A-Z]) = `", r"`\1 == ", text)
+        text = text.replace("V' = 0", "`rate(V) == 0`")
+        text = "`".join(
+            part if index % 2 else re.sub(r"\w+_star\b", r"`\g<0>`", part) for index, part in enumerate(text.split("`"))
+        )
         line = [
             self.paper.short(part).substitute(self._starred) if isinstance(part, Expr) else part for part in prose(text)
         ]
@@ -100,25 +114,26 @@ class _Proofs:
             return say("We argue as in the proof of {where}. ", where=where)
         return say("As in the proof of {where}, {claims}. ", where=where, claims=series(lowered))
 
-    def _elsewhere(self, step: Step, label: str) -> str:
-        """The label of another theorem whose proof has this step, or nothing."""
-        # A step about an equilibrium says something else about another one.
-        found = "" if any("*" in name for name in _names(step)) else self._printed.get(step, "")
-        return "" if found == label else found
+    def _step(self, text: str) -> Line:
+        """A function that it opens with is written out only the first time."""
+        if not (named := re.match(r"([A-Z]) = (`[^`]*`)", text)):
+            return self._words(text)
+        name, formula, is_known = tree.name(named[1]), self._words(named[2]), named[0] == self._function
+        self._function = named[0]
+        shown = [tree.compare(name, "==", formula[0])] if isinstance(formula[0], Expr) else [name, ", ", *formula, ","]
+        return ["The function ", *([name] if is_known else shown), *self._words(text[named.end() :])]
 
-    def line(self, steps: Sequence[Step], label: str) -> Line:
-        line: list[Part] = []
-        for is_known, run in groupby(
-            steps, key=lambda step: bool(self._elsewhere(step, label)) and not step.text.startswith("So ")
-        ):
-            fresh = [step for step in run if step not in self._said]
-            self._said.update(fresh)
-            if is_known and fresh:
-                line += self._recalled(fresh)
-            for step in [] if is_known else fresh:
-                line += [*self._words(step.text), " ", *self.line(step.cases, label)]
-                self._printed.setdefault(step, label)
-        return line
+    def _line(self, steps: Sequence[Step]) -> Line:
+        return [part for step in steps for part in (*self._step(step.text), " ", *self._line(step.cases))]
+
+    def _argument(self, steps: Sequence[Step], label: str) -> Line:
+        """Only the opening steps are recalled. What a later one says depends on those before it."""
+        known = list(takewhile(lambda step: step in self._printed and not _STARRED.search(str(step)), steps))
+        recalled = [step for step in known if self._printed[step] != label and not step.text.startswith("So ")]
+        for step in steps:
+            self._printed.setdefault(step, label)
+        rest = steps[len(known) :] or [step for step in steps[-1:] if step.text.startswith("So ")]
+        return [*(self._recalled(recalled) if recalled else []), *self._line(rest)]
 
     def of(self, found: TheoremFindings, label: str) -> Line:
         texts = [
@@ -133,7 +148,7 @@ class _Proofs:
             method if _NAMES_A_METHOD.search(found.theorem) else say("We follow{cited}. ", cited=cited) if cited else []
         )
         closing = ["Each bound follows from such a differential inequality, by comparison."] * bool(found.bounds)
-        return [*opening, *self.line(found.steps, label), *closing]
+        return [*opening, *self._argument(found.steps, label), *closing]
 
 
 def _is_converse(paper: Paper, found: TheoremFindings, other: TheoremFindings) -> bool:
@@ -171,4 +186,8 @@ def positivity(paper: Paper) -> Iterator[Block]:
 
 
 def permanence(paper: Paper) -> Iterator[Block]:
-    return theorems(paper, (found for found in _found(paper) if found.word.text not in _WELL_POSED))
+    stable = {found.condition for found in _found(paper) if found.word.text == "stable_cycle" and found.holds}
+    implied = [
+        found for found in _found(paper) if found.word.text == "cycle" and found.holds and found.condition in stable
+    ]
+    return theorems(paper, (f for f in _found(paper) if f.word.text not in _WELL_POSED and f not in implied))

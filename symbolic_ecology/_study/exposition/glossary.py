@@ -18,7 +18,7 @@ from ..._definitions.terms import FUNCTIONS, Translator
 from ..._proofs.formula import NEGATIVE, POSITIVE
 from ..._proofs.signs import Facts
 from .names import Names, used_lets
-from .recurring import denominators, inseparable_factors, summed_coefficients
+from .recurring import coefficients, denominators, inseparable_factors, summed_coefficients
 
 # A formula with more terms than this stays long whatever is named, and rearranging it takes seconds.
 MOST_TERMS = 300
@@ -80,6 +80,9 @@ class Glossary:
         for name in used_lets(system):
             self._add_block(name, system.lets[name])
         own = self._unused_lets()
+        for block in coefficients(self.flow):
+            if (value := self.value(block)) in own and value not in self._blocks and len(value.variables) > 1:
+                self._add_block(self.names.take(own[value]), block)
         kinds = ((summed_coefficients, "DLGF"), (inseparable_factors, "AGLF"), (denominators, "QNSTZ"))
         for find, letters in kinds:
             found = {self.value(block): block for block in find(self.flow) if self.value(block) not in self._blocks}
@@ -91,10 +94,11 @@ class Glossary:
         """A block that the file has a name for keeps that name."""
         system = self.flow.system
         found: dict[RationalFunction, str] = {}
-        stems = tuple(self.names.letters.values())
+        stems = [letter for role, letter in self.names.letters.items() if role != "hamiltonian"]
         for name in reversed([*system.lets]):
             meaning = system.expand(tree.name(name))
-            if self.names.is_free(name) and name.rstrip("0123456789_") not in stems and _is_rational(meaning):
+            is_free = self.names.is_free(name) and name not in self.names.letters.values()
+            if is_free and name.rstrip("0123456789_") not in stems and _is_rational(meaning):
                 with suppress(ZeroDivisionError):
                     found |= {self.value(meaning): name} if meaning.operators <= 2 * _LEAST_SAVING else {}
         return found

@@ -63,6 +63,12 @@ def summed_coefficients(flow: Flow) -> list[Expr]:
     return [block for block in dict.fromkeys(found) if len(flow.term(block).value.variables) > 1]
 
 
+def coefficients(flow: Flow) -> list[Expr]:
+    """The constant factors of each term, together."""
+    found = (tree.multiply(*_constant_factors(flow, term)) for term in _in_rates(flow, "product"))
+    return [coefficient for coefficient in dict.fromkeys(found) if coefficient.operators]
+
+
 def _is_total(node: Expr) -> bool:
     return node.head == "sum" and all(term.head != "minus" for term in node.args)
 
