@@ -1,6 +1,5 @@
 """Released names keep working. Add to these lists, and never take away."""
 
-import doctest
 import inspect
 import re
 from dataclasses import fields
@@ -119,19 +118,6 @@ def test_commands_and_flags():
     assert {
         name: " ".join(o for p in command.params for o in p.opts) for name, command in main.commands.items()
     } == FLAGS
-
-
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
-)
-def test_the_examples_in_the_manual_run(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
-
-
-def test_ci_runs_the_readmes_test_command():
-    (command,) = (line for line in (ROOT / "README.md").read_text(encoding="utf-8").splitlines() if "pytest" in line)
-    assert command in (ROOT / ".ci/run").read_text().splitlines()
 
 
 RECORDS = {

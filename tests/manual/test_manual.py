@@ -46,7 +46,7 @@ def save(title, text):
         file.write(f"\n{text}" if continued else text)
 
 
-@pytest.mark.parametrize("name", [name for name in pages_with("```console") if "tutorials" in name])
+@pytest.mark.parametrize("name", pages_with("```console"))
 def test_a_terminal_session_prints_what_the_page_shows(name, run):
     """A block with a title is a file that the reader saves. The README quotes the referee's tutorial."""
     page = PAGES[name]
