@@ -42,6 +42,8 @@ Row: TypeAlias = tuple[int, ...]
 
 _SAMPLES = 40
 _GUESSES = 40
+# The sign of a polynomial with fewer terms than this is worth a second round, which calls the solvers.
+_SHORT_TERMS = 12
 
 
 def shorten(formula: Formula, context: Formula) -> Formula:
@@ -156,13 +158,28 @@ def _factored(cubes: list[Row], parts: Sequence[Polynomial]) -> Formula:
     return either(both(has_sign(parts[index], signs), _factored(sharing, parts)), _factored(rest, parts))
 
 
-def settled_signs(parts: Sequence[Polynomial], context: Formula) -> Formula:
-    """The strict sign of each of these polynomials that `context` is proved to fix."""
-    facts = Facts(context)
-    return conjunction(
-        has_sign(part, signs)
-        for part in parts
-        if facts.of_factor(part) not in (POSITIVE, NEGATIVE, ZERO)
-        for signs in (POSITIVE, NEGATIVE)
-        if is_impossible(both(context, ~has_sign(part, signs)), rounds=1 + (len(part) < 12))
-    )
+
+
+class SettledSigns:
+    """The strict signs that a context fixes. Each solution that turns up is kept, and spares later attempts at proof."""
+
+    def __init__(self, context: Formula) -> None:
+        self.context, self._facts = context, Facts(context)
+        self._solutions: list[Point] = []
+        self._settled: dict[Polynomial, Formula] = {}
+
+    def of(self, parts: Sequence[Polynomial]) -> Formula:
+        for part in parts:
+            if part not in self._settled:
+                is_plain = self._facts.of_factor(part) in (POSITIVE, NEGATIVE, ZERO)
+                options = () if is_plain else (has_sign(part, signs) for signs in (POSITIVE, NEGATIVE))
+                self._settled[part] = next(filter(self._is_fixed, options), TRUE)
+        return conjunction(self._settled[part] for part in parts)
+
+    def _is_fixed(self, sign: Formula) -> bool:
+        if any(sign.variables <= point.keys() and not holds(sign, point) for point in self._solutions):
+            return False
+        decision = decide(both(self.context, ~sign), rounds=1 + (sign.size < _SHORT_TERMS))
+        if decision.point is not None:
+            self._solutions.append(decision.point)
+        return decision.proof is not None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from .unsolved import MOST_SOLVED, UnsolvedFamily
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -53,15 +55,16 @@ def equilibria(flow: Flow, *, checked: bool = True, condition: Formula = TRUE) -
     return named(flow, list(each_family(flow, condition)))
 
 
-def each_family(flow: Flow, condition: Formula = TRUE) -> Iterator[Family]:
-    """The same, one at a time and not yet named."""
+def each_family(flow: Flow, condition: Formula = TRUE, *, readable: bool = False) -> Iterator[Family]:
+    """The same, one at a time and not yet named. If `readable`, formulas that nobody could read are not worked out."""
     # Assumptions that contradict each other leave only `false`, and it names no state, so the faces do not see it.
     if flow.parameter_region == FALSE:
         return
     for face in sorted(
         flow.faces(condition), key=lambda face: (len(face.present), [s not in face.present for s in flow.states])
     ):
-        yield from _on_face(flow, face)
+        is_long = readable and len(face.present) > MOST_SOLVED and len(flow.system.free_parameters) > MOST_SOLVED
+        yield from [UnsolvedFamily(flow, face)] if is_long else _on_face(flow, face)
 
 
 def named(flow: Flow, found: list[Family]) -> list[Family]:

@@ -20,7 +20,7 @@ from ..._proofs.signs import simplify_fully
 from ..._prover.counting import eliminate_exactly
 from ..._prover.phrasing import phrase
 from ..._prover.points import holds
-from ..._prover.shortening import settled_signs, shorten
+from ..._prover.shortening import SettledSigns, shorten
 from ..._prover.triangular import Branch, best_pivot
 from .family import Family
 
@@ -42,6 +42,16 @@ def _within_reach(value: RationalFunction, substitution: _Substitution) -> Ratio
                 return None
             value = value.substitute(variable, replacement)
     return value if len(value) <= 4 * PRINTABLE_TERMS else None
+
+
+def _substituted(formula: Formula, substitution: _Substitution) -> Formula | None:
+    """The same for a condition."""
+    for variable, value in substitution:
+        if variable in formula.variables:
+            if formula.size * len(value) > _MOST_PRODUCTS:
+                return None
+            formula = substitute(formula, variable, value)
+    return formula if formula.size <= 20 * PRINTABLE_TERMS else None
 
 
 class Reduction:
@@ -70,6 +80,10 @@ class Reduction:
             branch = branch.solving(pivot.variable, pivot.value)
             branch = replace(branch, formula=simplify_fully(branch.formula, self.flow.facts))
         return branch.solved
+
+    @cached_property
+    def _signs(self) -> SettledSigns:
+        return SettledSigns(self.family.context)
 
     def values_of(self, variable: str) -> list[RationalFunction]:
         """What each equation that is linear in `variable` says it is."""
@@ -139,7 +153,8 @@ class Reduction:
                 return TRUE if holds(formula, family.position) else FALSE
         formula = simplify_fully(eliminate_exactly(formula, family.facts), family.facts)
         context = both(family.context, self.flow.kernels.facts(self.flow.kernels.among(formula.variables)))
-        settled = settled_signs(polynomials(formula), context) if not is_quantified(formula) else TRUE
+        signs = self._signs if context == family.context else SettledSigns(context)
+        settled = signs.of(polynomials(formula)) if not is_quantified(formula) else TRUE
         return shorten(formula, both(context, settled))
 
     def condition(self, formula: Formula) -> Expr:
@@ -152,14 +167,16 @@ class Reduction:
     def _spelling(self, atom: Atom) -> Expr:
         facts = self.family.facts
         forms: list[Formula] = [atom]
+        tried: set[Formula] = set()
+        seen: set[Formula] = set()
         for _ in self.flow.states if atom.size <= 4 * PRINTABLE_TERMS else ():
             # Rewrite the few shortest forms again: two equations together often help where one does not.
-            for form in forms[:3]:
+            for form in (form for form in forms[:3] if form not in tried):
+                tried.add(form)
                 for substitution in self._substitutions:
-                    rewritten = form
-                    for variable, value in substitution:
-                        rewritten = substitute(rewritten, variable, value)
-                    if rewritten.size <= 20 * PRINTABLE_TERMS:
+                    rewritten = _substituted(form, substitution)
+                    if rewritten is not None and rewritten not in seen:
+                        seen.add(rewritten)
                         forms.append(self._without_known_factors(rewritten, atom))
             forms = sorted(set(forms))
         options = [phrase(form, facts) for form in forms[:6] if form.size <= PRINTABLE_TERMS]
@@ -178,7 +195,7 @@ class Reduction:
             and formula.size <= PRINTABLE_TERMS
             and len(formula.factors[-1]) <= 3 * rival.size + 8
         ):
-            known = settled_signs(formula.factors[:-1], self.family.context)
+            known = self._signs.of(formula.factors[:-1])
             return simplify_fully(formula, self.family.facts.given(known))
         return formula
 
