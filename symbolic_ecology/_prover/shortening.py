@@ -158,10 +158,8 @@ def _factored(cubes: list[Row], parts: Sequence[Polynomial]) -> Formula:
     return either(both(has_sign(parts[index], signs), _factored(sharing, parts)), _factored(rest, parts))
 
 
-
-
 class SettledSigns:
-    """The strict signs that a context fixes. Each solution that turns up is kept, and spares later attempts at proof."""
+    """The strict signs that a context fixes. Each solution that turns up spares later attempts at proof."""
 
     def __init__(self, context: Formula) -> None:
         self.context, self._facts = context, Facts(context)

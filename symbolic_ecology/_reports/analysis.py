@@ -283,6 +283,7 @@ def _equilibrium_json(found: EquilibriumFindings) -> Any:
             "eigenvalues": found.eigenvalues,
             "other_factors": found.factors,
             "eigenvalue_decimals": found.eigenvalue_decimals,
+            "checked": found.checked,
             "left_out": found.left_out,
         }
     )

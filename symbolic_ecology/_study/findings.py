@@ -46,6 +46,8 @@ class EquilibriumFindings:
     eigenvalues: Sequence[Expr] = ()
     # a_1, ..., a_k of each polynomial whose roots are the other eigenvalues.
     factors: Sequence[Sequence[Expr]] = ()
+    # The conditions that were proved again from the model, with the proof replayed.
+    checked: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
 
 

@@ -163,7 +163,9 @@ def _staged(
             try:
                 with time_limit(min(time_left() / 3, most, quick or most)):
                     check_time()
-                    found[index] = replace(found[index], left_out=notes, **derive(family))
+                    found[index] = replace(
+                        found[index], left_out=notes, **derive(family), checked=tuple(sorted(family.confirmed))
+                    )
             except UndecidedError as reason:
                 note = late if isinstance(reason, OutOfTimeError) else f"{stage}: {reason}"
                 found[index] = replace(found[index], left_out=(*notes, note))
@@ -192,7 +194,7 @@ def _listed(flow: Flow) -> tuple[list[Family], list[EquilibriumFindings], tuple[
     unreached: tuple[str, ...] = ()
     try:
         with time_limit(time_left() * 0.7):
-            for family in each_family(flow):
+            for family in each_family(flow, readable=True):
                 placed[family] = _position(family)
     except OutOfTimeError:
         if not placed:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from .unsolved import MOST_SOLVED, UnsolvedFamily
-
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,6 +41,7 @@ from ..._prover.shortening import shorten
 from ..._prover.triangular import Branch, branches
 from ..flow import Flow
 from .family import Family
+from .unsolved import MOST_SOLVED, UnsolvedFamily
 
 # A quadratic with more terms than this is clearer as a polynomial than solved.
 _SHORT_QUADRATIC = 8
