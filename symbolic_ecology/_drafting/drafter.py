@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import takewhile
 
+from .._algebra import expression as tree
 from .._formats.latex.layout import Formula
 from .._formats.latex.tokens import Place
+from .._formats.statements import Statement, derivative_in
 from .._language.expressions import NAME
 from .equilibria import Equilibria
 from .examples import Examples, assigned_in, printed
@@ -21,6 +23,7 @@ from .text.items import Item, matrix_in, name_in, text_of
 from .text.sentences import Sentence
 from .theorems.conclusions import Conclusions
 from .theorems.grammar import TheoremReader
+from .theorems.inequalities import draft_equivalence, draft_sign
 from .theorems.symbols import states_a_result
 
 # If over this share of at least so many lines fail, the fault is likelier in the model or its reading than in them.
@@ -46,6 +49,9 @@ class Drafter:
                 self._enter(sentence)
                 self.examples.take(sentence)
                 self.premises.take(sentence, set(sentence.items), is_opening=True)
+        self.premises.doubts["paragraph"] = ""
+        if own:
+            self.premises.own_section, self.premises.is_special_system = own[0].section, own[0].is_special
         first = next((place for place, sentence in enumerate(own) if _starts_analysis(sentence)), len(own))
         for place, sentence in enumerate(own):
             self._enter(sentence)
@@ -54,7 +60,7 @@ class Drafter:
             self._read_formulas(sentence, own[place + 1 : place + 2])
             if sentence.kind != "proof" and states_a_result(sentence) and not sentence.has(_HYPOTHESIS_ONLY):
                 self._read_result(sentence, own[place + 1 :])
-            else:
+            elif place < first or not self._read_inequalities(sentence):
                 self._read_hypothesis(sentence, is_opening=place < first)
             self._list_rest(sentence)
         self.unchecked += self.formulas.coordinates.finish()
@@ -78,10 +84,12 @@ class Drafter:
     def _read_formulas(self, sentence: Sentence, following: Sequence[Sentence]) -> None:
         known = self.known
         items = [item for item in sentence.items if item.formula not in self.model_formulas or item.is_inequality]
-        self._understood.update(item for item in sentence.items if item not in items)
+        for item in (item for item in sentence.items if item not in items):
+            self._understood.add(item)
+            self._name_rate(item)
         if sentence.kind not in ("theorem", "proof"):
             self._understood.update(self.examples.take(sentence))
-        for item in items:
+        for item in (item for item in items if item not in self._understood):
             with self._trying(item):
                 self.equilibria.mention(item)
         self.equilibria.notice_descriptions()
@@ -93,6 +101,14 @@ class Drafter:
         for item in (item for item in items if item not in self._understood and item not in self._doubts):
             with self._trying(item):
                 self._understood.update([item] * self.formulas.read(item))
+
+    def _name_rate(self, item: Item) -> None:
+        """As in dx/dt = ... = f_1(x, y)."""
+        known, derivative = self.known, derivative_in(Statement("", f"{item.texts[0]} = 0"))
+        for text in item.texts[1:] if derivative and derivative.state in known.states and not derivative.factor else ():
+            named = re.fullmatch(rf"({NAME})( \( [\w ,]+ \))?", text)
+            if derivative and named and named[1] not in {*known.own_names, *known.model.notation.functions}:
+                known.bind(named[1], tree.call("rate", tree.name(derivative.state)))
 
     def _define_abbreviation(self, sentence: Sentence, item: Item) -> None:
         known, name = self.known, item.defined
@@ -115,23 +131,42 @@ class Drafter:
         if not (is_value or is_fixed or is_condition):
             known.define(name, formulas[-1])
 
+    def _read_inequalities(self, sentence: Sentence) -> bool:
+        """Whether the sentence only relates inequalities. The signs that it states are drafted too."""
+        for item in sentence.items:
+            with suppress(Doubt):
+                draft_sign(self.known, self.premises, item)
+        try:
+            items = draft_equivalence(self.known, self.premises)
+        except Doubt as doubt:
+            self.unchecked.append((sentence.place, str(doubt)))
+            return False
+        if items:
+            self._understood.update(items)
+            self.premises.take(replace(sentence, kind=""), self._understood, is_opening=False)
+        return bool(items)
+
     def _read_hypothesis(self, sentence: Sentence, *, is_opening: bool) -> None:
         self._understood.update(self.premises.take(sentence, self._understood, is_opening=is_opening))
         self._note_subject(sentence)
-        is_link = sentence.has(r"following|^\W*(consider|then\W*$)")
-        if sentence.kind == "theorem" and self._understood.isdisjoint(sentence.items) and not is_link:
+        is_hypothesis = sentence.has(r"^\W*(we )?(assume|suppose|let|if|under|where|here|define|denote|put|set)\b")
+        is_read = (
+            not self._understood.isdisjoint(sentence.items) and is_hypothesis and not sentence.has(r"\bthen\b.*\w")
+        )
+        has_claim = any(claim.place in sentence.places for claim in self.known.claims)
+        if sentence.kind == "theorem" and not (
+            is_read or has_claim or sentence.has(r"following|^\W*(consider|then\W*$)")
+        ):
             self.unchecked.append((sentence.place, "this part of a theorem was not understood"))
-            if sentence.has(r"\b(assume|suppose|let|if|under)\b") and not sentence.has(
-                r"\b(exists?|be the|denotes?)\b"
-            ):
+            if is_hypothesis and not sentence.has(r"\b(exists?|be the|denotes?|then)\b"):
                 self.premises.doubts["block"] = f"the hypothesis at line {sentence.place.line} was not understood"
 
     def _note_subject(self, sentence: Sentence) -> None:
-        """What a later "it" may refer to."""
+        """What a later "it" or "they" may refer to."""
         mentions = self.equilibria.mentions
-        named: set[Equilibrium | None] = {mentions[item] for item in sentence.items if item in mentions}
-        if named := named or ({self.equilibria.last} if DESCRIPTION.search(sentence.text) else set()):
-            self.theorems.subjects = [*named] if len(named) == 1 and None not in named else []
+        named: list[Equilibrium | None] = [mentions[item] for item in sentence.items if item in mentions]
+        if named or DESCRIPTION.search(sentence.text):
+            self.theorems.subjects = list(dict.fromkeys(named or filter(None, [self.equilibria.last])))
 
     def _read_result(self, sentence: Sentence, following: Sequence[Sentence]) -> None:
         try:
@@ -147,7 +182,9 @@ class Drafter:
                 self.unchecked.append((conclusion.place, str(doubt)))
         self._understood.update(item for item in sentence.items if item.is_inequality or item not in self._doubts)
         if conclusions and (last := [*conclusions[-1].given, *filter(None, [conclusions[-1].iff])]):
-            self.premises.recent = [condition for condition in last if not self.known.has_bare_states(condition)]
+            self.premises.recent = [
+                condition for condition in last if not self.known.has_bare_states(condition) and condition.head != "=="
+            ]
 
     def _pass_over_result(self, sentence: Sentence, reason: str) -> None:
         """It is listed, unless it is only talk, and what follows may rest on its conditions."""

@@ -18,6 +18,11 @@ from .text.items import Item, Tokens, name_in, text_of, tuple_in
 
 # A model with more states has too many faces to try.
 _MOST_STATES_TO_SEARCH = 5
+# What comes before a pair that is an initial value, an interval or a vector.
+_NOT_AT_REST = re.compile(
+    r"(?i)(\b(initial|start\w*|eigenvectors?|interval|range)\b(?:(?!converg|tend|approach|equilibri).){0,60}"
+    r"|\b(from|in|on|through|direction|vector))\W*$"
+)
 
 
 def label_of(tokens: Tokens) -> str:
@@ -45,10 +50,13 @@ class Equilibria:
     def on(self, present: tuple[str, ...]) -> Equilibrium:
         """The equilibrium at which just these states are not zero."""
         named = {found for found in self.known.equilibria.values() if found.present == present}
+        named = {found for found in named if not found.is_generic} or named
         if len(named) > 1:
             raise Doubt("the text has several equilibria that this may be")
         name = "interior" if present == self.known.states else "_".join((*present, "only")) if present else "origin"
-        return named.pop() if named else self._new(name, present)
+        found = named.pop() if named else self._new(name, present)
+        found.is_generic |= found.name == name and not found.stated
+        return found
 
     def named(self, label: str) -> Equilibrium | None:
         return self.known.equilibria.get(known_as(label, self.known.equilibria)) if label else None
@@ -69,9 +77,16 @@ class Equilibria:
         return () if "trivial" in kinds and len(self.known.on_face((), {}, Setting())) else None
 
     def of_description(self, description: re.Match[str]) -> Equilibrium | None:
-        for _, word in adjectives(description):
-            if len(self.described.get(word, ())) == 1:
-                return next(iter(self.described[word]))
+        for kind, word in adjectives(description):
+            found = self.described.get(word, set())
+            if len(found) == 1 and not (
+                kind == "interior"
+                and sum(
+                    e.present == self.known.states and not e.is_generic for e in set(self.known.equilibria.values())
+                )
+                > 1
+            ):
+                return next(iter(found))
         face = self.face_described(description)
         return None if face is None else self.on(face)
 
@@ -106,6 +121,10 @@ class Equilibria:
             re.search(r"\( 0 \)|_0 , \w+_0 \)", item.texts[0]) and self.known.sentence.has("initial|start")
         ):
             return None
+        name = name_in(item.sides[0])
+        if len(self.known.states) == 1 and item.relations and (self.known.state_of(name) or name in self.known.states):
+            is_point = self._description_of(item) or (name not in self.known.states and not name.endswith("_0"))
+            return (name, [[side] for side in item.sides[1:]]) if is_point else None
         label, tuples = "", []
         for side in item.sides:
             found = tuple_in(side)
@@ -117,53 +136,69 @@ class Equilibria:
         is_function = re.match(r"[JHVLWfgFG]($|_)", label) and not self.named(label)
         return None if is_function or label in self.known.model.notation.functions else (label, tuples)
 
-    def mention(self, item: Item) -> bool:
-        """Whether the item is an equilibrium. One that is new is introduced, with the names of its coordinates."""
+    def mention(self, item: Item) -> None:
+        """Note the item if it is an equilibrium. One that is new is introduced, with the names of its coordinates."""
         known, (label, tuples) = self.known, self.shape(item) or ("", [])
-        description, found = self._description_of(item), self.named(label)
+        description = self._description_of(item)
         tuples = [parts for parts in tuples if [*map(name_in, parts)] != [*known.states]] or tuples[:1] * bool(label)
-        if len(known.states) > 1 and any(len(parts) != len(known.states) for parts in tuples):
-            if label and (description or found):
-                known.equilibria.pop(label, None) if not found else None
+        if any(len(parts) != len(known.states) for parts in tuples):
+            if label and (description or self.named(label)):
                 raise Doubt(f"the model has {len(known.states)} states, so this may be about another system")
-            return False
-        if tuples and not label:
-            found = known.equilibria.get(_spelling(tuples[-1]))
-        if (
-            tuples
-            and found is None
-            and (description or label or known.sentence.has(rf"{NOUN}|stable|saddle|jacobian|\bat\W*<"))
-        ):
-            if not (
-                description
-                or known.sentence.has(rf"{NOUN}|stable|saddle|exists|jacobian|^\W*at\W*<")
-                or re.match("[EP]", label)
-                or re.search("(?i)equilibri|steady", known.sentence.heading)
-            ):
-                return False
-            found = self.with_coordinates(label, tuples)
-        elif found is None and label and not item.relations and description and label not in known.own_names:
-            face = None if known.state_of(label) and len(known.states) > 1 else self.face_described(description)
-            found = None if face is None else self._adopted(label, face)
+            return
+        if tuples and not description and _NOT_AT_REST.search(known.sentence.before(item)):
+            return
+        found = self._with_tuples(label, tuples, description) if tuples else self._with_label(item, label, description)
         if found is None:
-            return False
+            return
         for parts in tuples:
             self._name_coordinates(found, parts, is_stated=len(tuples) > 1)
+        if len(known.states) == 1 and known.state_of(label):
+            known.equilibria[label] = found
+            self._name_coordinates(found, item.sides[:1], is_stated=True)
         if tuples and not any(known.state_of(name_in(part)) for part in tuples[-1]):
             known.equilibria.setdefault(_spelling(tuples[-1]), found)
         for _, word in adjectives(description):
             self.described.setdefault(word, set()).add(found)
         self.mentions[item] = self.last = found
-        return True
+
+    def _with_label(self, item: Item, label: str, description: re.Match[str] | None) -> Equilibrium | None:
+        known = self.known
+        if self.named(label) or not label or item.relations or label in known.own_names:
+            return self.named(label)
+        face = None if known.state_of(label) and len(known.states) > 1 else self.face_described(description)
+        return None if face is None else self._adopted(label, face)
+
+    def _with_tuples(
+        self, label: str, tuples: list[list[Tokens]], description: re.Match[str] | None
+    ) -> Equilibrium | None:
+        known, sentence = self.known, self.known.sentence
+        # With one state, x^* may be the name of one equilibrium after another.
+        is_rounded = (
+            len(known.states) == 1 and re.fullmatch(r"\d*\.\d+|[1-9]\d+", _spelling(tuples[-1])) and self.named(label)
+        )
+        label = "" if len(known.states) == 1 and not is_rounded else label
+        if found := self.named(label) if label else known.equilibria.get(_spelling(tuples[-1])):
+            return found
+        is_topic = sentence.has(rf"{NOUN}|stable|saddle|exists|jacobian|^\W*at\W*<") or re.search(
+            "(?i)equilibri|steady", sentence.heading
+        )
+        return self.with_coordinates(label, tuples) if description or is_topic or re.match("[EP]", label) else None
 
     def _adopted(self, label: str, face: tuple[str, ...]) -> Equilibrium:
-        """An equilibrium that was only described so far gets its name."""
+        """An equilibrium that was only described so far gets its name, unless it may be one of several."""
         known = self.known
-        for key, other in known.equilibria.items():
-            if other.present == face and (not face or re.fullmatch(r"interior|\w+_only", key)) and not other.selectors:
-                known.equilibria[label] = other
-                return other
+        twins = {other for other in known.equilibria.values() if other.present == face}
+        if (
+            len(twins) == 1
+            and known.on_face(face, {}, Setting()).are_single
+            and not self._is_labelled(other := twins.pop())
+        ):
+            known.equilibria[label] = other
+            return other
         return self._new(label, face)
+
+    def _is_labelled(self, equilibrium: Equilibrium) -> bool:
+        return bool(equilibrium.present) and not re.fullmatch(r"(interior|\w+_only)(_v\d+)?", equilibrium.name)
 
     def with_coordinates(self, label: str, tuples: list[list[Tokens]]) -> Equilibrium:
         known = self.known
@@ -233,7 +268,7 @@ class Equilibria:
                 equilibrium.is_misprinted or not equilibrium.present
             )
         positive = points.where(points.are_positive(equilibrium.present))
-        twins = {other for other in self.known.equilibria.values() if other.present == equilibrium.present}
+        twins = {e for e in self.known.equilibria.values() if e.present == equilibrium.present and not e.is_generic}
         is_one_of_several = not points.are_single and len(twins) > 1 and not equilibrium.selectors
         if is_one_of_several or (not positive.are_single and (equilibrium.stated or positive.are_continuum)):
             return f"it is not clear which of several equilibria {equilibrium.name} is"

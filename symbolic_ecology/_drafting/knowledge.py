@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -37,6 +37,8 @@ class Equilibrium:
     formulas: dict[str, Expr] = field(default_factory=dict)
     selectors: list[Expr] = field(default_factory=list)
     is_misprinted: bool = False
+    # Whether it was only described, as "an interior equilibrium", and so stands for any that is like it.
+    is_generic: bool = False
 
 
 @dataclass(eq=False)
@@ -84,7 +86,9 @@ class Drafted:
 
 
 class Knowledge:
-    def __init__(self, model: ClaimFile, source: Source, sentences: Sequence[Sentence]) -> None:
+    def __init__(self, model: ClaimFile, source: Source, sentences: Sequence[Sentence], *, has_rivals: bool) -> None:
+        """The model `has_rivals` if the manuscript shows several other systems too."""
+        self.has_rivals = has_rivals
         self.model, self.source, self.sentences = model, source, sentences
         self.lets: dict[str, Expr] = dict(model.system.lets)
         # The system grows by the author's abbreviations, and by constants such as prices.
@@ -101,6 +105,8 @@ class Knowledge:
         for sentence in sentences:
             for item in (item for item in sentence.items if item.defined and re.search("[^\\W\\d]", item.texts[1])):
                 self.definitions.setdefault(item.defined, []).append((sentence, item))
+        # Gives a name for a side such as tr J(E), and None for any other.
+        self.name_for: Callable[[Tokens], str | None] = lambda _: None
         self._open: set[str] = set()
         self._solved: dict[object, Points] = {}
 
@@ -142,6 +148,18 @@ class Knowledge:
         meaning.body = self.lets[meaning.name] = body
         meaning.owner, meaning.is_fixed, meaning.section = owner, True, self.sentence.section
         return meaning
+
+    def rename(self, meaning: Meaning, name: str) -> None:
+        """Free its name for something else."""
+        change = {meaning.name: tree.name(name)}
+        self.by_name[name] = self.by_name.pop(meaning.name)
+        bodies = {name if old == meaning.name else old: body.substitute(change) for old, body in self.lets.items()}
+        self.lets.clear()
+        self.lets.update(bodies)
+        meaning.name = name
+        for claim in self.claims:
+            claim.that, claim.iff = claim.that.substitute(change), claim.iff and claim.iff.substitute(change)
+            claim.given = tuple(premise.substitute(change) for premise in claim.given)
 
     def is_defined_from_here_on(self, name: str) -> bool:
         meaning = self.meaning_of(name)
@@ -225,12 +243,13 @@ class Knowledge:
         return {found for m in meanings for found in ([m.owner] if m.owner else self.owners(m.body or tree.ZERO))}
 
     def has_bare_states(self, formula: Expr) -> bool:
-        inner = [
-            self.lets[name]
-            for name in formula.names
-            if name in self.lets and not (name in self.by_name and self.by_name[name].owner)
-        ]
-        return not formula.names.isdisjoint(self.states) or any(map(self.has_bare_states, inner))
+        """Whether it has a state that is not marked as a coordinate of some equilibrium."""
+        if formula.head != "name":
+            return formula.text not in ("exists", "count") and any(map(self.has_bare_states, formula.args))
+        is_owned = formula.text in self.by_name and self.by_name[formula.text].owner
+        return formula.text in self.states or (
+            not is_owned and self.has_bare_states(self.lets.get(formula.text, tree.ZERO))
+        )
 
     def seen_from(self, at: Equilibrium | None, formula: Expr, depth: int = 0) -> Expr:
         """The formula with what belongs to another equilibrium written out."""
@@ -242,9 +261,10 @@ class Knowledge:
             if node.head == "name":
                 meaning = self.by_name[node.text]
                 inner = meaning.formula if meaning.owner else meaning.body
-                if inner is None or depth > limits.INCLUDED_DEPTH * 2:
+                if inner is None or depth > len(self.by_name):
                     raise Doubt(f"it needs {node.text}, for which the text has no formula that fits the model")
-                return self.seen_from(at, inner, depth + 1)
+                found = self.seen_from(at if meaning.owner is None else None, inner, depth + 1)
+                return self._named(f"{node.text}_value", found) if meaning.owner and found.operators > 1 else found
             if node.head in tree.COMPARISONS and self.owners(node) == owners and len(owners) == 1:
                 try:
                     return node.with_args([arg.rewrite(rule) for arg in node.args])
@@ -253,6 +273,10 @@ class Knowledge:
             return None
 
         return formula.rewrite(rule)
+
+    def _named(self, name: str, formula: Expr) -> Expr:
+        meaning = self.meanings.get(name)
+        return tree.name((meaning if meaning and meaning.body == formula else self.bind(name, formula)).name)
 
     def samples(self, setting: Setting | None = None, count: int = 10) -> Points:
         setting = setting or self.setting
@@ -279,6 +303,17 @@ class Knowledge:
             found = found.where(found.are_close(*selector.args))
         return found
 
+    def _where_real(self, formula: Expr) -> Iterator[Expr]:
+        """A formula with a root or a logarithm is meant only where it is real."""
+        for node in self.system.expand(formula).walk():
+            is_root = node.text == "sqrt" or (node.head == "power" and not node.args[1].text.isdigit())
+            if (
+                (is_root or node.text == "log")
+                and node.args
+                and any(part.head == "minus" for part in node.args[0].walk())
+            ):
+                yield tree.compare(node.args[0], ">=" if node.text == "sqrt" else ">")
+
     def add(self, claim: Drafted, setting: Setting | None = None) -> None:
         """Draft the claim under the premises in force."""
         setting = setting or self.setting
@@ -286,6 +321,8 @@ class Knowledge:
         claim = replace(claim, that=self.seen_from(claim.at, claim.that), given=given, values=setting.values)
         claim.iff = claim.iff and self.seen_from(claim.at, claim.iff)
         claim.about = claim.about or claim.at
+        if claim.fits is not None:
+            claim.given = tuple(dict.fromkeys((*claim.given, *self._where_real(claim.that))))
         for part in (claim.that, *given, claim.iff or tree.TRUE):
             self.check(part, "condition")
         if clash := self.system.with_values(setting.values).sign_clash():

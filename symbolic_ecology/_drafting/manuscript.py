@@ -16,6 +16,7 @@ from .._language.claim import ClaimFile, Unchecked
 from .drafter import Drafter
 from .knowledge import Knowledge
 from .probe import random_points
+from .text.families import written_out
 from .text.sentences import REFERENCE, Sentence, sentences_of
 from .theorems.symbols import states_a_result
 from .writer import claim_file_of
@@ -42,7 +43,7 @@ def _is_same(first: ClaimFile, second: ClaimFile) -> bool:
 
 class _Reading:
     def __init__(self, path: Path, manuscript: Manuscript) -> None:
-        self.manuscript, self.sentences = manuscript, sentences_of(manuscript)
+        self.manuscript, self.sentences = manuscript, [*map(written_out, sentences_of(manuscript))]
         self.models: dict[Candidate, ClaimFile] = {}
         self.notes: dict[Candidate, list[str]] = {}
         self.faults: dict[Candidate, str] = {}
@@ -87,7 +88,8 @@ class _Reading:
         formulas = {
             part.formula for other, original in self.originals.items() if original is system for part in other.parts
         }
-        drafter = Drafter(Knowledge(self.models[system], self.manuscript.source, [*before, *own]), formulas)
+        known = Knowledge(self.models[system], self.manuscript.source, [*before, *own], has_rivals=len(self.models) > 2)
+        drafter = Drafter(known, formulas)
         drafter.run(before, own)
         return drafter
 

@@ -11,6 +11,7 @@ from .._algebra.expression import Expr
 from .._language.expressions import NAME
 from .examples import assigned_in
 from .knowledge import Doubt, Knowledge, Setting
+from .text.descriptions import DESCRIPTION
 from .text.items import RELATIONS, Item, Tokens, name_in
 from .text.sentences import Sentence
 
@@ -24,6 +25,7 @@ _COMPARING = (
     r"sufficiently|enough|negligible)\b"
 )
 _SPECIAL_CASE = r"\b(absence|without|neglect\w*|ignor\w+|approximat\w+|special case|(bifurcation|critical) value)\b"
+_REPORTED = r"\b(tempt\w+|(may|might) (think|expect|guess)|incorrect\w*|wrong\w*|erroneous\w*|claim(s|ed))\b"
 _FRACTION = r"(?i)\b(fraction|proportion|probability|percentage|efficacy)\b"
 
 
@@ -32,6 +34,7 @@ def condition_in(known: Knowledge, item: Item) -> Expr:
     sides, relations = list(item.sides), list(item.relations)
     if "<<" in relations:
         raise Doubt("a condition such as a << b has no exact meaning")
+    sides = [[side[0]._replace(text=name)] if (name := known.name_for(side)) else side for side in sides]
     while len(relations) > 1 and "==" in relations:
         place = len(relations) - 1 - relations[::-1].index("==")
         del sides[place + _spare_side(known, *sides[place : place + 2])], relations[place]
@@ -39,7 +42,7 @@ def condition_in(known: Knowledge, item: Item) -> Expr:
     spelt = [next(token for token in signs if RELATIONS[token.text] == relation) for relation in relations]
     return known.read(
         [*sides[0], *(token for sign, side in zip(spelt, sides[1:], strict=True) for token in (sign, *side))]
-        if len(sides) < len(item.sides)
+        if sides != item.sides
         else item.tokens,
         "condition",
     )
@@ -85,9 +88,19 @@ class Premises:
         self.recent: list[Expr] = []
         self.doubts = {"lasting": "", "block": "", "paragraph": ""}
         self._last = Sentence()
+        # The paragraph that has turned to a special case, and the section in which the system is shown.
+        self._special: tuple[int, int] | None = None
+        self.own_section = 0
+        self.is_special_system = False
 
     def enter(self, sentence: Sentence) -> None:
         last, self._last = self._last, sentence
+        if (
+            sentence.has(_SPECIAL_CASE)
+            and sentence.section != self.own_section
+            and not DESCRIPTION.search(sentence.text)
+        ):
+            self._special = sentence.paragraph, sentence.block
         if sentence.block != last.block or sentence.section != last.section:
             # A proof has the hypotheses of its theorem.
             is_proof = (last.kind, sentence.kind) == ("theorem", "proof")
@@ -95,6 +108,15 @@ class Premises:
             self.doubts["block"] *= is_proof
         if sentence.block != last.block or (sentence.paragraph != last.paragraph and not sentence.block):
             self.recent, self.doubts["paragraph"] = [], ""
+
+    def _why_special(self) -> str:
+        sentence = self._last
+        is_special = (
+            sentence.has(_SPECIAL_CASE)
+            or (sentence.paragraph, sentence.block) == self._special
+            or (sentence.is_special and not self.is_special_system)
+        )
+        return "it may be meant for a special case" * is_special
 
     def compatible(self, carried: list[Expr], own: list[Expr]) -> list[Expr]:
         """Those of the carried premises, the latest first, that do not rule out the others."""
@@ -107,31 +129,23 @@ class Premises:
     def setting(self, own: list[Expr], *, with_recent: bool = False) -> Setting:
         carried = self.compatible([*self.lasting, *self.in_block, *self.recent * with_recent], own)
         doubt = self.doubts["lasting"] or self.doubts["block"] or self.doubts["paragraph"] * with_recent
-        return Setting(tuple(carried), doubt=doubt)
+        return Setting(tuple(carried), doubt=doubt or self._why_special() * (with_recent or self._last.is_special))
 
     def for_formulas(self, sentence: Sentence) -> Setting:
         """Only equations among the premises can make a formula true that is false in general."""
-        own, doubt = [], ""
-        for item in sentence.items:
-            if (
-                not item.is_inequality
-                and re.search(r"(?i)\b(if|when|at|for|with|setting|putting|using|since)\s*$", sentence.before(item))
-                and item.relations
-            ):
-                with suppress(Doubt):
-                    own += (
-                        [condition_in(self.known, item)]
-                        if name_in(item.sides[0]) in {*self.known.system.parameters, *self.known.meanings}
-                        and not assigned_in(self.known, item)
-                        else []
-                    )
-        if sentence.has(_SPECIAL_CASE):
-            doubt = "it may be meant for a special case"
-        clauses = [
-            c for premise in (*self.lasting, *self.in_block, *self.recent, *own) for c in tree.operands(premise, "and")
-        ]
-        equations = [clause for clause in clauses if clause.head == "=="]
-        if any(clause.args[0].text not in self.known.system.parameters for clause in equations):
+        known, own = self.known, []
+        for item in (
+            item for item in sentence.items if item.defined and not item.is_inequality and not assigned_in(known, item)
+        ):
+            is_premise = item.defined in known.system.parameters or (
+                sentence.is_condition(item) and known.meaning_of(item.defined)
+            )
+            with suppress(Doubt):
+                own += [condition_in(known, item)] if is_premise else []
+        premises = (*self.lasting, *self.in_block, *self.recent, *own)
+        equations = [clause for premise in premises for clause in tree.operands(premise, "and") if clause.head == "=="]
+        doubt = self._why_special() or "the text may not assert it" * sentence.has(_REPORTED)
+        if any(clause.args[0].text not in known.system.parameters for clause in equations):
             doubt = "it may rest on an equation between the parameters"
         return Setting(tuple(dict.fromkeys(equations)), doubt=doubt)
 
@@ -142,9 +156,14 @@ class Premises:
             is_constraint = item.is_inequality or (
                 item.relations and item not in taken and not assigned_in(known, item)
             )
-            if not is_constraint or is_about_time_or_start(item) or not names.isdisjoint(known.states):
+            is_drafted = any(claim.place == item.place and claim.that.head in "<>" for claim in known.claims)
+            if not is_constraint or is_drafted or is_about_time_or_start(item) or not names.isdisjoint(known.states):
                 continue
-            if names.isdisjoint({*known.own_names, *known.meanings, *known.definitions}) or "/d" in item.texts[0]:
+            families = {re.sub(r"_\d+$", f"_{index}", name) for name in known.own_names for index in ("i", "j", "ij")}
+            if (
+                names.isdisjoint({*known.own_names, *families, *known.meanings, *known.definitions})
+                or "/d" in item.texts[0]
+            ):
                 continue
             try:
                 yield item, condition_in(known, item)
@@ -175,11 +194,13 @@ class Premises:
         found, understood = [], []
         for item, condition in self._conditions(sentence, taken):
             if isinstance(condition, Doubt):
-                is_bound = any(name_in(side) in known.own_names for side in item.sides)
+                is_bound = any(
+                    name_in(side) in known.own_names or name_in(side).endswith(("_i", "_ij")) for side in item.sides
+                )
                 if item.is_inequality and (is_bound or not is_opening or sentence.has(_ASSUMING)):
                     self.doubts[scope] = f"the condition at {place} was not read: {condition}"
             elif item.is_inequality or (is_assumed and not known.owners(condition)):
-                self._allow_signs(condition)
+                self.note_negative_parameters(condition)
                 clauses = tree.operands(condition, "and")
                 found += [] if all(_goes_without_saying(known, clause) for clause in clauses) else [condition]
                 understood += [item] * is_assumed
@@ -196,7 +217,7 @@ class Premises:
                 )
         return understood
 
-    def _allow_signs(self, condition: Expr) -> None:
+    def note_negative_parameters(self, condition: Expr) -> None:
         """A parameter that the text takes to be negative is not positive, as it is by default."""
         for clause in tree.operands(condition, "and"):
             ends = (

@@ -28,6 +28,8 @@ _DRAWS = 4000
 _STEP, _TOLERANCE = 1e-5, 1e-6
 # Newton's method may miss a root in a few samples, so what holds in this share of them is taken to hold in all.
 MOST_SAMPLES = 0.7
+# To see an inequality fail, where that happens only in a small part of the space of parameters.
+MANY_SAMPLES = 2000
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in ("sqrt", "exp", "log", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
     "atan": np.arctan,

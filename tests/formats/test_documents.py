@@ -162,3 +162,15 @@ def test_latex_is_written_as_it_was_typed_and_is_read_from_python(tmp_path):
     assert model.verify("$x^* = 2$", at="x > 0", values="a", free=["K"]).status == "refuted"
     with pytest.raises(se.InputError, match=r"in \$\\oops x\$: \\oops is not known"):
         model.verify(r"$\oops x$ > 0")
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (r"\[\dot S = N - SI \\ \dot I = SI\] where $N = S + I$ is constant.", "N is read as a parameter"),
+        (r"\[\dot x = x - N(t)x\] with the effort $N(t)$. By Pontryagin,", "the control N(t) is read as the parameter"),
+    ],
+)
+def test_the_text_can_make_a_name_a_parameter(read, text, note):
+    assert read("m.tex", text).parameters == ("N",)
+    assert note in read.notes[0]

@@ -14,7 +14,7 @@ from ..._formats.latex.tokens import Place
 from ..._language.expressions import NAME
 from ..equilibria import Equilibria
 from ..knowledge import Doubt, Drafted, Equilibrium, Knowledge, Setting
-from ..probe import MOST_SAMPLES
+from ..probe import MANY_SAMPLES, MOST_SAMPLES
 from ..text.descriptions import DESCRIPTION
 from ..text.items import Item, Tokens, branches, name_in, text_of
 from .identities import equation, fits
@@ -109,26 +109,28 @@ class Coordinates:
         known = self.known
         if known.has_bare_states(formula):
             raise Doubt("the formula for a coordinate depends on the states")
-        equation = tree.compare(tree.name(state), "==", known.seen_from(equilibrium, formula))
-        equilibrium.stated.setdefault(state, equation.args[1]) if state in equilibrium.present else None
+        if not known.owners(formula) and (known.samples(Setting(), MANY_SAMPLES)(formula).real < 0).all():
+            raise Doubt("the coordinate is negative, and only states that are not are checked")
+        that = tree.compare(tree.name(state), "==", known.seen_from(equilibrium, formula))
+        equilibrium.stated.setdefault(state, that.args[1]) if state in equilibrium.present else None
         says = f"The value of {state} at {equilibrium.name}"
         for setting in (Setting(), known.setting):
             points = known.points(equilibrium, setting)
-            holds = points.are_close(*equation.args)
+            holds = points.are_close(*that.args)
             if len(points) and points.share(holds) > MOST_SAMPLES:
                 break
         else:
-            self._draft_misprint(equilibrium, Drafted(place, says, equation, equilibrium, fits=False))
+            self._draft_misprint(equilibrium, Drafted(place, says, that, equilibrium, fits=False))
             return
-        if setting == Setting() and state not in known.system.expand(equation.args[1]).names:
+        if setting == Setting() and state not in known.system.expand(that.args[1]).names:
             equilibrium.formulas.setdefault(state, formula)
             for meaning in known.by_name.values():
                 if meaning.owner is equilibrium and meaning.body == tree.name(state):
                     meaning.formula = meaning.formula or formula
         if holds.all():
-            known.add(Drafted(place, says, equation, equilibrium, fits=True), setting)
+            known.add(Drafted(place, says, that, equilibrium, fits=True), setting)
         elif setting == Setting():
-            equilibrium.selectors.append(equation)
+            equilibrium.selectors.append(that)
             self._unstated[equilibrium] = place
         else:
             raise Doubt("it holds for only one of several equilibria")
@@ -143,7 +145,7 @@ class Coordinates:
         equilibrium.is_misprinted = True
         if not len(points):
             stated = [known.seen_from(None, formula) for formula in equilibrium.stated.values()]
-            if len(stated) < len(equilibrium.present):
+            if len(stated) < len(equilibrium.present) or known.has_rivals:
                 raise Doubt("no equilibrium was found at which just these states are not zero")
             claim.that, claim.at, claim.given = (
                 tree.call("exists", name),

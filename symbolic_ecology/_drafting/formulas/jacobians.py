@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
 from ..._language.expressions import NAME
 from ..equilibria import Equilibria, label_of
 from ..knowledge import Doubt, Equilibrium, Knowledge, Meaning
@@ -36,6 +37,7 @@ class Jacobians:
         # A matrix that is not the Jacobian has been shown since, such as one of its blocks.
         self.is_other_matrix = False
         self._just_named: list[Meaning] = []
+        known.name_for = self._name_for
 
     def _at(self, tokens: Tokens) -> Equilibrium | None:
         """The equilibrium in J(E_1), J_{E_1}, J|_{E_1} or J(K, 0)."""
@@ -63,6 +65,10 @@ class Jacobians:
         mentioned += [
             self.equilibria.mentions[other] for other in sentence.items[place:] if other in self.equilibria.mentions
         ]
+        matrices = [
+            other.sides[0] for other in sentence.items if other.texts[0].startswith("J") and not other.relations
+        ]
+        mentioned += [found for name in matrices if (found := self._at(name) or self.matrices.get(text_of(name)))]
         if not mentioned:
             mentioned = [
                 found for text in DESCRIPTION.finditer(sentence.text) if (found := self.equilibria.of_description(text))
@@ -165,6 +171,16 @@ class Jacobians:
             or (self.matrices.get(name) if name != "J" else None)
         )
         return -word if text.startswith("- ") else word, at
+
+    def _name_for(self, side: Tokens) -> str | None:
+        found = self.operator(side)
+        if found is None:
+            return None
+        at = found[1] or self.equilibria.last
+        if at is None or (self.is_other_matrix and not found[1]):
+            raise Doubt("it is not clear which matrix is meant")
+        name = f"{'minus_' * (found[0].head == 'minus')}{'T' if 'trace' in as_text(found[0]) else 'D'}_at_{at.name}"
+        return (self.known.meaning_of(name) or self.known.bind(name, found[0], at)).name
 
     def _announced(self, item: Item) -> tuple[Expr, Equilibrium | None] | None:
         """As in "the trace is $T = ...$", or "the trace and the determinant are ... and ..."."""

@@ -53,6 +53,7 @@ class FormulaStatements:
         return [
             self._equilibrium,
             self.jacobians.matrix,
+            self.adjoints.read_objective,
             self.adjoints.read_hamiltonian,
             self.adjoints.read_adjoint,
             self._printed_number,
@@ -166,12 +167,19 @@ class FormulaStatements:
                 return True
             if len(sides) < 2 or name_in(sides[0]) in known.own_names:
                 return False
-            self._chain(sides, is_certain=bool(is_worked_out) and not known.parse(sides[0]).names & set(known.states))
+            self._chain(sides, is_certain=bool(is_worked_out) and self._is_of_a_total(sides[0]))
         except Doubt:
             if is_worked_out or not item.formula.inline:
                 raise
             return False
         return True
+
+    def _is_of_a_total(self, side: Tokens) -> bool:
+        """Whether a derivative is that of a sum such as a Lyapunov function, and not of a state in other units."""
+        known = self.known
+        calls = [node.args[0] for node in known.read(side).walk() if node.text in ("rate", "diff") and node.args]
+        bodies = [known.system.expand(quantity) for quantity in calls]
+        return bool(calls) and all(map(known.has_bare_states, calls)) and all(body.head == "sum" for body in bodies)
 
     def _equation_at_rest(self, item: Item, sides: list[Tokens]) -> bool:
         """As in "x^* is the positive root of A x^2 + B x + C = 0"."""
@@ -203,7 +211,7 @@ class FormulaStatements:
         while stream and stream.take().text != "_":
             pass
         stream.argument()
-        quantity = known.read(item.sides[0][item.sides[0].index(stream.last) + 1 :])
+        quantity = known.read(stream.rest())
         setting = self.premises.setting([], with_recent=True)
         if (
             setting.doubt

@@ -149,7 +149,7 @@ class Spectrum:
             if re.fullmatch(r"(lambda|mu|xi|sigma|Lambda)(_\w+)?", name_in(side))
             and name_in(side) not in known.own_names
         ]
-        is_topic = sentence.has(r"eigenvalue|\broots?\b") or (
+        is_topic = sentence.has(r"eigenvalue|\broots?\b|diagonal|jacobian") or (
             self.jacobians.last_section == sentence.section and not sentence.has("hamilton|adjoint|costate|force of")
         )
         if names and len(item.equal_sides) > len(names) and is_topic:
@@ -207,18 +207,9 @@ class Spectrum:
 
     def _eigenvalue(self, place: Place, real: Expr, imaginary: Expr, at: Equilibrium | None) -> Identity:
         known = self.known
-        roots = [
-            node.args[0]
-            for part in (real, imaginary)
-            for node in known.system.expand(part).walk()
-            if node.text == "sqrt"
-        ]
-        given = tuple(tree.compare(root, ">=") for root in roots if tree.rational_value(root) is None)
         value = real + tree.call("sqrt", -tree.ONE) * imaginary
         that = tree.call("eigenvalue", real)
         if imaginary != tree.ZERO:
-            that = tree.all_of(
-                tree.compare(tree.call("trace"), "==", _TWO * real),
-                tree.compare(tree.call("det"), "==", real**2 + imaginary**2),
-            )
-        return Identity(place, "An eigenvalue", that, lambda points: _has_root(value, known, at, points), given)
+            trace, det = (tree.ZERO, imaginary**2) if real == tree.ZERO else (_TWO * real, real**2 + imaginary**2)
+            that = tree.all_of(tree.compare(tree.call("trace"), "==", trace), tree.compare(tree.call("det"), "==", det))
+        return Identity(place, "An eigenvalue", that, lambda points: _has_root(value, known, at, points))

@@ -14,11 +14,9 @@ from ..._algebra.expression import Expr
 from ..._formats.latex.formulas import parts_of
 from ..._language.expressions import parse
 from ..knowledge import Doubt, Drafted, Equilibrium, Knowledge, Setting
-from ..probe import Array, Points, are_close
+from ..probe import MANY_SAMPLES, Array, Points, are_close
 from ..text.items import Item
 
-# A small error moves the threshold only a little, so many points are needed to show it.
-_THRESHOLD_SAMPLES = 2000
 # The symbolic determinant of a larger block may take long.
 _MOST_INFECTED_STATES = 6
 _NUMBER = tree.call("reproduction_number")
@@ -72,7 +70,7 @@ def _is_threshold(known: Knowledge, free: Equilibrium, formula: Expr) -> bool:
     """Whether the formula passes 1 just where the absent states start to invade, at many random points."""
     points, formula = known.points(free, Setting()), known.seen_from(free, formula)
     if free.formulas.keys() >= set(free.present):
-        points = known.samples(Setting(), _THRESHOLD_SAMPLES)
+        points = known.samples(Setting(), MANY_SAMPLES)
         points = points.having(
             {s: points(known.seen_from(None, free.formulas.get(s, tree.ZERO))) for s in known.states}
         )
@@ -110,7 +108,9 @@ def _closed_form(known: Knowledge, free: Equilibrium, infection: dict[str, Expr]
 
 
 def _is_one_of_several(known: Knowledge) -> bool:
-    return len({name for name in known.definitions if name.startswith("R_") and not known.state_of(name)}) > 1
+    """A text with an effective or a control number, or one for each strain, may not mean R_0 as the threshold."""
+    numbers = {name for name in known.definitions if name.startswith("R_") and not parts_of(name)[1]}
+    return len(numbers) > 1 or any(s.has(r"(effective|control|vaccin\w+) reproduct") for s in known.sentences)
 
 
 def draft_reproduction_number(known: Knowledge, item: Item, free: Equilibrium | None) -> None:
@@ -125,6 +125,8 @@ def draft_reproduction_number(known: Knowledge, item: Item, free: Equilibrium | 
     formulas = [known.read(side) for side in sides]
     if free is None or not len(points := known.points(free, Setting())):
         raise Doubt("the disease-free equilibrium was not found")
+    if points.are_continuum:
+        raise Doubt("the disease-free equilibria form a continuum, and it is not clear which of them is meant")
     infection = _new_infections(known, free)
     radius = _spectral_radius(points, infection)
     for side, formula in zip(sides, formulas, strict=True):

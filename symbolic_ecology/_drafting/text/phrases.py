@@ -10,9 +10,10 @@ from .descriptions import DESCRIPTION
 from .sentences import ITEM
 
 _REFERENCE = r"\(? ?@\{[^}]*\} ?\)?"
+_REFERENCES = rf"{_REFERENCE}(?: ?(?:-+|and|to) ?{_REFERENCE})?"
 _SYSTEM = (
     r"(?:(?:the|this|our) )?(?:(?:above|proposed|full|reduced|given|dynamical|predator-prey) )?(?:system|model)"
-    rf"(?: system)?(?: {_REFERENCE}(?: ?-+ ?{_REFERENCE})?| \(\d+(?:\.\d+)?\))?"
+    rf"(?: system)?(?: {_REFERENCES}| \(\d+(?:\.\d+)?\))?"
 )
 _ORTHANT = (
     r"(?:the )?(?:interior of (?:the )?)?(?:open |closed )?(?:(?:positive|first|non-?negative) "
@@ -26,13 +27,17 @@ _POSITIVE_START = (
 _SOLUTIONS = (
     r"(?:(?:all|every|each|any) )?(?:of )?(?:the )?(?:positive |non-?negative )?"
     r"(?:solutions?|trajector(?:y|ies)|orbits?)"
-    rf"(?: <\d+>)?(?: (?:of|to|for) (?:{_SYSTEM}|{_REFERENCE}))?(?: ?{_POSITIVE_START})?"
+    rf"(?: <\d+>)?(?: (?:of|to|for) (?:{_SYSTEM}|{_REFERENCES}))?(?: ?{_POSITIVE_START})?"
 )
 _LOCALLY = r"(?:local(?:ly)? |linearly )?(?:asymptotically |exponentially )?(?:locally )?"
 _EITHER_TYPE = r"(?:node|focus) or (?:an? )?(?:(?:un)?stable )?(?:node|focus|spiral)"
 
 PREDICATES = {
-    "globally_stable": r"global(?:ly)?[ -](?:asymptotically )?stable|GAS|global attractor|globally attracti(?:ve|ng)",
+    "globally_stable": r"global(?:ly)?[ -](?:asymptotically )?stable|GAS|global attractor|globally attracti(?:ve|ng)"
+    r"|(?:converges?|tends?) to(?= (?:the |<))|approach(?:es)?(?= (?:the |<))"
+    r"|attracts (?:all|every) (?:positive )?(?:solutions?|orbits?|trajector\w+)"
+    r"|global (?:asymptotic )?stability of",
+    "stable_cycle": r"(?:orbitally |asymptotically )*stable (?:limit cycle|periodic (?:orbit|solution))",
     "stable_node": rf"{_LOCALLY}stable node(?! or)",
     "stable_focus": rf"{_LOCALLY}stable (?:focus|spiral)(?: point)?(?! or)|spiral sink",
     "unstable_node": r"unstable node(?! or)",
@@ -40,14 +45,15 @@ PREDICATES = {
     "source": rf"source|repell[eo]r|unstable {_EITHER_TYPE}",
     "saddle": r"(?:hyperbolic |unstable )?saddle(?![- ]node)(?: points?|s)?(?: \(unstable\))?"
     r"|unstable \((?:a )?saddle(?: point)?\)",
-    "unstable": r"(?:locally |linearly )?unstable",
-    "stable": rf"{_LOCALLY}stable(?: {_EITHER_TYPE})?|LAS|sink",
+    "unstable": r"(?:locally |linearly )?unstable|instability of",
+    "stable": rf"{_LOCALLY}stable(?: {_EITHER_TYPE})?|LAS|sink|(?:local )?(?:asymptotic )?stability of",
     "centre": r"(?:linear )?cent(?:re|er)(?! manifold)",
     "nonhyperbolic": r"non-?hyperbolic|(?:loses|changes) (?:its )?stability(?! (?:through|via|by|in) )",
-    "exists": rf"exists?(?: uniquely)?|(?:\w+logically )?(?:feasible|admissible|meaningful)|lies in {_ORTHANT}",
+    "exists": rf"exists?(?: uniquely| and is unique)?|(?:\w+logically )?(?:feasible|admissible|meaningful)"
+    rf"|lies in {_ORTHANT}|(?:existence|feasibility) of",
     "bounded": r"(?:uniformly |ultimately |eventually )*bounded|dissipative",
-    "permanent": r"permanent|uniformly (?:strongly )?persistent",
-    "positive": r"(?:strictly )?positive|non-?negative",
+    "permanent": r"permanent|uniformly (?:strongly )?persistent|persists uniformly|permanence(?: of)?",
+    "positive": r"(?:strictly )?positive|non-?negative|(?:positively |forward[ -])?invariant",
     "cycle": r"(?:(?:non-?trivial|positive|non-?constant) )*"
     r"(?:limit cycles?|periodic (?:orbits?|solutions?)|closed (?:orbits?|trajector(?:y|ies)))",
     "hopf": r"(?:su(?:b|per)-?critical )?(?:(?:Poincar\w+-+)?Andronov-+)?Hopf[ -]bifurcation",
@@ -59,9 +65,12 @@ PREDICATES = {
 # Each phrase has a letter, so that the grammar of a sentence is a regular expression. "_" is passed over.
 # These are tried before the descriptions and the predicates, whose words some of them hold.
 _LONG_PHRASES = {
-    "x": r"(?:when(?:ever)?|if|provided(?: that)?|as long as|where(?:ver)?) (?:it|they) "
+    "x": r"(?:when(?:ever)?|if|provided(?: that)?|(?:as|so) (?:long|soon) as|once|where(?:ver)?) (?:it|they) "
     r"(?:exists?|(?:is|are) (?:biologically )?(?:feasible|positive))",
     "f": r"if,? and only if|iff|(?:precisely|exactly|just) (?:when|if|for)|when and only when",
+    "F": r"necessary and sufficient(?: condition)?(?: for| that)?",
+    "Q": r"sufficient(?: conditions?)?(?: for| that)?|suffices that",
+    "Z": r"necessary(?: conditions?)?(?: for| that)?",
     "o": r"only (?:if|when|for|provided)",
     "u": r"unless",
     "e": r"otherwise|(?:if|when) (?:the|this) (?:inequality|condition) (?:is reversed|fails)"
@@ -71,22 +80,23 @@ _LONG_PHRASES = {
     r"(?:parameter values|values of the parameters|parameters|choice of (?:the )?parameters)",
     "a": r"(?:we )?(?:assume|assuming|suppose|let)(?: that)?",
     "r": r"i\.e\.|that is|(?:or,? )?equivalently|or in other words|which is equivalent to",
-    "_": rf"(?:of|for|in) {_SYSTEM}|(?:of|in) {_REFERENCE}|(?:in|on|within|throughout) {_ORTHANT}"
+    "_": rf"(?:of|for|in) {_SYSTEM}|(?:of|in) {_REFERENCES}|(?:in|on|within|throughout) {_ORTHANT}"
     r"|for all (?:positive |future )?times?|(?:for|with) (?:all |any )?(?:positive|non-?negative) initial \w+",
-    "T": rf"{_SOLUTIONS}|{_SYSTEM}",
+    "T": rf"{_SOLUTIONS}|{_SYSTEM}|{_ORTHANT}(?: <\d+>)?(?= is (?:positively |forward[ -])?invariant)",
 }
 _SHORT_PHRASES = {
     "v": r"(?:as|when) (?:the (?:\w+ ){0,3})?<\d+> (?:passes|crosses|increases|decreases|varies)"
     r"(?: through| across| past)?(?: the| its| a)?(?: critical| threshold| bifurcation)?(?: value| threshold)?",
-    "i": r"if|when(?:ever)?|provid(?:ed|ing)(?: that)?|(?:as|so) long as|under|subject to|given that|"
-    r"in (?:the )?case(?: that| where| of)?|for(?: all| any| every)?|once|on condition that",
+    "i": r"if|when(?:ever)?|provid(?:ed|ing)(?: that)?|(?:as|so) (?:long|soon) as|under|subject to|given that|"
+    r"in (?:the )?(?:\w+ )?(?:case|regime)(?: that| where| of)?|for(?: all| any| every)?|once|on condition that",
     "@": r"at|around|near|about|from",
     "t": r"then",
     "H": r"has|have|possess(?:es)?|admits?|there (?:is|are|exists?)|undergoes|exhibits|experiences|occurs?|"
     r"takes place|enters into",
     "n": r"not|never|no|cannot",
     "U": r"unique|exactly one|one and only one",
-    "I": r"it|they|which|this (?:equilibrium|steady state|point)(?: point)?",
+    "I": r"it|they|which|both of them|this (?:equilibrium|steady state|point)(?: point)?|"
+    r"the (?:last one|latter|first one|former)",
     "&": r"and|as well as",
     "|": r"or",
     "b": r"but|while|whereas|however|conversely|on the other hand|;|\(?(?:[ivx]{1,4}|[a-h]|\d)\)",
@@ -94,7 +104,8 @@ _SHORT_PHRASES = {
     "_": r"(?:the )?following|(?:the )?(?:parametric |sufficient )?"
     r"(?:conditions?|inequalit(?:y|ies)|assumptions?|hypothes[ie]s|restriction)(?: that)?|"
     r"(?:is|are) (?:satisfied|fulfilled|met|true)|holds?(?: true| good)?|(?:one|either|any|all) of|either|both|"
-    r"simultaneously|statements?|the|an?|is|are|be|becomes?|remains?|stays?|will|does|do|also|its|given by|namely|"
+    r"simultaneously|statements?|the|an?|any|"
+    r"is|are|to be|to(?= exist)|be|becomes?|remains?|stays?|will|does|do|also|its|given by|namely|"
     r"denoted by|defined by|critical value|parameter|threshold|value|still|at least one|hence|thus|therefore|so|"
     r"consequently|clearly|obviously|finally|now|here|accordingly|indeed|in particular|similarly|likewise|actually|"
     r"in fact|evidently|necessarily|we have|(?:loses|changes) (?:its )?stability (?:through|via|by|in)|[.()]",

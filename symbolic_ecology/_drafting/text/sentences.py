@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ..._formats.latex.layout import HEADINGS, Formula, kind_of
 from ..._formats.latex.reader import Manuscript
-from ..._formats.latex.tokens import PARAGRAPH, Place, Token
+from ..._formats.latex.tokens import PARAGRAPH, Place, Token, source_of
 from .items import Item, pieces_of
 
 # Item 3 of a sentence is written <3>, and a reference to the label a is written @{a}.
@@ -21,6 +21,10 @@ _HIDING = frozenset(
 _ABBREVIATION = re.compile(r"(?i)(\b(i\.e|e\.g|eqs?|eqn|figs?|cf|resp|al|viz|sec|thm|no|vs|w\.r\.t)|\bi|\be)$")
 _RUN_IN = re.compile(
     r"\s*(?:(Theorem|Lemma|Proposition|Corollary)|(Proof)|Example|Remark)\b[\s\d.]*(\([^()<]*\))?\s*[.:]"
+)
+_SPECIAL = re.compile(
+    r"(?i)\b(without|absence|(?<!general )cases?(?! stud)|with no|sub-?(system|model))\b"
+    r"|\b(model|system|problem|exercise|question) (?-i:[IVX]+|\d+|[A-Z])\b|\$[^$]*(=\s*[\d.]+\s*\$|[<>]|\\[lg]e)"
 )
 _LIST_OF_CONDITIONS = re.compile(r"(?i)\b(if|provided|under|assume|suppose|when(ever)?)\b[^.]*\bfollowing\b")
 _ONLY_CONDITIONS = re.compile(r"(?i)(<\d+>|\(\w{1,4}\)|\b(and|or)\b|[\s,;.:])*")
@@ -39,6 +43,8 @@ class Sentence:
     paragraph: int = 0
     heading: str = ""
     starts_entry: bool = False
+    # Whether the title of its section or its theorem limits it to a special case.
+    is_special: bool = False
 
     @property
     def place(self) -> Place:
@@ -75,7 +81,9 @@ class _Splitter:
         # A theorem that has only a bold word to mark it, and no environment.
         self.run_in: tuple[str, int] | None = None
         self.count = self.section = self.paragraph = 0
-        self.heading = ""
+        self.heading = self.title = ""
+        # The titles in force, from the chapter down.
+        self.headings: list[str] = []
 
     def run(self) -> list[Sentence]:
         while self.rest:
@@ -117,7 +125,7 @@ class _Splitter:
         taken, depth = [], 0
         while self.rest:
             part = self.rest.pop()
-            text = part.text if isinstance(part, Token) else " "
+            text = part.text if isinstance(part, Token) else f"${source_of(part.tokens)}$"
             taken.append(text)
             depth += (text == opening) - (text == closing)
             if depth == 0 and text == closing:
@@ -169,7 +177,8 @@ class _Splitter:
         if command.text in HEADINGS:
             self._end()
             self.section, self.paragraph, self.run_in = self.section + 1, self.paragraph + 1, None
-            self.heading = argument
+            self.heading, level = argument, HEADINGS.index(command.text)
+            self.headings = [*(self.headings + [""] * level)[:level], argument]
         elif command.text == "\\label" and not ITEM.search(self.current.text) and self.current.starts_entry:
             self.current.write(f"({argument}) ", command.place)
 
@@ -193,8 +202,9 @@ class _Splitter:
     def _environment(self, token: Token) -> None:
         kind = kind_of(token, self.source)
         kind = "table" if re.match("tab|longtab", kind) else "figure" if re.search("figure|abstract", kind) else kind
+        option = ""
         if token.text.startswith("\\begin"):
-            self._group("[", "]")
+            option = self._group("[", "]")
             while "tabular" in token.text and self._group("{", "}"):
                 pass
         if kind not in ("theorem", "proof", "aside", "table", "figure"):
@@ -205,6 +215,7 @@ class _Splitter:
         self.count, self.run_in = self.count + 1, None
         if token.text.startswith("\\begin"):
             self.blocks.append((kind, self.count))
+            self.title = self.title if kind == "proof" else option
         elif self.blocks:
             self.blocks.pop()
 
@@ -212,6 +223,7 @@ class _Splitter:
         sentence, self.current = self.current, Sentence()
         sentence.kind, sentence.block = self.blocks[-1] if self.blocks else self.run_in or ("", 0)
         sentence.section, sentence.paragraph, sentence.heading = self.section, self.paragraph, self.heading
+        sentence.is_special = any(map(_SPECIAL.search, [*self.headings, self.title * bool(self.blocks)]))
         if re.search(r"\w", sentence.text) and sentence.kind != "figure":
             self.sentences.append(sentence)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +30,13 @@ _PLANAR = {
     "centre": "trace() == 0 and det() > 0",
 }
 _BY_STATES = {1: {"source": "trace() > 0"}, 2: _PLANAR, 3: {"source": "trace() > 0 and det() > 0 and hurwitz(2) < 0"}}
-_ORBITS = {"bounded": "bounded()", "permanent": "permanent()", "positive": "invariant()", "cycle": "cycle()"}
+_ORBITS = {
+    "bounded": "bounded()",
+    "permanent": "permanent()",
+    "positive": "invariant()",
+    "cycle": "cycle()",
+    "stable_cycle": "stable_cycle()",
+}
 _BIFURCATIONS = ("hopf", "transcritical", "saddle_node", "pitchfork")
 _SAYS = {
     "stable": "is locally asymptotically stable",
@@ -43,6 +50,7 @@ _SAYS = {
     "permanent": "is permanent",
     "positive": "keeps its solutions non-negative",
     "cycle": "has a periodic orbit",
+    "stable_cycle": "has a stable periodic orbit",
     **{name: f"has a {name.replace('_', '-').replace('hopf', 'Hopf')} bifurcation" for name in _BIFURCATIONS},
 }
 
@@ -76,11 +84,13 @@ class Conclusions:
             conclusion.place, "", tree.TRUE, given=tuple(conclusion.given), iff=conclusion.iff, about=subject
         )
         if predicate in _ORBITS:
-            if subject and predicate != "cycle":
+            is_had = re.search(r"(?i)\b(ha(s|ve)|there|admits?|possess\w*|exhibits|exists?)\b", known.sentence.text)
+            if (subject and "cycle" not in predicate) or ("cycle" in predicate and not is_had):
                 raise Doubt("its grammar was not understood")
             claim.that, claim.about, subject = parse(_ORBITS[predicate]), None, None
         elif predicate in _BIFURCATIONS:
-            subject = claim.about = self._bifurcation(claim, conclusion, setting)
+            subject = self._bifurcation(claim, conclusion, setting)
+            claim.about = claim.at
         elif subject is None:
             raise Doubt("it is not clear which equilibrium is meant")
         elif predicate in ("exists", "unique"):
@@ -111,6 +121,7 @@ class Conclusions:
     def _setting(self, conclusion: Conclusion) -> Setting:
         """Conditions such as K = 5 become values."""
         known, own = self.known, {}
+        self.premises.note_negative_parameters(tree.all_of(*conclusion.given))
         for clause in _clauses(conclusion.given):
             value = tree.rational_value(clause.args[1]) if clause.head == "==" else None
             if (
@@ -146,6 +157,8 @@ class Conclusions:
     def _existence(self, claim: Drafted, conclusion: Conclusion, subject: Equilibrium) -> None:
         """Authors let an equilibrium exist where it meets the boundary, and the language does not."""
         claim.that = tree.call("exists", tree.name(subject.name))
+        if conclusion.negated and subject.is_generic:
+            claim.about = None
         if conclusion.predicate == "unique":
             claim.that = tree.compare(tree.call("count", face_of(subject, self.known.system)), "==", tree.ONE)
         if not conclusion.negated:
@@ -203,7 +216,8 @@ class Conclusions:
         varied = [c.args[0] for c in equations if c.args[0].text in known.system.parameters]
         if not equations or conclusion.negated or (word != "hopf" and not varied):
             raise Doubt("the value of the parameter at which it occurs was not found")
-        subject = conclusion.subject or (self.equilibria.on(known.states) if word in ("hopf", "saddle_node") else None)
+        anywhere = Equilibrium("An interior equilibrium", known.states) if word == "saddle_node" else None
+        subject = conclusion.subject or anywhere or (self.equilibria.on(known.states) if word == "hopf" else None)
         claim.that = tree.call(word, *varied[-1:] * (word != "hopf"))
         if sign := {"sup": "<", "sub": ">"}.get(conclusion.words[:3].lower()):
             claim.that = tree.all_of(claim.that, tree.compare(tree.call("lyapunov_coefficient"), sign))
@@ -213,7 +227,7 @@ class Conclusions:
         subject = subject or self.equilibria.on(known.states)
         number = known.system.expand(equations[-1].args[1])
         if tree.printed_interval(number) and varied and self.examples.is_example(setting.values):
-            there = tree.call("exists", tree.name(subject.name), claim.that)
+            there = tree.call("exists", face_of(subject, known.system), claim.that)
             claim.that = tree.call("for_some", varied[-1], tree.all_of(tree.compare(varied[-1], "~=", number), there))
             claim.given, claim.iff = (), None
         elif any(clause.head == "~=" for clause in equations):

@@ -16,7 +16,7 @@ from ..text.sentences import Sentence
 from .symbols import Symbol, SymbolReader
 
 # The letters are those of the phrases, with S for an equilibrium, C for a condition and N for a number or a name.
-_CONDITIONS = r"C(?:,?[&|]?,?C|,?r,?C)*"
+_CONDITIONS = r"C(?:,?(?:&|\|i?)?,?C|,?r,?C)*"
 _CLAUSE = re.compile(
     rf"[,&bmt]*(?P<lead>(?:(?:[ia@][m,]*{_CONDITIONS}|e|x|@S)[,&m]*)*t?,?)"
     r"(?P<core>(?:[STIHAUnxm@,]|(?<=S),?&(?=U?S))*?(?:P|H[AnUm]*S)"
@@ -30,6 +30,9 @@ _HEDGES = re.compile(
     r"large|small|high|low|enough|until|after|before|beyond|above|below|increas\w+|decreas\w+|some|certain|classical|"
     r"showed|found|direction|plane|axis|manifold|subsystem|restricted|relative|respect|region|sense|outside|inside)\b"
 )
+
+
+_CONSEQUENCE = re.compile(r"(?i)\b(hence|so|thus|therefore|consequently|dies?|extinct|persists?|coexist|survives?)\b")
 
 
 @dataclass
@@ -86,7 +89,7 @@ class TheoremReader:
         )
         skipped = symbols[place : clause.start() if clause else None]
         if skipped and not _can_be_passed_over(
-            sentence, skipped, symbols[clause.start()] if clause else None, is_first=not place
+            sentence, skipped, symbols[clause.start()] if clause else None, letters[:place][-1:]
         ):
             words = " ".join([symbol.phrase.found[0] for symbol in symbols[place:] if symbol.letter == "W"][:4])
             doubt = next((symbol.doubt for symbol in symbols[place:] if symbol.doubt), "")
@@ -139,7 +142,7 @@ class TheoremReader:
         alternatives: list[list[Expr]] = [[]]
         rephrased: list[tuple[Expr, Expr]] = []
         letters = "".join(symbol.letter for symbol in symbols)
-        if "|" in letters and re.search(r"C,?&", letters):
+        if re.search(r"C\|C", letters) and "&" in letters:
             raise Doubt("it mixes 'and' with 'or'")
         for place, symbol in enumerate(symbols):
             value = symbol.value
@@ -150,7 +153,9 @@ class TheoremReader:
             elif isinstance(value, Expr) and re.search("r,?$", letters[:place]):
                 rephrased.append((alternatives[-1][-1], value))
             elif isinstance(value, Expr):
-                if "|" in letters and alternatives[-1]:
+                if alternatives[-1] and (
+                    "|" in letters[:place].rpartition("C")[2] or ("|" in letters and "&" not in letters)
+                ):
                     alternatives.append([])
                 moving = re.search(r"<(\d+)>", symbols[place - 1].phrase.found[0]) if symbol.letter == "N" else None
                 varied = moving and self.known.read(self.known.sentence.items[int(moving[1])].tokens)
@@ -159,6 +164,13 @@ class TheoremReader:
         if found and "e" not in letters:
             self.last_condition = conjunction(found)
         return [found, *([new if part is old else part for part in found] for old, new in rephrased if old in found)]
+
+    def _referents(self, core: list[Symbol], earlier: list[Conclusion]) -> list[Equilibrium | None]:
+        pronoun = next((symbol.phrase.found[0].lower() for symbol in core if symbol.letter == "I"), "")
+        if re.search("last|latter|first|former", pronoun):
+            return self.subjects[-1:] if re.search("last|latter", pronoun) else self.subjects[:1]
+        is_plural = pronoun in ("they", "both of them") or (bool(earlier) and not pronoun)
+        return self.subjects if is_plural or len(self.subjects) == 1 else []
 
     def _clause(
         self, sentence: Sentence, core: list[Symbol], post: list[Symbol], earlier: list[Conclusion]
@@ -171,7 +183,7 @@ class TheoremReader:
         ):
             named = named[-1:]
         is_of_system = "T" in letters or (re.search("^H|PH", letters) and "I" not in letters)
-        self.subjects = list(dict.fromkeys(named)) or ([None] if is_of_system else self.subjects)
+        self.subjects = list(dict.fromkeys(named)) or ([None] if is_of_system else self._referents(core, earlier))
         if not self.subjects:
             raise Doubt("it is not clear which equilibrium is meant")
         if len(set(marks) & set("ifou")) > 1 and not re.fullmatch(r"[^ou]*", marks):
@@ -209,11 +221,15 @@ class TheoremReader:
         return found
 
 
-def _can_be_passed_over(sentence: Sentence, skipped: list[Symbol], following: Symbol | None, *, is_first: bool) -> bool:
+def _can_be_passed_over(sentence: Sentence, skipped: list[Symbol], following: Symbol | None, previous: str) -> bool:
     """Whether these words, before a clause or after the last one, can neither limit a conclusion nor be part of one."""
+    is_first, is_after_condition = not previous, previous == "C"
     end = following.phrase.found.start() if following else skipped[-1].phrase.found.end()
     text = sentence.text[0 if is_first else skipped[0].phrase.found.start() : end]
     letters = {symbol.letter for symbol in skipped if symbol.phrase.predicate != "positive"}
+    # After a condition, "and ..." may be another one, in words.
+    if skipped[0].letter == "&" and is_after_condition and not _CONSEQUENCE.search(text):
+        return False
     if _HEDGES.search(text) or following is None:
         return not _HEDGES.search(text) and not is_first and letters.isdisjoint("PCXN")
     # In "the cycle around E is stable", E is not what is stable.
@@ -230,7 +246,7 @@ def _predicates(sentence: Sentence, core: list[Symbol], always: bool) -> Iterato
     for found in re.finditer(r"H[AnU]*S|P", letters):
         symbol, before = core[found.end() - 1], letters[start : found.end()]
         predicate = symbol.phrase.predicate or "has"
-        if predicate in ("has", "exists") and ("U" in before or "uniquely" in symbol.phrase.found[0]):
+        if predicate in ("has", "exists") and ("U" in before or "unique" in symbol.phrase.found[0]):
             predicate = "unique"
         words = symbol.phrase.found[0] if found[0] == "P" else "exists"
         yield Conclusion(

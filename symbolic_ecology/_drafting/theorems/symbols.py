@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
@@ -17,7 +17,9 @@ from ..text.sentences import Sentence
 
 # A remark after the result.
 _REMARK = re.compile(
-    r"(?i)[,(]?\s*\b(where(?! it\b)|here|since|because|as (?:shown|seen|illustrated|expected|its|all|both|one|it)|"
+    r"(?i)[,(]?\s*\b(where(?! it\b)|here|since|because|"
+    r"(?<!long )(?<!soon )as (?:shown|seen|illustrated|expected|its|all|both|one|it)|"
+    r"with (?:its |an? |the )?(?:[\w-]+ )?(?:un)?stable (?:manifold|direction)|"
     r"which (?:means|implies|shows|corresponds)|meaning|so that|in agreement|see|with eigenvalues?)\b"
 )
 
@@ -66,6 +68,31 @@ def _is_epithet(word: Symbol, name: Symbol) -> bool:
     return word.letter == "W" and found is not None and word.phrase.found.start() >= found.start()
 
 
+def _in_usual_order(symbols: list[Symbol]) -> list[Symbol]:
+    """Subject, predicate and condition, from "a sufficient condition for E to be stable is C" and the like."""
+    letters = "".join(symbol.letter for symbol in symbols)
+    for pattern in (
+        r"(?P<mark>[FQZ])(?P<result>[ST]P|P[ST]?)W?(?P<condition>C[C,&|]*)",
+        r"i(?P<result>[ST]P|P[ST]?),?I(?P<mark>[FQZ])(?P<condition>C[C,&|]*)",
+        r"(?P<condition>C[C,&|]*)(?P<mark>[FQZ])(?P<result>[ST]P|P[ST]?)",
+    ):
+        if found := re.fullmatch(pattern, letters):
+            mark, result, condition = (symbols[slice(*found.span(part))] for part in ("mark", "result", "condition"))
+            link = replace(mark[0], letter={"F": "f", "Q": "i", "Z": "o"}[mark[0].letter])
+            return [*sorted(result, key=lambda symbol: symbol.letter == "P"), link, *condition]
+    for found in re.finditer("P", letters):
+        place, words = found.start(), symbols[found.start()].phrase.found[0].lower()
+        if (
+            re.match("converge|tend|approach", words)
+            and re.search("TA?$", letters[:place])
+            and letters[place + 1 :].startswith("S")
+        ):
+            symbols[place : place + 2] = symbols[place + 1], symbols[place]
+        elif re.search(r"^(converge|tend|approach)|\bof$|^permanence", words):
+            symbols[place] = replace(symbols[place], letter="W")
+    return [replace(symbol, letter="W") if symbol.letter in "FQZ" else symbol for symbol in symbols]
+
+
 def _with_stated_conditions(symbols: list[Symbol]) -> list[Symbol]:
     """In "if E exists" and "if E is unstable", a conclusion's words make a condition."""
     letters = "".join(symbol.letter for symbol in symbols)
@@ -89,17 +116,16 @@ def _with_stated_conditions(symbols: list[Symbol]) -> list[Symbol]:
 
 
 def states_a_result(sentence: Sentence) -> bool:
+    """Words such as "positive" or "source" are everyday ones too, and count only after a subject."""
     phrases = list(phrases_in(sentence.text))
     letters = "".join(phrase.letter for phrase in phrases)
-    predicates = {phrase.predicate for phrase in phrases} - {""}
-    if "T" in letters and not predicates.isdisjoint(("bounded", "permanent", "positive", "cycle")):
-        return True
-    has_subject = re.search("[DMI]A?P", letters) and predicates & {"source", "centre"}
-    return bool(
-        predicates - {"positive", "bounded", "source", "centre"}
-        or has_subject
-        or re.search("H[AnUm]+D|[if].*HD|HD.*[if]", letters)
-    )
+    has_subject = {"positive": "T.*P|^I[An]?P[ifo]M", "bounded": "T", "source": "[DMI][An]?P", "centre": "[DMI][An]?P"}
+    for phrase in (phrase for phrase in phrases if phrase.predicate):
+        words = phrase.found[0].lower()
+        needed = "[FQZ]" if words.endswith(" of") else "TA?P[DM]" if re.match("converge|tend|approach", words) else ""
+        if re.search(needed or has_subject.get(phrase.predicate, ""), letters):
+            return True
+    return bool(re.search("H[AnUm]+D|[if].*HD|HD.*[if]", letters))
 
 
 class SymbolReader:
@@ -121,7 +147,7 @@ class SymbolReader:
         """The symbols, and the conditions in a closing remark."""
         self.subjects = subjects
         end, premises = self._without_remark(sentence)
-        return _with_stated_conditions(_tidied(list(self._symbols(sentence, end)))), premises
+        return _with_stated_conditions(_in_usual_order(_tidied(list(self._symbols(sentence, end))))), premises
 
     def _without_remark(self, sentence: Sentence) -> tuple[int, list[Expr]]:
         """Where a closing remark starts, and the conditions in it."""
@@ -232,7 +258,7 @@ class SymbolReader:
         """Or a region that the text has shown to hold all orbits in the end."""
         text = " ".join(item.texts)
         if re.search(r"\\mathbb R|\bR(_plus| \^)", text) and not item.is_inequality:
-            return True
+            return set(re.findall(r"\d+", text)) <= {"0", str(len(self.known.states))}
         region = re.search(r"\b(Omega|Gamma|Delta|D|Sigma)(_\w+)?\b", item.texts[0])
         introduced = [
             s for s in self.known.sentences if region and any(other.defined == region[0] for other in s.items)

@@ -22,6 +22,7 @@ _THEOREM = re.compile(r"(?i)th(eo?(rem?)?a?|r?m)|lem(ma)?|prop(osition)?|cor(o(l
 _SET_APART = re.compile(r"(?i)ex(ample|ercise|er)?|exmp|rem(ark)?|rmk|def(inition|n)?|problem|solution|assumption")
 # A heading, or the edge of a theorem or an example, parts formulas as much as this many paragraphs do.
 _HEADING_DISTANCE = 3
+_TRAIL = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,8 @@ class Formula:
     # The labels that refer to it.
     labels: tuple[str, ...] = ()
     fault: str = ""
+    # The prose after it, up to the end of its clause.
+    trail: str = ""
 
 
 def kind_of(environment: Token, source: Source) -> str:
@@ -123,8 +126,9 @@ def _flow(tokens: list[Token], source: Source) -> Iterator[Token | Formula]:
         labels = _labels(prose.partition("\\begin{subequations}")[2]) + _labels(source_of(body))
         body = [token, *body] if token.text.startswith("\\begin") else body
         inline, grouped = token.text in ("$", "\\("), group * ("subequations" in within)
+        trail = re.split(r"[.;$]|\\par|\band\b", stream.ahead(_TRAIL))[0]
         if body:
-            yield Formula(body, inline, prose, paragraph, grouped, heading, tuple(within), labels, fault)
+            yield Formula(body, inline, prose, paragraph, grouped, heading, tuple(within), labels, fault, trail)
 
 
 def variant_letters(source: Source) -> dict[str, str]:

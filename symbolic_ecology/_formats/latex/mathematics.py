@@ -44,6 +44,8 @@ _OF_TIME = rf"(?: ?\( ?{NAME} ?\))?"
 def _letter(text: str) -> str | None:
     if len(text) == 1:
         return GREEK.get(text, text) if text.isalpha() else None
+    if re.fullmatch(NAME, text):
+        return text
     name = text[1:].removeprefix("up") if text != "\\upsilon" else "upsilon"
     return name if text[0] == "\\" and name.removeprefix("var") in GREEK_NAMES else None
 
@@ -128,7 +130,12 @@ class _Translator:
     def _name(self, token: Token, name: str) -> str:
         """The name that starts with this letter."""
         stream, lexicon = self.stream, self.reading.lexicon
-        if token.text == name and name.isascii() and (run := re.match("[A-Za-z]+[0-9]*", name + stream.ahead(20))):
+        if (
+            token.text == name
+            and len(name) == 1
+            and name.isascii()
+            and (run := re.match("[A-Za-z]+[0-9]*", name + stream.ahead(20)))
+        ):
             whole = token.start != self.run_end
             name, is_guess = lexicon.word_in(run[0], whole=whole, explicit=self.reading.explicit)
             for _ in name[1:]:

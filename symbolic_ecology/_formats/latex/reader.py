@@ -11,7 +11,7 @@ from ..._errors import InputError
 from ..._language.claim import AuthorsNotation
 from ..._language.functions import unrepresentable
 from ..draft import Draft, NoModelError, PlacedError, assemble, functions_of, located
-from ..statements import defined_in, derivative_in, interpret
+from ..statements import Statement, defined_in, derivative_in, interpret
 from .equations import check_statement, equations_in
 from .layout import Formula, layout, variant_letters
 from .macros import expanded
@@ -19,6 +19,7 @@ from .names import lexicon_of
 from .systems import Candidate, candidates_in, doubts_about, statements_of
 from .tokens import source_of
 
+_CONTROL = re.compile(r"\b(effort|control|harvest(ing)? rate)")
 _RESCALED = re.compile(r"(?i)dimensionless|non-?dimensional|re-?scal|\bscal(ing|ed)")
 # A right side that is nothing but an unknown function, or a matrix times the state.
 _ABSTRACT = re.compile(r"(\w+ )?(([fgFGhH]|phi|psi)(_\w+)?|[PQXY]) \( [\w ,()]+ \)|[AJM] \w+|[fgFG](_\w)?")
@@ -73,11 +74,34 @@ class Manuscript:
         draft = Draft(notes=[*self.source.notes, *(note for part in system.parts for note in part.notes)])
         draft.other_files = [file for file in self.source.texts if file]
         statements = statements_of(system, self._parts, draft.notes)
+        statements = self._with_constant_controls(system, statements, draft.notes)
         for statement in statements:
             with located(statement.place):
                 check_statement(statement)
         draft.notes += doubts_about(system, self._parts, statements)
         return interpret(statements, draft, typeset=True)
+
+    def _with_constant_controls(
+        self, system: Candidate, statements: list[Statement], notes: list[str]
+    ) -> list[Statement]:
+        """In a problem of optimal control, an effort E(t) is a parameter here, as every control is."""
+        if not re.search("(?i)hamiltonian|pontryagin", self._prose):
+            return statements
+        called = [part.formula for part in self._parts if _CONTROL.search(part.formula.lead[-40:] + part.formula.trail)]
+        names = {
+            found[1]
+            for f in called
+            if (found := re.fullmatch(r"\\?([A-Za-z]\w*)(\(t\))?", source_of(f.tokens).strip()))
+        }
+        for name in sorted(names - system.states.keys() - {own[0] for s in statements if (own := defined_in(s))}):
+            for statement in (s for s in statements if f" {name} ( t )" in s.text):
+                notes.append(f"{statement.place}: the control {name}(t) is read as the parameter {name}")
+            statements = [Statement(s.place, s.text.replace(f" {name} ( t )", f" {name}")) for s in statements]
+        return statements
+
+    @cached_property
+    def _prose(self) -> str:
+        return source_of(token for token in self.flow if not isinstance(token, Formula))
 
     def is_readable(self, system: Candidate) -> bool:
         try:
@@ -140,8 +164,7 @@ class Manuscript:
 
     def _signs(self) -> Iterator[tuple[str, Callable[[Candidate], int]]]:
         """What marks the model among several. Each sign must be over twice as strong for it as for any other."""
-        prose = source_of(token for token in self.flow if not isinstance(token, Formula))
-        cited = [label for found in re.findall(r"ref ?\{([^}]*)\}", prose) for label in found.split(",")]
+        cited = [label for found in re.findall(r"ref ?\{([^}]*)\}", self._prose) for label in found.split(",")]
         largest = max((len(model.states) for model in self.models), default=0)
 
         def is_rescaled(model: Candidate) -> bool:

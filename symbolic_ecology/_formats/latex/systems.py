@@ -124,6 +124,12 @@ def _definitions_around(system: Candidate, parts: list[Equations]) -> Iterator[t
                 yield defined[0], 2 * distance + (not passed), statement, part
 
 
+def _is_said_to_be_constant(statement: Statement, part: Equations) -> bool:
+    """As a total population often is."""
+    around = part.formula.lead.rpartition(".")[2] + " " + part.formula.trail
+    return "+" in statement.text and bool(re.search(r"(?<!not )(?<!non-)\b(constant|fixed|conserved)\b", around))
+
+
 def statements_of(system: Candidate, parts: list[Equations], notes: list[str]) -> list[Statement]:
     """The system's own statements, its functions, and the names in it that depend on the states."""
     around: dict[str, list[tuple[int, Statement, Equations]]] = {}
@@ -144,6 +150,9 @@ def statements_of(system: Candidate, parts: list[Equations], notes: list[str]) -
         is_called = any(re.search(rf"\b{name} \( {NAME} [,()]", other.text) for other in statements)
         is_only_meaning = len({found.text for _, found, _ in around[name]}) == 1
         shown = " ".join(statement.text.split())[:60]
+        if _is_said_to_be_constant(statement, part):
+            notes.append(f"{statement.place}: {name} is read as a parameter, because the text calls it constant")
+            continue
         if distance <= _DEFINITION_REACH or (is_function and is_called and is_only_meaning):
             notes += [f"{statement.place}: '{shown}' is read as part of the model", *part.notes]
             statements.append(statement)

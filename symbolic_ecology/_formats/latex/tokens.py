@@ -60,6 +60,9 @@ class Stream:
     def put_back(self, tokens: list[Token]) -> None:
         self._rest += reversed(tokens)
 
+    def rest(self) -> list[Token]:
+        return self._rest[::-1]
+
     def ahead(self, count: int) -> str:
         return "".join(token.text for token in self._rest[: -count - 1 : -1])
 
