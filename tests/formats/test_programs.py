@@ -60,3 +60,15 @@ def test_desolve_matches_rates_with_states_by_position(assert_rates, read):
     text = "f <- function(t, s, p) with(as.list(s), { dx <- x; dy <- -y; list(c(dy, dx)) })\node(c(x=1, y=2), 1, f)"
     assert_rates(read("m.R", text), {"x": "-y", "y": "x"})
     assert "the solver takes them for those of x, y" in read.notes[0]
+
+
+def test_a_chain_of_assignments_gives_each_name_the_value(assert_rates, read):
+    assert_rates(read("m.R", "f <- function(t, s, p) with(s, { change =\n dx = p$r*x\n list(dx) })"), {"x": "r*x"})
+
+
+def test_a_solver_shows_which_argument_is_the_state(assert_rates, read):
+    text = "p = {'r': 2}\ndef f(n, x):\n  return p['r']*n + shock\nfor k in ks:\n  shock = rand()\nodeint(f, 1, days)"
+    system = read("m.py", text)
+    assert_rates(system, {"n": "r*n + shock"})
+    assert system.value_sets == {"file": {"r": 2}, "initial": {"n": 1}}
+    assert "line 4: shock is read as a constant" in read.notes[0]

@@ -12,8 +12,8 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._errors import InputError
 from ..._language.functions import unrepresentable
-from ..draft import Definition, Draft, PlacedError, located
-from .program import INITIAL, Assignment, Function, Program, Step, name_of
+from ..draft import Definition, Draft, PlacedError, located, names_in
+from .program import INITIAL, LOOP, Assignment, Function, Program, Step, Unread, name_of
 from .tracing import TIME, Scope, Tracer
 from .values import Fault, Unknowns, Value, Vector
 
@@ -26,6 +26,7 @@ class Use:
     parameters: ast.expr | None = None
     # Whether the parameters are further arguments, and not one vector.
     spread: bool = False
+    state_first: bool = False
 
 
 def state_of_equation(step: Step, kind: str) -> str:
@@ -46,6 +47,8 @@ def state_of_rate(name: str) -> str:
 class Extraction:
     def __init__(self, program: Program) -> None:
         self.program, self.tracer, self.draft = program, Tracer(program), Draft()
+        # The variables that a loop of the script changes, and its line.
+        self.varied: dict[str, int] = {}
         self.scope: Scope = ChainMap({step.name: step for step in program.walk() if isinstance(step, Function)})
 
     def from_equations(self, equations: dict[str, Assignment]) -> Draft:
@@ -107,6 +110,8 @@ class Extraction:
             )
             if isinstance(step, Assignment) and not (targets & local and self._is_formula(step)):
                 self.tracer.run([step], self.scope)
+            elif isinstance(step, Unread) and step.kind == LOOP:
+                self.varied |= dict.fromkeys(step.assigned, step.line)
         for name, value in list(self.scope.items()):
             if isinstance(value, Fault):
                 del self.scope[name]
@@ -175,7 +180,7 @@ class Extraction:
             provisional = [f"#{state.name}_{place}" for place in range(len(rates))]
             for place, (name, rate) in enumerate(zip(provisional, rates, strict=True)):
                 if name not in tracer.names:
-                    own = state_of_rate(rate.text) if rate.head == "name" else ""
+                    own = state_of_rate(rate.text) if rate.head == "name" and rate.text in tracer.abbreviations else ""
                     tracer.names[name] = tracer.fresh(own or f"{state.name}_{place + self.program.first_index}")
             return [tracer.names[name] for name in provisional]
         if len(rates) == 1 and state.is_scalar:
@@ -268,5 +273,12 @@ class Extraction:
         draft.initial = {
             state: number for state, value in starts.items() if (number := tracer.number_of(value)) is not None
         }
+        used = set(
+            names_in(
+                [rate for _, rate in rates.values()], {name: found[1] for name, found in tracer.abbreviations.items()}
+            )
+        )
+        for name in sorted(used.intersection(self.varied) - rates.keys()):
+            draft.notes.append(f"line {self.varied[name]}: {name} is read as a constant, although this loop changes it")
         draft.notes += tracer.notes
         return draft

@@ -46,11 +46,8 @@ def _simple(line: int, text: str) -> Iterator[Step]:
             yield from (step_of(line, f"{name} = {unpacked[2]}.{name}") for name in re.findall(NAME, unpacked[1]))
             return
         text = re.sub(r"\b(?:SA|SVector)(?=[\[(])|@[\w.]+|^(?:const|local|global) ", "", text)
-        text = re.sub(rf"^({NAME})(?:\[:\])?\s*\.?=", r"\1 =", re.sub(rf"= *({NAME}\[\w+\]) *=", r"= \1 =", text))
-        chain = re.fullmatch(rf"(?s)({NAME}\[\w+\]) *= *({NAME}) *=(?!=)(.*)", text)
-        if chain:
-            yield step_of(line, f"{chain[2]} = {chain[3]}")
-        text = f"{chain[1]} = {chain[2]}" if chain else re.sub(r"(?<!\w)\[", " [", text)
+        text = re.sub(rf"^({NAME})(?:\[:\])?\s*\.?=", r"\1 =", text)
+        text = re.sub(r"(?<!\w)\[", " [", text)
         yield step_of(line, with_commas(text.removeprefix("return")), returned=text.startswith("return"))
 
 

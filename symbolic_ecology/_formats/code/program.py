@@ -103,6 +103,9 @@ def step_of(line: int, text: str, *, returned: bool = False) -> Step:
     match module.body if module else None:
         case [ast.Assign(targets=[target], value=value)]:
             return Assignment(line, target, value)
+        case [ast.Assign(targets=targets, value=value)]:
+            # In a = b = 1, each gets the value.
+            return Assignment(line, ast.Tuple(targets), ast.Tuple([value] * len(targets)))
         case [ast.AugAssign(target=target, op=operator, value=value)]:
             return Assignment(line, target, ast.BinOp(target, operator, value))
         case [ast.Expr(value=value)]:
@@ -111,7 +114,9 @@ def step_of(line: int, text: str, *, returned: bool = False) -> Step:
         state = ast.Name(equation[1]) if equation[2] else ast.Constant(text)
         return Assignment(line, ast.Subscript(ast.Name(DERIVATIVE), state), ast.Constant(text))
     left = re.split("(?<![<>=!~])=(?!=)", text)[0] if "=" in text else ""
-    return Unread(line, "", frozenset(map(spelled, re.findall(NAME, left)[: None if "," in left else 1])), returned)
+    first = re.findall(NAME, left)[: None if "," in left else 1]
+    chained = re.findall(rf"= *({NAME}) *(?==[^=])", text)
+    return Unread(line, "", frozenset(map(spelled, (*first, *chained))), returned)
 
 
 def blanked(text: str, pattern: str) -> str:

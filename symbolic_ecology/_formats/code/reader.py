@@ -49,10 +49,18 @@ def _uses(program: Program) -> Iterator[tuple[str, Use]]:
                     for key, place in _SOLVERS[name]
                 )
                 own = getattr(function, "id", getattr(function, "attr", getattr(function, "value", "")))
-                yield str(own), Use(start, parameters, name in ("odeint", "solve_ivp"))
+                yield (
+                    str(own),
+                    Use(
+                        start,
+                        parameters,
+                        name in ("odeint", "solve_ivp"),
+                        name == "odeint" and "tfirst" not in keywords,
+                    ),
+                )
 
 
-def _roles(function: Function, language: str) -> list[str]:
+def _roles(function: Function, language: str, use: Use | None) -> list[str]:
     """The role of the first arguments, if this may be the right side of a differential equation."""
     is_time = [bool(_TIME.fullmatch(name)) for name in function.arguments]
     if language == "julia":
@@ -61,6 +69,8 @@ def _roles(function: Function, language: str) -> list[str]:
         ].count(True)
     if is_time[:2] == [True, False]:
         return ["time", "state"]
+    if use and len(is_time) > 1 and not any(is_time[:2]):
+        return ["state", "time"] if use.state_first else ["time", "state"]
     return ["state", "time"] if is_time[:2] == [False, True] and language != "r" else []
 
 
@@ -112,7 +122,9 @@ def read_code(text: str, language: str, number: int | None) -> Draft:
         return Extraction(program).from_equations(equations)
     uses = dict(reversed(list(_uses(program))))
     functions = [
-        (step, roles) for step in program.walk() if isinstance(step, Function) and (roles := _roles(step, language))
+        (step, roles)
+        for step in program.walk()
+        if isinstance(step, Function) and (roles := _roles(step, language, uses.get(step.name)))
     ]
     names = {function.name for function, _ in functions}
     for wrapper, _ in functions:

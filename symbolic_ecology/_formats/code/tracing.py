@@ -170,7 +170,8 @@ class Tracer:
             return value.elements[key]
         if isinstance(value, Vector):
             if key in value.elements:
-                return value.elements[key]
+                element = value.elements[key]
+                return self.named(key, element) if isinstance(key, str) and constant(element) is not None else element
             if isinstance(key, int) and not value.blank and key < len(value.elements):
                 return list(value.elements.values())[key]
         if isinstance(value, Expr) and value.head == "name":
