@@ -43,10 +43,10 @@ class Theorem:
 
     Examples
     --------
-    >>> rivals = se.Model({"x": "x*(1 - x - a*y)", "y": "y*(1 - y - b*x)"})
-    >>> (found,) = (t for t in rivals.global_behaviour() if str(t.statement) == "permanent()")
+    >>> epidemic = se.Model({"S": "1 - S - b*S*I", "I": "b*S*I - g*I"})
+    >>> (found,) = (t for t in epidemic.global_behaviour() if str(t.statement) == "permanent()")
     >>> found.condition, found.is_necessary
-    ((a < 1) & (b < 1), True)
+    (g < b, True)
     """
 
     def __init__(self, found: TheoremFindings, write: Callable[[Expr], Any]) -> None:
