@@ -156,9 +156,10 @@ class PoincareBendixson(OfEveryOrbit):
         require(len(sets.rates) == 2 and sets.rates.keys() <= {*setting.states}, "the flow is not in a plane")
         sets.exclude("the limit sets are positive and allowed", ~orbits.starts)
         repels = Spectrum(jacobian(setting, sets.rates, sets.rates)).source
-        # An eigenvalue within a surface that the flow keeps is one of the whole system.
+        # An eigenvalue within a plane that the flow keeps is one of the whole system, if the plane is allowed.
         gaps = (variable(name) - value for name, value in sets.solved.items() if name in setting.states)
-        if any(sets.reduced(rate_of(setting, gap, setting.rates)) for gap in gaps):
+        is_kept = not any(sets.reduced(rate_of(setting, gap, setting.rates)) for gap in gaps)
+        if not is_kept or any(sets.reduced(variable(name) - value) for name, value in starts.solved.items()):
             repels = both(repels, starts.spectrum.unstable)
         sets.exclude("every equilibrium there repels", sets.at_rest, ~both(setting.regular, repels))
         if goal.name == "stable_cycle":

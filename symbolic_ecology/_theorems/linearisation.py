@@ -28,7 +28,19 @@ from .knowledge import InvariantSets, Orbits, OrbitTheorem, jacobian
 from .lyapunov import LyapunovFunction
 from .planar import divergence
 from .regions import BlowUp
-from .setting import NOTHING, Functions, Named, Setting, defined, each_has_sign, located, opened, substituted, variable
+from .setting import (
+    NOTHING,
+    Functions,
+    Named,
+    Setting,
+    defined,
+    divides_its_rate,
+    each_has_sign,
+    located,
+    opened,
+    substituted,
+    variable,
+)
 from .starts import Starts
 
 
@@ -129,7 +141,10 @@ class Sink(LimitPoint):
 
     def reached(self, setting: Setting, starts: Starts) -> Formula:
         if not self.steps:
-            return both(setting.at_rest, starts.approach, starts.spectrum.stable)
+            # An orbit that spirals in may cross a face, beyond which a power of a state is not real.
+            stays = all(divides_its_rate(state, rate) for state, rate in setting.rates.items())
+            smooth = TRUE if stays else opened(setting.regular)
+            return both(setting.at_rest, smooth, starts.approach, starts.spectrum.stable)
         orbits, point, blow_up = (
             Orbits.starting(setting, setting.states).then(*self.steps),
             dict(self.point),
@@ -174,9 +189,7 @@ class Instability(Conclusion):
         goal.expect("globally_stable", "attracts", truth=False)
         starts = Starts(setting)
         if goal.name == "globally_stable":
-            # Beyond a face, a root of a state is not real, and orbits that leave through it would prove nothing.
-            inside = setting.positive if setting.has_kernels(setting.regular) else TRUE
-            return setting.starred(both(setting.regular, inside, starts.approach, starts.spectrum.unstable))
+            return setting.starred(both(setting.regular, starts.approach, starts.spectrum.unstable))
         moving = disjunction(has_sign(rate, NONZERO) for rate in setting.rates.values())
         repels = both(setting.regular, either(moving, both(starts.are_thick, starts.spectrum.unstable)))
         return at_point(setting, repels, goal.point(setting))

@@ -25,7 +25,7 @@ from .goal import Conclusion, Goal
 from .knowledge import InvariantSets, Orbits, OrbitTheorem, rate_of
 from .lyapunov import LyapunovFunction
 from .regions import inward_functions
-from .setting import Named, Setting, closed, defined, each_has_sign, located, opened, substituted
+from .setting import Named, Setting, closed, defined, divides_its_rate, each_has_sign, located, opened, substituted
 from .starts import Starts
 
 
@@ -81,7 +81,7 @@ class NoReturn(Conclusion):
     def conclude(self, setting: Setting, goal: Goal) -> Formula:
         require(self.state in setting.states, "it is not a state")
         rates, name = setting.rates, self.state
-        kept = [s for s in rates if s != name and not divmod(rates[s].numerator, Polynomial.variable(s))[1]]
+        kept = [s for s in rates if s != name and divides_its_rate(s, rates[s])]
         stays_out = setting.none(
             has_sign(name, ZERO), each_has_sign(kept, POSITIVE), has_sign(rates[name], NONNEGATIVE)
         )

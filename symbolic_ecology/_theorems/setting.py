@@ -212,3 +212,8 @@ def opened(formula: Formula) -> Formula:
 
 def as_polynomial(monomial: Monomial) -> Polynomial:
     return product(Polynomial.variable(name) ** power for name, power in monomial)
+
+
+def divides_its_rate(name: str, rate: RationalFunction) -> bool:
+    """Such a coordinate keeps its sign for as long as the rates are smooth."""
+    return not divmod(rate.numerator, Polynomial.variable(name))[1]

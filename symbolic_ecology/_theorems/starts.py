@@ -6,7 +6,7 @@ from functools import cached_property
 
 from .._algebra.rational import RationalFunction, solve_linear
 from .._definitions.spectrum import Spectrum
-from .._proofs.formula import FALSE, NONNEGATIVE, TRUE, Formula, both, equations
+from .._proofs.formula import FALSE, NONNEGATIVE, TRUE, Atom, Formula, both, clauses, equations
 from .knowledge import jacobian, rate_of
 from .setting import Setting, closed, each_has_sign, located, opened, substituted
 
@@ -47,7 +47,8 @@ class Starts:
 
     @property
     def are_convex(self) -> bool:
-        return self.setting.is_convex(self.formula, self.rates)
+        is_plain = all(isinstance(clause, Atom) for clause in clauses(self.formula) if self.setting.moves(clause))
+        return is_plain and self.setting.is_convex(self.formula, self.rates)
 
     @property
     def are_thick(self) -> Formula:

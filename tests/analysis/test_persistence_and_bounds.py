@@ -94,6 +94,8 @@ def test_near_misses_are_refuted(rates, that, given, at):
         ({"x": "x*(1 - y)", "y": "y*(x - 1)"}, "liminf(x) > 0"),
         # The flow is tangent to the curved boundary at x = 1, and crosses it.
         ({"x": "1"}, "invariant((x - 1)^3 <= 0)"),
+        # Every orbit spirals out of the positive states, where the power is not real.
+        ({"x": "-x - 5*y + x^2*sqrt(x)", "y": "5*x - y"}, "attracts(0, 0)"),
         ({"x": "x*(K - x)"}, "diff(limsup(x), K) == 0"),
     ],
 )

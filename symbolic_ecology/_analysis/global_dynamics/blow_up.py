@@ -16,7 +16,7 @@ from ..._proofs.formula import ZERO, Formula, has_sign
 from ..._prover.phrasing import phrase_function
 from ..._theorems.knowledge import Orbits
 from ..._theorems.regions import BlowUp
-from ..._theorems.setting import NOTHING, Functions, as_polynomial, variable
+from ..._theorems.setting import NOTHING, Functions, as_polynomial, divides_its_rate, variable
 from .search import Search, applied, search_of
 
 # For each denominator and each state that is divided by it: the new coordinate, and the ratio that it stands for.
@@ -38,7 +38,7 @@ def blown_up(orbits: Orbits, region: Formula) -> Orbits | None:
         return None
     rates, growth = {}, {}
     for state in search.states:
-        divides = not divmod(search.rates[state].numerator, Polynomial.variable(state))[1]
+        divides = divides_its_rate(state, search.rates[state])
         if divides and (per_capita := _termwise(search, state, variable(state), ratios)) is not None:
             growth[state], rates[state] = per_capita, per_capita * variable(state)
         elif (whole := _termwise(search, state, RationalFunction.of(1), ratios)) is not None:

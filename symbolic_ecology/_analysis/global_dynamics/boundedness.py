@@ -22,7 +22,7 @@ from ..._theorems.boundedness import (
 )
 from ..._theorems.dominance import is_signed
 from ..._theorems.knowledge import Orbits
-from ..._theorems.setting import NOTHING, UNIT, as_polynomial, each_has_sign
+from ..._theorems.setting import NOTHING, UNIT, as_polynomial, divides_its_rate, each_has_sign
 from .blow_up import blown_up
 from .envelopes import kernel_levels, rational_bound
 from .search import applied, search_of
@@ -120,7 +120,7 @@ def _by_other_means(orbits: Orbits) -> Orbits | None:
 def _with_inflows(orbits: Orbits) -> Orbits:
     for name in orbits.signed:
         rate = orbits.rates[name]
-        if name not in orbits.floored and divmod(rate.numerator, Polynomial.variable(name))[1]:
+        if name not in orbits.floored and not divides_its_rate(name, rate):
             orbits = applied(orbits, Inflow(name, leading_losses(orbits, -rate))) or orbits
     return orbits
 

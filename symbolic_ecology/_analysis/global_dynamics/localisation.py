@@ -8,7 +8,6 @@ from itertools import islice, product
 
 from flint import fmpq
 
-from ..._algebra.polynomial import Polynomial
 from ..._algebra.rational import RationalFunction, solve_linear
 from ..._algebra.reals import simplest_between
 from ..._proofs.formula import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, either, has_sign
@@ -16,7 +15,7 @@ from ..._proofs.signs import simplify_fully
 from ..._prover.triangular import best_pivot
 from ..._theorems.invariant_sets import Localisation, Reduction
 from ..._theorems.knowledge import InvariantSets
-from ..._theorems.setting import NOTHING, UNIT, Functions, defined, variable
+from ..._theorems.setting import NOTHING, UNIT, Functions, defined, divides_its_rate, variable
 from .envelopes import kernel_levels
 from .search import ROUNDS, narrowed, search_of
 from .weights import cancelling_weights, communities
@@ -133,7 +132,7 @@ class Box:
     def _levels(self, sets: InvariantSets, name: str, *, upper: bool) -> Iterator[RationalFunction]:
         """Where its rate is zero when every other coordinate is at one end of its own range."""
         search, rate = search_of(sets), sets.rates[name]
-        if not divmod(rate.numerator, Polynomial.variable(name))[1]:
+        if divides_its_rate(name, rate):
             rate /= variable(name)
         others = [other for other in sets.rates if other != name and other in rate.variables]
         found = [NOTHING] if upper and signs_on(sets, name) & ZERO else []

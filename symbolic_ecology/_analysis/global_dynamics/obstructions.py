@@ -22,11 +22,11 @@ from ..._theorems.obstructions import Crossing, Drift, NoApproach, Runaway, Unbo
 from ..._theorems.persistence import AverageLyapunov, Faces
 from ..._theorems.planar import IndexTheory
 from ..._theorems.regions import BlowUp, inward_functions
-from ..._theorems.setting import NOTHING, UNIT, Functions, each_has_sign, located, variable
+from ..._theorems.setting import NOTHING, UNIT, Functions, divides_its_rate, each_has_sign, located, variable
 from .blow_up import blown_up
 from .boundedness import leading_losses
 from .localisation import Box
-from .persistence import GROWTH, divides_its_rate, persisting
+from .persistence import GROWTH, persisting
 from .positivity import in_region, staying_positive
 from .search import Argument, Search, applied, search_of, with_sets
 

@@ -21,7 +21,7 @@ from ..._theorems.knowledge import InvariantSets, Orbits
 from ..._theorems.lyapunov import LyapunovFunction, Weighted
 from ..._theorems.persistence import AverageLyapunov, Faces, Invasion, Repulsion, split_by
 from ..._theorems.regions import inward_functions
-from ..._theorems.setting import NOTHING, UNIT, each_has_sign, variable
+from ..._theorems.setting import NOTHING, UNIT, divides_its_rate, each_has_sign, variable
 from .blow_up import is_singular_at
 from .boundedness import leading_losses
 from .localisation import reduced, signs_on
@@ -34,10 +34,6 @@ GROWTH = ("the mean growth rate is positive", "the block grows where it is absen
 _LARGEST_BLOCK = 6
 # Each equilibrium at which a product fails to grow adds a demand on its exponents.
 _MOST_EQUILIBRIA = 20
-
-
-def divides_its_rate(name: str, rate: RationalFunction) -> bool:
-    return not divmod(rate.numerator, Polynomial.variable(name))[1]
 
 
 def _one_at_rest(sets: InvariantSets) -> InvariantSets | None:

@@ -41,8 +41,13 @@ def _named(setting: Setting, node: Expr) -> Expr:
 
 
 def _product(setting: Setting, factors: tuple[Weighted, ...]) -> Expr:
-    bases = ((written(setting, each.function), each.weight) for each in factors)
-    return tree.multiply(*(base if power.constant == 1 else base ** written(setting, power) for base, power in bases))
+    sides: tuple[list[Expr], list[Expr]] = [], []
+    for each in factors:
+        is_below = (each.weight.constant or 0) < 0
+        base, power = written(setting, each.function), -each.weight if is_below else each.weight
+        sides[is_below].append(base if power.constant == 1 else base ** written(setting, power))
+    above, below = (tree.multiply(*side) for side in sides)
+    return above / below if sides[1] else above
 
 
 def _scaled(setting: Setting, weight: RationalFunction, node: Expr) -> Expr:
@@ -106,7 +111,14 @@ def _sentence(setting: Setting, theorem: Theorem) -> str:
 def _steps(setting: Setting, theorem: Theorem) -> tuple[Step, ...]:
     """Those of the theorems that it builds on. Leaving a ratio again needs no sentence."""
     inner = (each for each in _inner(theorem) if not (isinstance(each, Reduction) and each.name[0] == "["))
-    return tuple(Step(_sentence(setting, each), _steps(setting, each)) for each in inner)
+    steps: list[Step] = []
+    for each in inner:
+        text = _sentence(setting, each)
+        # A Lyapunov function that has just been given is not given again.
+        opening, _, rest = text.partition(". ")
+        is_known = rest and any(step.text.startswith(f"{opening},") for step in steps)
+        steps.append(Step(rest if is_known else text, _steps(setting, each)))
+    return tuple(steps)
 
 
 def steps_of(argument: Argument) -> tuple[Step, ...]:
