@@ -10,8 +10,7 @@ from ...._theorems.goal import Conclusion
 from ...._theorems.integrals import CentreInPlane, Liouville
 from ...._theorems.knowledge import Orbits, rate_of
 from ...._theorems.lyapunov import LyapunovFunction, Weighted
-from ...._theorems.setting import NOTHING, UNIT, variable
-from ..persistence import divides_its_rate
+from ...._theorems.setting import NOTHING, UNIT, divides_its_rate, variable
 from ..planar import integrating_factors
 from ..search import Search
 

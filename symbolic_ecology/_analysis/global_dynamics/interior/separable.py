@@ -22,10 +22,9 @@ from ...._prover.squares import Block, as_squares
 from ...._theorems.integrals import Integral, SeparableLaSalle
 from ...._theorems.knowledge import InvariantSets, Orbits
 from ...._theorems.lyapunov import LyapunovFunction, Weighted
-from ...._theorems.setting import NOTHING, UNIT, Functions, variable
+from ...._theorems.setting import NOTHING, UNIT, Functions, divides_its_rate, variable
 from ..localisation import pinned, reduced
 from ..lyapunov import at, feeding_back
-from ..persistence import divides_its_rate
 from ..quadratic_form import divided_differences
 from ..search import MORE_ROUNDS, Search, narrowed, search_of, with_sets
 from ..weights import cancelling_weights
