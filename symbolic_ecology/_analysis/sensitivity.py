@@ -146,6 +146,13 @@ class Formulas:
             yield Claim(f"{name}-sign", tree.compare(slope, self.relation), iff, at=subject.at)
 
 
+def _in_words(node: Expr) -> Expr:
+    """At one equilibrium, the only spectral radius with no closed form is the reproduction number."""
+    return node.rewrite(
+        lambda part: tree.call("reproduction_number") if part.text == "dominant_point" and part.args else None
+    )
+
+
 class Derivatives:
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
@@ -165,6 +172,7 @@ class Derivatives:
         if branch and not branch.unknowns:
             explicit = self.family.written(value.substitute_each(dict(branch.solved)))
             short = explicit if explicit.operators <= 2 * short.operators + 4 else short
+        short = _in_words(short)
         return short if short.operators <= _MOST_OPERATORS else None
 
     def _sign(self, slope: RationalFunction, domain: Formula) -> tuple[str, Expr]:
@@ -177,7 +185,7 @@ class Derivatives:
             if holds_throughout(family.flow.kernels, has_sign(slope, signs), family.context) is Truth.YES:
                 return relation, tree.TRUE
         for relation, signs in ((">", POSITIVE), ("<", NEGATIVE)):
-            if (condition := reduction.condition(has_sign(slope, signs))) != tree.FALSE:
+            if (condition := _in_words(reduction.condition(has_sign(slope, signs)))) != tree.FALSE:
                 return (relation, condition) if condition.operators <= _MOST_OPERATORS else ("", tree.TRUE)
         return "==", tree.TRUE
 

@@ -31,6 +31,7 @@ def test_the_catalogue_by_the_command_and_by_sympys_chain_rule(run, name, count)
         ({"x": "a - b*x^2 - c*x"}, 1, False),
         ({"x": "v*x^n/(k^n + x^n) - d*x"}, 2, False),
         ({"x": "r*x*(1 - x/K) - a*x^n*y", "y": "c*x^n*y - d*y"}, 3, False),
+        ({"x": "a*x^n - b*x"}, 1, False),
         ({"x": "r*x*log(K/x) - q*E*x"}, 1, False),
     ],
 )

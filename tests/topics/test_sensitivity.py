@@ -55,6 +55,22 @@ def test_one_of_two_equilibria_at_given_values():
     assert all(found.verdicts.values())
 
 
+def test_an_equilibrium_with_no_closed_form():
+    found = se.Model({"x": "b*exp(-x) - x"}).with_values(b=1).sensitivity("x", "x > 0")
+    # x is Lambert's W(b), whose index is 1/(1 + W).
+    assert found.table()[0]["index"] == pytest.approx(1 / (1 + float(sp.LambertW(1))))
+    assert "by enclosures" in repr(found)
+
+
+def test_a_reproduction_number_with_no_closed_form():
+    new = {"x": "(a*x + z)*(1 - x)", "y": "x*(1 - y)", "z": "y*(1 - z)"}
+    model = se.Model({state: f"{part} - {state}" for state, part in new.items()}).with_infection(new)
+    (slope,) = model.sensitivity("reproduction_number()", timeout=2).derivatives.values()
+    # The number R solves R^3 = a R^2 + 1.
+    number = se.word("reproduction_number")
+    assert sp.cancel(slope - number / (3 * number - 2 * model.symbols("a"))) == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

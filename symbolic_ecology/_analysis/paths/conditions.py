@@ -12,6 +12,7 @@ from functools import cached_property
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
 from ..._algebra.rational import solve_linear
 from ..._errors import InputError, suggestion
 from ..._language.checking import Checker, check_plain
@@ -108,6 +109,13 @@ class Conditions:
                 law = replace(law, interior=hamiltonian.written(solve_linear(value.numerator, name)))
             found.append(law)
         return found
+
+    @property
+    def constraints(self) -> list[Expr]:
+        """The assumptions that limit a path, other than the bounds of one control. They get no multiplier."""
+        system, joint = self.system, SteadyPolicies(self.hamiltonian).unsearched
+        clauses = tree.operands(tree.all_of(*system.assumptions), "and")
+        return [c for c in clauses if as_text(c) in joint or not system.expand(c).names.isdisjoint(system.states)]
 
     @cached_property
     def subject(self) -> System:

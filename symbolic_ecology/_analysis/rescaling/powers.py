@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from math import prod
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
-from ..._algebra.polynomial import Polynomial
-from ..._algebra.rational import RationalFunction, to_fraction
+from ..._algebra.rational import RationalFunction, solve_linear, to_fraction
 from ..._algebra.shaping import expanded, short_form
 from ..._definitions.terms import Translator
 from .units import exponent_of
@@ -42,16 +42,25 @@ def _factors(node: Expr, signed: Collection[str]) -> list[tuple[Expr, RationalFu
     ]
 
 
+def _proper(exponent: RationalFunction) -> RationalFunction:
+    """What is left of n/(n - 1), say, when its whole part is taken away."""
+    below = exponent.denominator
+    linear = [name for name in below.degrees if below.degree(name) == 1 and not below.derivative(name).degrees]
+    if not linear:
+        return exponent if below.degrees else exponent * 0
+    return RationalFunction(exponent.numerator).substitute(linear[0], solve_linear(below, linear[0])) / below
+
+
 def _power(base: Expr, exponent: RationalFunction) -> Expr:
     """b^(2n - 1) as (b^n)^2/b, so that the prover sees one unknown for b^n."""
-    if exponent.denominator.degrees:
-        return base ** short_form(exponent)
-    parts = []
-    for powers, coefficient in exponent.numerator.terms():
-        inner = Polynomial.constant(1)
-        for name, degree in powers.items():
-            inner *= Polynomial.variable(name) ** degree
-        parts.append((base ** expanded(inner) if powers else base) ** tree.number(to_fraction(coefficient)))
+    parts, proper = [], _proper(exponent)
+    for piece in (exponent - proper, proper):
+        for powers, coefficient in piece.numerator.terms() if piece else ():
+            inner = prod((RationalFunction.variable(name) ** k for name, k in powers.items()), start=_ONE)
+            inner /= piece.denominator
+            parts.append(
+                (base if inner == _ONE else base ** short_form(inner)) ** tree.number(to_fraction(coefficient))
+            )
     return tree.multiply(*parts)
 
 

@@ -14,6 +14,7 @@ from ..._analysis.rescaling.units import TIME
 from ..._certificates.outcome import Outcome
 from ..._model.kinds import ODE
 from ..._model.system import System
+from ..._processes.limits import CLAIM_SECONDS
 from .judging import judged
 
 
@@ -40,7 +41,7 @@ def _require_plain(*systems: System) -> None:
 
 
 def _judged(change: Substitution, scaling: Scaling | None, seconds: float) -> Rescaled:
-    outcomes = judged(change.subject, change.claims, seconds)
+    outcomes = judged(change.subject, change.claims, min(seconds, CLAIM_SECONDS))
     with deadline(seconds):
         wrong = [state for state in change.scaled.states if outcomes[state].verdict == "refuted"]
         return Rescaled(change, scaling, outcomes, {state: change.difference(state) for state in wrong})

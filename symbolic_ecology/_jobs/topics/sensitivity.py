@@ -89,6 +89,11 @@ def _place(subject: Subject) -> Evaluator:
     return chosen[0]
 
 
+def _is_transcendental(node: Expr) -> bool:
+    is_function = node.head == "call" and node.text in ("exp", "log", *tree.TRIGONOMETRIC)
+    return is_function or (node.head == "power" and bool(node.args[1].names))
+
+
 def _at_values(subject: Subject, parameters: Sequence[str]) -> tuple[list[Formulas], Expr, list[Claim]]:
     here, rows, claims = _place(subject), [], []
 
@@ -109,7 +114,10 @@ def _at_values(subject: Subject, parameters: Sequence[str]) -> tuple[list[Formul
         slope = stated(f"{name}-derivative", subject.derivative(name))
         index = stated(f"{name}-index", subject.index(name)) if value != tree.ZERO else None
         rows.append(Formulas(name, slope, index, "==" if slope == tree.ZERO else "<" if slope.head == "minus" else ">"))
-    return rows, value, claims
+    sources = [subject.quantity, *(subject.system.rates.values() if subject.at else ())]
+    is_algebraic = not any(map(_is_transcendental, (n for each in sources for n in subject.system.expand(each).walk())))
+    # The prover cannot bound a derivative by a parameter inside exp or log. Those digits rest on enclosures alone.
+    return rows, value, claims if is_algebraic else claims[:1]
 
 
 def _check_parameters(subject: Subject, names: Sequence[str]) -> None:

@@ -54,7 +54,10 @@ def _necessary(found: OptimalControl) -> Section:
     note = Paragraph(
         ["The Hamiltonian H and the costates are in current value, and the problem is taken to be normal."]
     )
-    return Section("Necessary conditions", [note, table_with_names(conditions.system, rows)])
+    blocks: list[Block] = [note, table_with_names(conditions.system, rows)]
+    if limits := conditions.constraints:
+        blocks.append(Paragraph(["These hold where no constraint is active among ", *listed(limits), "."]))
+    return Section("Necessary conditions", blocks)
 
 
 def singular_control(found: OptimalControl, law: Law) -> Expr | None:

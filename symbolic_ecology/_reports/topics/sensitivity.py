@@ -12,7 +12,7 @@ from ..._algebra.notation import as_text
 from ..._analysis.sensitivity import Formulas, Subject
 from ..._jobs.topics.sensitivity import Correlations, Sensitivities
 from ..._language.claim import ClaimFile
-from ..._typesetting.document import Block, Line, Paragraph, Section, Table
+from ..._typesetting.document import Block, Line, Marked, Paragraph, Section, Table
 from ..rows import decimal_equality, table_with_names
 from .topic import Topic, csv_text, proved_claims, standing, verdicts_json
 
@@ -56,6 +56,10 @@ def _number(decimal: Expr | None) -> float | None:
 
 
 def _value_blocks(found: Sensitivities, value: Expr) -> list[Block]:
+    def grounds(parameter: str) -> str | Marked:
+        outcomes = [each for key, each in found.outcomes.items() if key.rpartition("-")[0] == parameter]
+        return standing(*outcomes) if outcomes else "by enclosures"
+
     values = found.subject.system.values
     rows: list[list[Line]] = [
         [
@@ -63,7 +67,7 @@ def _value_blocks(found: Sensitivities, value: Expr) -> list[Block]:
             [tree.decimal(values[row.parameter])],
             [row.derivative or ""],
             [row.index or "none"],
-            [standing(*(each for key, each in found.outcomes.items() if key.rpartition("-")[0] == row.parameter))],
+            [grounds(row.parameter)],
         ]
         for row in sorted(found.rows, key=lambda row: -abs(_number(row.index) or 0))
     ]
