@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from .._algebra.polynomial import Polynomial
@@ -34,6 +35,20 @@ def unless_permanent(setting: Setting, goal: Goal) -> Formula:
     goal.expect("permanent", "globally_stable", truth=False)
     require(not goal.node.args, "it speaks of all orbits, not of a basin")
     return TRUE if goal.name == "permanent" else setting.starred(setting.positive)
+
+
+def expect_unbounded(setting: Setting, goal: Goal, growing: Collection[str]) -> None:
+    """What follows from a positive orbit on which one of these states is unbounded, such as an infinite upper limit."""
+    if goal.name != "limsup":
+        goal.expect("bounded", "permanent", "globally_stable", truth=False)
+        return
+    function = goal.function(setting)
+    require(
+        goal.signs in (POSITIVE, NONNEGATIVE) and setting.is_affine(function.value, setting.states), "it may be finite"
+    )
+    setting.exclude("the function is defined", setting.positive, ~function.domain.formula)
+    weights = {state: function.value.derivative(state) for state in setting.states}
+    setting.exclude_unless_positive("a weight", (w for state, w in weights.items() if w or state in growing))
 
 
 def crossing(setting: Setting, wall: Polynomial, within: Formula) -> Formula:
@@ -155,7 +170,7 @@ class Runaway(Conclusion):
     leading: tuple[Polynomial, ...]
 
     def conclude(self, setting: Setting, goal: Goal) -> Formula:
-        goal.expect("bounded", "permanent", "globally_stable", truth=False)
+        expect_unbounded(setting, goal, [self.state])
         orbits = Orbits.starting(setting, setting.states, goal.region(setting)).then(*self.steps)
         require(orbits.stays and orbits.starts == setting.positive, "not every positive state starts such an orbit")
         exclude_unless_negative_in_limit(orbits, -setting.rates[self.state], self.leading, {self.state: (1, 1)})
@@ -178,7 +193,7 @@ class Unboundedness(Conclusion):
         return replace(orbits, capped=orbits.capped.union(orbits.setting.states), uniform=False, steps=())
 
     def conclude(self, setting: Setting, goal: Goal) -> Formula:
-        goal.expect("bounded", "permanent", "globally_stable", truth=False)
+        expect_unbounded(setting, goal, setting.states)
         within = both(self.within, goal.region(setting))
         orbits = self.supposed(Orbits.starting(setting, setting.states, within).then(*self.before)).then(*self.after)
         orbits.sets.exclude("no limit set is left")

@@ -108,6 +108,7 @@ def settle(question: Question, words: list[Expr], that: Expr, iff: Expr) -> Find
         wanted = " or ".join(_said(goal, as_text(question.scope.written(goal.level))) for goal in goals).replace(
             "`", ""
         )
+        wanted = wanted or "the statement"
         raise UndecidedError(f"no theorem was found to give {wanted} throughout, and no counterexample was confirmed")
     if found.witness is None and broken.words & premises.variables:
         if met := _Solutions(question, words, premises).search():

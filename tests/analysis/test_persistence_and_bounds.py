@@ -47,6 +47,7 @@ def cyclic(*losses):
         (HOLLING, "limsup(x + y/e) <= K*(r + d)^2/(4*r*d)", (), None),
         (HOLLING, "invariant(x <= K and x + y/e <= K*(r + d)^2/(4*r*d))", (), None),
         (HOLLING, "limsup(y) == 0 and liminf(x) == K", "e*K < d*(1 + K)", None),
+        (HOLLING, "limsup(x) + limsup(y) == liminf(x)", "e*K < d*(1 + K)", None),
         (HOLLING, "liminf(y) > 0", "e*K > d*(1 + K)", None),
         (HOLLING, "stable_cycle()", "e > d and K > 1 + 2*d/(e - d)", None),
         (CHAIN, "limsup(x + y + z) <= 1/min(1, d1, d2)", (), None),
@@ -68,6 +69,7 @@ def test_textbook_theorems_are_proved(rates, that, given, at):
         (SEIR, "limsup(S) < L/m", (), None),
         (STAGES, "permanent()", "b*g >= (g + m)*d", None),
         (HOLLING, "limsup(x) < K", (), None),
+        ({"x": "x*(1 - x + y)", "y": "y*(1 - y + x)"}, "limsup(x + y) <= 1000", (), None),
         (HOLLING, "liminf(y) > 0", "e*K >= d*(1 + K)", None),
         (HOLLING, "invariant(x <= K and y <= e*K)", (), None),
         # The saddle is on the edge of the basin.
@@ -96,6 +98,8 @@ def test_near_misses_are_refuted(rates, that, given, at):
         ({"x": "1"}, "invariant((x - 1)^3 <= 0)"),
         # Every orbit spirals out of the positive states, where the power is not real.
         ({"x": "-x - 5*y + x^2*sqrt(x)", "y": "5*x - y"}, "attracts(0, 0)"),
+        # Only y grows without bound.
+        ({"x": "x*(1 - x)", "y": "y"}, "limsup(x) > 1"),
         ({"x": "x*(K - x)"}, "diff(limsup(x), K) == 0"),
     ],
 )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from flint import fmpq
 
@@ -40,6 +41,7 @@ from ..._theorems.goal import Goal
 from ..._theorems.lemma import AboutAllOrbits, field_at
 from ..._theorems.members import AboutSomeEquilibrium
 from ..._theorems.setting import located, variable
+from .levels import best_bound
 from .search import MORE_ROUNDS, ROUNDS, Argument, Search
 from .theorems import Theorems
 from .wording import written
@@ -146,7 +148,7 @@ class Covering:
         return is_impossible(self.field.kernels.with_facts(both(*parts)), rounds)
 
     def rules_out(self, formula: Formula) -> bool:
-        for goal in goals_against(formula, self.words):
+        for goal in chain(goals_against(formula, self.words), self._best_bounds(formula)):
             if self.is_impossible(formula, self.known, rounds=1):
                 return True
             if goal.name == "exists":
@@ -154,6 +156,16 @@ class Covering:
             elif not self.is_impossible(formula, self.known, ~goal.formula, rounds=1):
                 self._cover(self.theorems(formula, goal), goal)
         return self.is_impossible(formula, self.known, rounds=MORE_ROUNDS + 1)
+
+    def _best_bounds(self, formula: Formula) -> Iterator[Goal]:
+        """Where limits are compared with each other, no level is given, so each gets the bounds that can be found."""
+        together = (self.words & atom.variables for atom in _asked(formula))
+        for word in sorted({word for words in together if len(words) > 1 for word in words}):
+            for signs in (NONPOSITIVE, NONNEGATIVE):
+                theorems = self.theorems(formula, goal := Goal(word, signs))
+                function = goal.function(theorems.search).value
+                if (level := best_bound(theorems.family(), function, upper=signs == NONPOSITIVE)) is not None:
+                    yield Goal(word, signs, level)
 
     def _cover(self, theorems: Theorems, goal: Goal) -> None:
         """Arguments for the goal, until they hold throughout the premises of the search."""

@@ -62,6 +62,10 @@ def best_bound(family: Family, function: RationalFunction, *, upper: bool) -> Ra
         if theorem := Absorbing(stages[0], weights).bound(caps):
             return theorem.levels[0] + offset
     ends = [family.box.ends.get((name, upper == (search.sign(weight) > 0))) for name, weight in weights.items()]
+    ends = [
+        NOTHING if end is None and not upper and search.sign(w) > 0 else end
+        for end, w in zip(ends, weights.values(), strict=True)
+    ]
     if None not in ends:
         return sum((w * end for w, end in zip(weights.values(), ends, strict=True) if end), offset)
     totals = explicit_bounds(stages[0]) if upper and len(weights) == 1 else ()

@@ -270,6 +270,7 @@ class Theorems:
         search, upper = self.search, bool(goal.signs & NEGATIVE)
         if upper != (goal.name == "limsup"):
             yield from self._limit_points(positive=True)
+            yield from self._not_bounded(goal, thorough=thorough) if goal.name == "limsup" else ()
         function, level = goal.function(search).value, goal.level.rename(stars(search.field))
         localisation = Localisation(function, (level,), upper, strict=not goal.signs & ZERO)
         for family in self.families() if thorough else ():
