@@ -22,7 +22,7 @@ from .._proofs.formula import NEGATIVE, NONZERO, ZERO, Atom, Formula, clauses, e
 from .._proofs.proof import ProofError
 from .._proofs.rules import Combination, excess
 from .._proofs.signs import Facts
-from .semidefinite import Gram, face_of, solve, triangle
+from .floating import Gram, face_of, solve, triangle
 
 _Powers: TypeAlias = tuple[int, ...]
 _Products: TypeAlias = list[tuple[Polynomial, ...]]

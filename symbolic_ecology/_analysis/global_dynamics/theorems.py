@@ -26,6 +26,7 @@ from .blow_up import is_singular_at
 from .boundedness import bounded, with_limit_sets
 from .convergence import confined, converging
 from .interior.conservation import centres_in_planes, kept_volumes
+from .interior.cycles import enclosed_cycles
 from .localisation import Box, reduced, with_totals
 from .obstructions import PASSES
 from .persistence import at_rest_where_possible, by_invasion, persisting
@@ -214,6 +215,7 @@ class Theorems:
         yield from self._not_bounded(goal, thorough=thorough)
         if thorough and (positive := self.family().positive):
             yield from obstructions.drifts(positive, self._first_integrals(positive))
+        yield from enclosed_cycles(self.search) if thorough else ()
 
     def _attracts(self, goal: Goal) -> Iterator[Conclusion]:
         search, point = self.search, goal.point(self.search)
@@ -236,7 +238,8 @@ class Theorems:
             yield from obstructions.repulsion(positive, goal)
 
     def _cycle(self, goal: Goal) -> Iterator[Conclusion | Argument]:
-        return about_cycles(self.search, self.family().stages(), goal)
+        yield from about_cycles(self.search, self.family().stages(), goal)
+        yield from enclosed_cycles(self.search)
 
     _stable_cycle = _cycle
 

@@ -78,7 +78,7 @@ def _text(setting: Setting, name: str, value: Any) -> str:
         return "a long function, which the certificate gives,"
     match value:
         case str():
-            return value if name in ("relation", "sign") else f"`{as_text(_named(setting, tree.name(value)))}`"
+            return value if name in ("relation", "sign", "place", "period") else f"`{as_text(_named(setting, tree.name(value)))}`"
         case Integral():
             return f"the integral of {_text(setting, name, value.slope)} with respect to `{value.name}`"
         case LyapunovFunction():

@@ -1,14 +1,14 @@
-"""The bridge to clarabel, and the prover's only floating point. What comes back is a guess, to be checked exactly."""
+"""The search's only numerical libraries. What comes back is a guess, to be checked exactly."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from .._algebra.clock import METER
+from .._algebra.clock import METER, check_time
 from .._algebra.rational import to_fmpq
 
 Gram: TypeAlias = list[list[float]]
@@ -20,6 +20,10 @@ _NOISE, _DENOMINATORS = 2e-3, (1, 12, 60, 400)
 _MOST_ITERATIONS = 60
 # Nominal costs in nanoseconds: setting up the solver, and each entry of its dense blocks in one iteration.
 _CALL, _ENTRY = 4_000_000, 150
+# An orbit is followed for so many peaks of its first state, or so many evaluations of the rates, at this cost each.
+_PEAKS, _MOST_EVALUATIONS, _EVALUATION = 24, 60_000, 40_000
+# In logarithms: a smaller swing is taken for an equilibrium, and a larger state for one that escapes or dies out.
+_LEAST_SWING, _LARGEST = 1e-3, 40
 
 
 def triangle(size: int) -> list[tuple[int, int]]:
@@ -86,3 +90,66 @@ def face_of(gram: Gram) -> list[list[fmpq]] | None:
 def _short(value: float) -> fmpq:
     nearby = [Fraction(value).limit_denominator(most) for most in _DENOMINATORS]
     return to_fmpq(next((each for each in nearby if abs(each - value) * each.denominator < _NOISE), nearby[-1]))
+
+
+class _LostError(Exception):
+    """The orbit settles, escapes or takes too long."""
+
+
+def periodic_orbit(
+    rates: Callable[[Sequence[float]], list[float]], start: Sequence[float], direction: int
+) -> tuple[list[float], float, list[list[float]]] | None:
+    """A point and the period of a positive cycle that the orbit nears in that direction of time, and its monodromy.
+
+    The orbit is followed in logarithms from peak to peak of the first state, and Newton's method then closes it.
+    """
+    import numpy as np
+    from scipy.integrate import solve_ivp
+
+    size, calls = len(start), iter(range(_MOST_EVALUATIONS))
+
+    def growth(_: float, logs: Any) -> Any:
+        METER.spent += _EVALUATION
+        if next(calls, None) is None or not abs(logs).max() < _LARGEST * 4:
+            raise _LostError
+        return direction * np.array(rates((states := np.exp(logs)).tolist())) / states
+
+    def after(logs: Any, time: float, tolerance: float, **options: Any) -> Any:
+        check_time()
+        return solve_ivp(growth, (0, time), logs, "DOP853", rtol=tolerance, atol=tolerance, **options)
+
+    def peak(time: float, logs: Any) -> float:
+        return float(growth(time, logs)[0])
+
+    def lost(_: float, logs: Any) -> float:
+        return float(min(_LARGEST - abs(logs).max(), abs(growth(0, logs)).max() - 1e-7 * pace))
+
+    vars(peak).update(direction=-1, terminal=_PEAKS)
+    vars(lost).update(terminal=1)
+    try:
+        pace = abs(growth(0, np.log(start))).max()
+        orbit = after(np.log(start), np.inf, 1e-7, events=[peak, lost])
+        times, peaks = orbit.t_events[0], orbit.y_events[0]
+        if len(times) < _PEAKS:
+            return None
+        # A cycle may have several peaks.
+        gaps = [abs(peaks[-1] - peaks[-1 - back]).max() * back**2 for back in range(1, 5)]
+        logs, period = peaks[-1], times[-1] - times[-2 - gaps.index(min(gaps))]
+        for _ in range(8):
+            turn = after(logs, period, 1e-11)
+            end, normal = turn.y[:, -1], growth(0, logs)
+            if np.ptp(turn.y, axis=1).max() < _LEAST_SWING:
+                return None
+            nudged = [after(logs + 1e-6 * unit, period, 1e-11).y[:, -1] for unit in np.eye(size)]
+            monodromy = (np.array(nudged) - end).T / 1e-6
+            if abs(end - logs).max() < 1e-9:
+                scaled = monodromy * np.exp(logs)[:, None] / np.exp(logs)
+                return np.exp(logs).tolist(), float(period), np.linalg.matrix_power(scaled, direction).tolist()
+            system = np.block([[monodromy - np.eye(size), growth(0, end)[:, None]], [normal, 0]])
+            change = np.linalg.solve(system, [*(logs - end), 0])
+            if not abs(change[-1]) < period / 2:
+                return None
+            logs, period = logs + change[:-1], period + change[-1]
+    except (_LostError, ArithmeticError, ValueError):
+        pass
+    return None
