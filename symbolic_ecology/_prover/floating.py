@@ -133,7 +133,7 @@ def periodic_orbit(
         if len(times) < _PEAKS:
             return None
         # A cycle may have several peaks.
-        gaps = [abs(peaks[-1] - peaks[-1 - back]).max() * back**2 for back in range(1, 5)]
+        gaps = [max(abs(peaks[-1] - peaks[-1 - back]).max(), _LEAST_SWING) * back**2 for back in range(1, 5)]
         logs, period = peaks[-1], times[-1] - times[-2 - gaps.index(min(gaps))]
         for _ in range(8):
             turn = after(logs, period, 1e-11)

@@ -15,7 +15,7 @@ from .linearisation import at_point
 from .lyapunov import LyapunovFunction, Weighted
 from .obstructions import unless_permanent
 from .planar import divergence
-from .setting import Named, Setting, defined, opened, substituted, variable
+from .setting import NOTHING, Named, Setting, defined, opened, substituted, variable
 from .starts import Starts
 
 
@@ -25,6 +25,10 @@ class Integral(Record):
 
     name: str
     slope: RationalFunction
+
+    @property
+    def parts(self) -> list[RationalFunction]:
+        return [variable(self.name)]
 
     def rate(self, sets: InvariantSets) -> RationalFunction:
         setting = sets.setting
@@ -38,7 +42,7 @@ class Integral(Record):
 
 @dataclass(frozen=True)
 class SeparableLaSalle(SetTheorem):
-    """LaSalle's principle for V = `function` + the `integrals`, as in Hsu's functions for predators and chemostats.
+    """LaSalle's principle for the sum V of the `terms`, as in Hsu's functions for predators and chemostats.
 
     V' is at most minus the sum of c f^2 over the `squares`, where no c is negative. So on a compact invariant set, V
     takes its greatest and least values on invariant subsets where each c f is zero, and `steps` show that those are
@@ -46,22 +50,18 @@ class SeparableLaSalle(SetTheorem):
     """
 
     title = "a Lyapunov function, with LaSalle's principle"
+    wording = (
+        "Let V be the sum of {terms}. Then -V' is a sum of squares, so by LaSalle's principle it is enough to find the "
+        "invariant sets with V' = 0."
+    )
 
-    function: LyapunovFunction
-    integrals: tuple[Integral, ...]
+    terms: tuple[LyapunovFunction | Integral, ...]
     squares: tuple[Weighted, ...]
     steps: tuple[SetTheorem, ...] = ()
 
-    @property
-    def wording(self) -> str:  # type: ignore[override]
-        return (
-            f"V = {{function}}{', plus {integrals},' * bool(self.integrals)} never rises: -V' is a sum of squares. By "
-            "LaSalle's principle, it is enough to find the invariant sets with V' = 0."
-        )
-
     def stalls(self, sets: InvariantSets) -> Formula:
         """Where V' = 0, once V' <= 0 is shown throughout the sets."""
-        rest = sum((each.rate(sets) for each in self.integrals), self.function.rate(sets))
+        rest = sum((each.rate(sets) for each in self.terms), NOTHING)
         for each in self.squares:
             wrong = either(~defined(each.weight, each.function), has_sign(each.weight, NEGATIVE))
             sets.exclude("no square has a negative weight", wrong)
@@ -73,7 +73,7 @@ class SeparableLaSalle(SetTheorem):
     def narrow(self, sets: InvariantSets) -> InvariantSets:
         require(sets.compact and not sets.recurrent, "the set may have no extreme point")
         inner = sets.where(self.stalls(sets)).then(*self.steps)
-        parts = [*self.function.parts, *(variable(each.name) for each in self.integrals)]
+        parts = [part for term in self.terms for part in term.parts]
         require(not any(sets.setting.moves(inner.reduced(part)) for part in parts), "V may vary there")
         return inner
 

@@ -109,7 +109,7 @@ def picard(start: Sequence[arb], rates: Callable[[list[arb_series]], list[arb_se
 def taylor(series: Sequence[arb_series], last: Sequence[arb_series], order: int, time: arb) -> list[arb]:
     """With Lagrange's remainder, if `last` is the series from a box that the solution stays in."""
     pairs = zip(series, last, strict=True)
-    return [reduce(lambda total, k: total * time + s[k], reversed(range(order)), r[order]) for s, r in pairs]  # noqa: B023
+    return [reduce(lambda total, k: total * time + s[k], reversed(range(order)), r[order]) for s, r in pairs]
 
 
 def staying_box(
@@ -149,7 +149,7 @@ class Stepper:
             ctx.cap = low
             slopes, places = self.slopes.along(orbit), [(i, j) for i in range(size) for j in range(size)]
 
-            def rates(v: list[arb_series]) -> list[arb_series]:
+            def rates(v: list[arb_series]) -> list[Any]:
                 METER.spent += _TERM * ctx.cap * size**3
                 return [sum(slopes[i * size + k] * v[k * size + j] for k in range(size)) for i, j in places]
 
@@ -223,7 +223,7 @@ def _enclosed(cycle: EnclosedCycle, stepper: Stepper) -> tuple[list[tuple[fmpq, 
     """The range of each state on the periodic orbit, and whether the return map is shown to contract."""
     with precisely():
         size, fixed, spread = len(cycle.start), cycle.fixed, arb(0, arb(cycle.radius).upper())
-        centre, total, boxes = [*map(arb, cycle.start)], identity(size), []
+        centre, total, boxes = [*map(arb, cycle.start)], identity(size), list[list[arb]]()
         for time in [*map(arb, cycle.durations), spread]:
             gaps = (total * arb_mat([[spread]] * size)).entries()
             miss = arb_mat([[x - first] for x, first in zip(centre, cycle.start, strict=True)])

@@ -32,7 +32,7 @@ def search_in(rates, **options):
 
 @pytest.fixture(scope="module")
 def repelling():
-    search = search_in(circle("-1/10"))
+    search = search_in(circle("-1/100"))
     return search, next(enclosed_cycles(search))
 
 
@@ -59,7 +59,7 @@ def test_data_that_miss_the_cycle_are_refused(repelling):
 
 
 def test_a_cycle_that_breaks_an_assumption_is_refused(repelling):
-    assert not search_in(circle("-1/10"), assume=["x < 2.9"]).argue(CYCLE, repelling[1])
+    assert not search_in(circle("-1/100"), assume=["x < 2.9"]).argue(CYCLE, repelling[1])
 
 
 def test_a_spiral_that_all_but_closes_is_refused(repelling):
@@ -81,7 +81,8 @@ def test_a_step_encloses_the_simulated_flow(seed):
     with precisely():
         end, derivative, _ = stepper.step([*map(arb, start)], [arb(x, 1e-5) for x in start], arb(1 / 16))
     for row, column in np.ndindex(2, 2):
-        assert end[row].overlaps(arb(flow(start)[row], 1e-12)) and end[row].rad() < 1e-6
+        assert end[row].overlaps(arb(flow(start)[row], 1e-12))
+        assert end[row].rad() < 1e-6
         assert derivative[row, column].contains((flow(start + 1e-5 * np.eye(2)[column]) - flow(start))[row] / 1e-5)
 
 

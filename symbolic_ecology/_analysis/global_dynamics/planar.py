@@ -37,7 +37,7 @@ _DENOMINATOR = 200
 
 
 class Multipliers:
-    def __init__(self, plane: InvariantSets) -> None:
+    def __init__(self, plane: InvariantSets, *, wide: bool = False) -> None:
         self.plane, self.search = plane, search_of(plane)
         search = self.search
         names = [name for name in search.states if search.moving(plane.reduced(variable(name))) & {*plane.moving}]
@@ -45,6 +45,10 @@ class Multipliers:
         whole = RationalFunction(multiplied(denominators(search, plane.rates)))
         signed = (whole * unit for unit in (1, -1) if search.moves(whole) and not search.has_kernels(whole))
         self.bases = [*self.states, *[base for base in signed if self._is_positive(base)][:1]]
+        if wide:
+            parts = (RationalFunction(f) * unit for f, _ in whole.numerator.factors for unit in (1, -1))
+            sums = [*(state + 1 for state in self.states), sum(self.states, NOTHING)]
+            self.bases = [*filter(self._is_positive, dict.fromkeys([*self.states, *parts, *sums]))]
         self.slopes = [plane.rate_of(base) / plane.reduced(base) for base in self.bases]
         self.trace = divergence(plane, LyapunovFunction(NOTHING))
 
@@ -124,6 +128,11 @@ class Multipliers:
                 yield self.multiplier(guess)
                 return
 
+    def widely_fitted(self) -> Iterator[LyapunovFunction]:
+        """With an exponent for each factor of D, and for x + 1, y + 1 and x + y."""
+        wider = self.search.attempt(lambda: Multipliers(self.plane, wide=True)) if self._is_numeric else None
+        yield from wider.fitted() if wider else ()
+
 
 def _exponents_for(rows: list[list[fmpq]], margin: fmpq, count: int) -> list[fmpq] | None:
     """Short rationals that make the divergence negative at each sample, by a margin relative to its terms."""
@@ -157,6 +166,7 @@ def without_cycles(sets: InvariantSets, *, thorough: bool = False, alone: bool =
     families = [multipliers.usual()]
     if thorough:
         families += [multipliers.stationary("*" if alone else ENCLOSED), multipliers.fitted()]
+        families.append(multipliers.widely_fitted())
     for multiplier in (each for family in families for each in family):
         for negative in (True, False):
             if found := narrowed(sets, Dulac(multiplier, negative, alone), rounds=MORE_ROUNDS if thorough else 1):

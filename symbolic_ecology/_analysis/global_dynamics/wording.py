@@ -73,12 +73,16 @@ def _function(setting: Setting, function: LyapunovFunction) -> Expr:
 
 def _text(setting: Setting, name: str, value: Any) -> str:
     if sum(len(part) for part in parts_of(value) if isinstance(part, RationalFunction | Polynomial)) > _MOST_TERMS * (
-        4 if isinstance(value, LyapunovFunction) else 1
+        4 if isinstance(value, LyapunovFunction) or name == "terms" else 1
     ):
         return "a long function, which the certificate gives,"
     match value:
         case str():
-            return value if name in ("relation", "sign", "place", "period") else f"`{as_text(_named(setting, tree.name(value)))}`"
+            return (
+                value
+                if name in ("relation", "sign", "place", "period")
+                else f"`{as_text(_named(setting, tree.name(value)))}`"
+            )
         case Integral():
             return f"the integral of {_text(setting, name, value.slope)} with respect to `{value.name}`"
         case LyapunovFunction():

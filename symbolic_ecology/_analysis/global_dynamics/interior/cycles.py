@@ -15,7 +15,16 @@ from ...._proofs.proof import ProofError, require
 from ...._prover.floating import periodic_orbit
 from ...._prover.search import decide
 from ...._theorems.goal import Conclusion
-from ...._theorems.periodic_orbits import EnclosedCycle, Formulas, Stepper, identity, picard, precisely, staying_box, taylor
+from ...._theorems.periodic_orbits import (
+    EnclosedCycle,
+    Formulas,
+    Stepper,
+    identity,
+    picard,
+    precisely,
+    staying_box,
+    taylor,
+)
 from ..search import Search
 
 # The order of Taylor's method and the bits of the box's radius: the second is for orbits that magnify errors more.

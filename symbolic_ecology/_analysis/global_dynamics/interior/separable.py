@@ -169,21 +169,21 @@ class Separation:
                 yield Weighted(own.in_states(pivot), own.in_states(dot(row, distances)))
                 form = [[entry - line[k] * by for entry, by in zip(line, row, strict=True)] for line in form]
 
+    def _term(self, name: str, weight: RationalFunction) -> LyapunovFunction | Integral:
+        own = self.coordinates
+        u, centre = own.in_states(variable(name)), own.centre[name]
+        slope = weight * self.signals[name] / self.factors[name]
+        if not own.search.moves(scale := slope / (variable(name) - centre)):
+            return LyapunovFunction(scale * (u - centre) ** 2 / 2)
+        if not own.search.moves(scale := scale * variable(name)):
+            return LyapunovFunction(scale * u, (Weighted(-scale * centre, u),) * bool(centre))
+        require(name not in own.totals, "only a state can be integrated over")
+        return Integral(name, slope)
+
     def theorem(self, weights: Functions) -> SeparableLaSalle:
-        own, rational, logarithms, integrals = self.coordinates, NOTHING, [], []
-        for name, weight in weights.items():
-            u, centre = own.in_states(variable(name)), own.centre[name]
-            slope = weight * self.signals[name] / self.factors[name]
-            if not own.search.moves(scale := slope / (variable(name) - centre)):
-                rational += scale * (u - centre) ** 2 / 2
-            elif not own.search.moves(scale := scale * variable(name)):
-                rational += scale * u
-                logarithms += [Weighted(-scale * centre, u)] * bool(centre)
-            else:
-                require(name not in own.totals, "only a state can be integrated over")
-                integrals.append(Integral(name, slope))
-        squares = () if own.search.has_kernels(*own.rates.values()) else tuple(self._squares(weights))
-        return SeparableLaSalle(LyapunovFunction(rational, tuple(logarithms)), tuple(integrals), squares)
+        is_rational = not self.coordinates.search.has_kernels(*self.coordinates.rates.values())
+        terms = tuple(self._term(name, weight) for name, weight in weights.items())
+        return SeparableLaSalle(terms, tuple(self._squares(weights)) if is_rational else ())
 
 
 def _theorems(own: Coordinates) -> Iterator[SeparableLaSalle]:
