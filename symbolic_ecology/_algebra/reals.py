@@ -147,6 +147,9 @@ def pi() -> Real:
 def exp(value: Real) -> Real:
     if (inner := _inverse_of("log", value)) is not None:
         return inner
+    # At a solution that only enclosures locate, an exponent may be zero with no algebra to show it.
+    if isinstance(value, Transcendental) and not value.vanishes() and value.ball(128).contains(0):
+        return _apply("exp", value, arb.exp)
     direction = sign(value)
     if direction < 0:
         return 1 / exp(-value)

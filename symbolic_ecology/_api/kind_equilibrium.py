@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
-from .._analysis.equilibria.family import Family
-from .._model.system import System
+from .._algebra.expression import Expr
+from .._errors import UndecidedError
+from .._study.kinds.study import stability_of
 from .._typesetting.latex_notation import latex_text
-from .conversion import Symbols
 from .equilibrium import Equilibrium
 
 _FOR_EVERY_KIND = frozenset(
-    "name definition point equations evalf exists exists_if is_continuum max_count at_least".split()
+    "name definition point equations evalf exists exists_if is_continuum max_count at_least stable".split()
 )
 
 
 class KindEquilibrium(Equilibrium):
-    """The family is one of the differential equations with the same equilibria, so only its position carries over."""
-
-    def __init__(self, family: Family, symbols: Symbols, system: System) -> None:
-        super().__init__(family, symbols)
-        self._system = system
+    """It has a position, and `stable` means what it does for the kind. The rest is refused."""
 
     def __getattribute__(self, name: str) -> Any:
         if name[0] != "_" and name not in _FOR_EVERY_KIND and hasattr(type(self), name):
-            self._system.require_flow(f"Equilibrium.{name}")
+            self._family.flow.system.require_flow(f"Equilibrium.{name}")
         return super().__getattribute__(name)
+
+    @cached_property
+    def _stable(self) -> Expr:
+        found = stability_of(self._family)
+        if found is None or found.topic != "stable" or found.condition is None:
+            raise UndecidedError("the condition for stability has no closed form. Model.analyze gives what is known")
+        return found.condition
 
     def _repr_latex_(self) -> str:
         return f"${latex_text(repr(self))}$"

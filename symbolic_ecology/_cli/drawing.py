@@ -35,6 +35,8 @@ class Request:
     jobs: int | None
     scheduler: str | None
     seconds: float
+    dimensions: int | None
+    length: str | None
 
 
 def _draw(kind: str, model: Model, request: Request) -> Axes:
@@ -50,6 +52,15 @@ def _draw(kind: str, model: Model, request: Request) -> Axes:
         case "map":
             first, second = request.ranges
             return model.bifurcation_map(first, second, [*request.ranges.values()]).plot()
+        case "spectrum":
+            return model.plot_spectrum(timeout=request.seconds)
+        case "region":
+            return model.plot_stability_region(request.ranges, timeout=request.seconds)
+        case "iterates":
+            return model.plot_orbit_diagram(name, limits or (0, 0), start or {}, request.state)
+        case "pattern":
+            sizes = request.length, request.until
+            return model.plot_pattern(request.dimensions or 2, request.state, *sizes, timeout=request.seconds)
         case "basins":
             with dask_executor(request.scheduler) as executor:
                 return model.basins(

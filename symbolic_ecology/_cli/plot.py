@@ -32,6 +32,10 @@ _OPTIONS = {
     "map": (["vary"], []),
     "basins": (["within"], ["start", "points", "jobs", "scheduler"]),
     "yield": ([], ["vary"]),
+    "spectrum": ([], []),
+    "region": (["vary"], []),
+    "iterates": (["vary", "start"], ["state"]),
+    "pattern": ([], ["state", "until", "dimensions", "length"]),
 }
 
 
@@ -53,6 +57,8 @@ _OPTIONS = {
 @click.option(
     "--points", type=click.IntRange(min=2), metavar="N", help="Starts along each side of basins.  [default: 20]"
 )
+@click.option("--dimensions", type=click.IntRange(1, 2), metavar="N", help="Of a pattern, 1 or 2.  [default: 2]")
+@click.option("--length", metavar="NUMBER", help="The side of a pattern's domain.  [default: a few wavelengths]")
 @timeout_option(SIMULATION_SECONDS, "Time for the figure.")
 @jobs_option
 @scheduler_option
@@ -70,11 +76,16 @@ def plot(
     state: str | None,
     cycles: bool,
     points: int | None,
+    dimensions: int | None,
+    length: str | None,
     timeout: float,
     jobs: int | None,
     scheduler: str | None,
 ) -> None:
-    """Draw a figure of the model in FILE. KIND is series, portrait, diagram, map, basins or yield."""
+    """Draw a figure of the model in FILE. KIND is series, portrait, diagram, map, basins or yield.
+
+    For a model of any kind there are also spectrum and region; for a map, iterates; and with diffusion, pattern.
+    """
     _check_options(
         kind,
         start=start,
@@ -84,6 +95,8 @@ def plot(
         state=state,
         cycles=cycles,
         points=points,
+        dimensions=dimensions,
+        length=length,
         jobs=jobs,
         scheduler=scheduler,
     )
@@ -94,12 +107,17 @@ def plot(
     system = read_system(file, number, values_name, settings)
     starts = [read_start(system, each) for each in start]
     ranges = read_ranges(within, "--within") if within else read_ranges(vary or "")
-    wanted, words = (2, "two parameters") if kind == "map" else (1, "one parameter")
+    wanted, words = (2, "two parameters") if kind in ("map", "region") else (1, "one parameter")
     if vary and len(ranges) != wanted:
         raise InputError(f"plot {kind} takes {words} in --vary, not {len(ranges)}")
     from .drawing import Request, write_figure
 
-    write_figure(kind, system, Request(starts, ranges, until, state, cycles, points, jobs, scheduler, timeout), outputs)
+    write_figure(
+        kind,
+        system,
+        Request(starts, ranges, until, state, cycles, points, jobs, scheduler, timeout, dimensions, length),
+        outputs,
+    )
     click.echo(f"Wrote {', '.join(map(str, outputs))}.")
 
 

@@ -103,6 +103,8 @@ def _controlled_set(system: System) -> str:
 
 def examples_of(survey: Survey, *, with_figures: bool = True) -> Examples:
     system = survey.system
+    if not system.kind.is_flow:
+        return Examples()
     surveys = surveys_at_values(system)
     examples, tasks = Examples(surveys), []
     choices = {"": survey} if system.is_numeric and system.values else surveys

@@ -63,7 +63,7 @@ def verify_files(
 def survey_within(system: System, varied: Varied, seconds: float) -> Survey:
     """As much of the analysis as the time allows, with a note of what is missing."""
     for each in [system, *([freed(system, varied)] if varied else [])]:
-        plain_scope(each).check_assumptions()
+        scope_of_any_kind(each).check_assumptions()
     latest, task = Survey(system), Task(survey, (system, plain_scope, varied, seconds), seconds)
 
     def stopped(reason: str) -> Survey:

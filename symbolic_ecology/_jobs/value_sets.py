@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from .._errors import InputError
+from .._model.kinds import ODE
 from .._model.system import System
 from .._processes.executors import Processes
 from .._processes.workers import Task
@@ -34,7 +35,9 @@ def surveys_at_values(system: System) -> dict[str, Survey]:
     """For each set that gives every parameter a value. A model that has values already has no other sets."""
     systems = {}
     for name, values in ({} if system.values else system.value_sets).items():
-        fixed = replace(system, values={n: v for n, v in values.items() if n in system.rate_parameters}, control=None)
+        fixed = replace(
+            system, values={n: v for n, v in values.items() if n in system.rate_parameters}, control=None, kind=ODE
+        )
         if fixed.is_numeric and not fixed.sign_clash():
             systems[name] = fixed
     names, found = list(systems), {name: Survey(fixed) for name, fixed in systems.items()}

@@ -76,12 +76,19 @@ def check_kind(system: System) -> None:
             raise InputError(f"'{as_text(constant)}' is a state-dependent {what}, which a model here cannot have")
         if (value := tree.rational_value(constant)) is not None and value < 0:
             raise InputError(f"{kind.noun} cannot have the negative constant {as_text(constant)}")
+    for lag in _named_lags(kind):
+        if lag.text in system.real or (lag.text in system.lets and tree.compare(lag, ">=") not in system.assumptions):
+            raise InputError(f"'{lag.text}' is a delay, so it cannot be negative")
     if isinstance(kind, Fractional) and kind.assumed and tree.rational_value(kind.order) is not None:
         raise InputError(f"the order must be above 0 and at most 1, not {as_text(kind.order)}")
     if isinstance(kind, Diffusing) and (strangers := kind.coefficients.keys() - system.rates.keys()):
         raise InputError(f"'{min(strangers)}' has a diffusion coefficient, but is not a state")
     if not kind.is_flow and (system.control or system.charts):
         raise kind.refusal("optimal control" if system.control else "a chart")
+
+
+def _named_lags(kind: Kind) -> list[Expr]:
+    return [lag for lag in kind.constants if lag.head == "name" and type(kind) is Delayed]
 
 
 def kind_of(
@@ -126,10 +133,11 @@ def _with_delays_shown(sides: Mapping[str, Expr], lets: Mapping[str, Expr]) -> M
 def with_kind(system: System, kind: Kind) -> System:
     """The system, whose rates are the kind's, with the signs and assumptions that the kind brings."""
     delays = {name for lag in kind.constants for name in system.expand(lag).names} if type(kind) is Delayed else set()
+    needed = [*kind.assumed, *(tree.compare(lag, ">=") for lag in _named_lags(kind) if lag.text in system.lets)]
     stated = {as_text(each) for each in system.assumptions}
     return replace(
         system,
         kind=kind,
         nonnegative=system.nonnegative | (delays - system.real - system.rates.keys()),
-        assumptions=(*system.assumptions, *(each for each in kind.assumed if as_text(each) not in stated)),
+        assumptions=(*system.assumptions, *(each for each in needed if as_text(each) not in stated)),
     )

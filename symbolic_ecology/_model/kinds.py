@@ -108,7 +108,7 @@ class Delayed(Kind):
 
     @property
     def assumed(self) -> tuple[Expr, ...]:
-        return tuple(tree.compare(lag, ">=") for lag in self.constants if lag.head != "number")
+        return tuple(tree.compare(lag, ">=") for lag in self.constants if lag.head not in ("number", "name"))
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,8 @@ class System:
 
     @property
     def is_numeric(self) -> bool:
-        return not self.free_parameters
+        """The equilibria depend on no free parameter. A delay or an order may still be free."""
+        return not (self if self.kind.is_flow else self.steady).free_parameters
 
     def expand(self, expression: Expr) -> Expr:
         """The expression with every abbreviation written out."""

@@ -19,6 +19,7 @@ from .bifurcations import diagram_section, map_section
 from .global_behaviour import long_term_section
 from .harvesting import harvesting_sections
 from .invasion import invasion_json, invasion_sections
+from .kind_results import example_sections, result_data, result_rows
 from .rows import (
     Rows,
     condition_line,
@@ -98,6 +99,7 @@ def _terminal_blocks(survey: Survey) -> list[Block]:
             lines.append(Paragraph(["If the parameters never allow that, say so under assume, and more may follow."]))
         blocks.append(Section("Singular points, which are not equilibria", lines))
     blocks += invasion_sections(system, survey.invasions)
+    blocks += example_sections(survey)
     blocks += conservation_sections(survey)
     blocks += [long_term_section(survey.long_term)] if survey.long_term else []
     blocks += [diagram_section(survey.diagram)] if survey.diagram else []
@@ -145,6 +147,7 @@ def _shorter_stability(system: System, found: EquilibriumFindings, account: Acco
 def _equilibrium_section(system: System, found: EquilibriumFindings, account: Account | None) -> Section:
     found = replace(found, stable=_shorter_stability(system, found, account))
     rows = [*position_rows(found), *existence_rows(found), *_stability_rows(system, found)]
+    rows += result_rows(tuple(result for result in found.results if result.topic != "stable"))
     rows += labelled("not derived", ([Marked(note, "undecided")] for note in found.left_out))
     return Section(
         f"Equilibrium {found.name}"
@@ -234,7 +237,8 @@ def analysis_json(survey: Survey) -> dict[str, Any]:
     return {
         "format": 1,
         "title": system.title,
-        "rates": {state: as_text(system.expand(rate)) for state, rate in system.rates.items()},
+        "kind": system.kind.name,
+        "rates": {state: as_text(system.expand(rate)) for state, rate in system.sides.items()},
         "values": {name: str(value) for name, value in system.values.items()},
         "complete": survey.complete,
         "equilibria": [_equilibrium_json(found) for found in survey.equilibria],
@@ -284,6 +288,7 @@ def _equilibrium_json(found: EquilibriumFindings) -> Any:
             "other_factors": found.factors,
             "eigenvalue_decimals": found.eigenvalue_decimals,
             "checked": found.checked,
+            "results": [*map(result_data, found.results)],
             "left_out": found.left_out,
         }
     )

@@ -22,6 +22,42 @@ DRIESSCHE_WATMOUGH = Source(
     volume="180",
     pages="29-48",
 )
+BERETTA_KUANG = Source(
+    "beretta2002",
+    ("Beretta, E.", "Kuang, Y."),
+    "Geometric stability switch criteria in delay differential systems with delay dependent parameters",
+    2002,
+    journal="SIAM J. Math. Anal.",
+    volume="33",
+    pages="1144-1165",
+)
+COOKE = Source(
+    "cooke1986",
+    ("Cooke, K. L.", "van den Driessche, P."),
+    "On zeroes of some transcendental equations",
+    1986,
+    journal="Funkcial. Ekvac.",
+    volume="29",
+    pages="77-90",
+)
+MATIGNON = Source(
+    "matignon1996",
+    ("Matignon, D.",),
+    "Stability results for fractional differential equations with applications to control processing",
+    1996,
+    journal="Computational Engineering in Systems Applications",
+    volume="2",
+    pages="963-968",
+)
+TURING = Source(
+    "turing1952",
+    ("Turing, A. M.",),
+    "The chemical basis of morphogenesis",
+    1952,
+    journal="Phil. Trans. R. Soc. B",
+    volume="237",
+    pages="37-72",
+)
 CLARK = Source(
     "clark1990",
     ("Clark, C. W.",),

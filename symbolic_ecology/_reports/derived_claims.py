@@ -14,6 +14,7 @@ from .._model.system import System
 from .._study.findings import EquilibriumFindings, Survey
 from .analysis import is_exact_root
 from .invasion import invasion_claims
+from .kind_results import result_claims
 from .rows import decimal_equality, unused_names
 
 # Naming a block costs a line, so a condition that is already this short keeps its blocks.
@@ -25,6 +26,7 @@ def derived_claims(survey: Survey) -> ClaimFile:
     system = survey.system
     claims = [claim for found in survey.equilibria for claim in _claims_about(system, found)]
     claims += invasion_claims(survey.invasions)
+    claims += result_claims(survey)
     if survey.complete:
         claims.append(_cover(survey))
     lets = _lets_of_model(system)
@@ -35,7 +37,9 @@ def derived_claims(survey: Survey) -> ClaimFile:
         if claim.iff is not None and claim.iff.operators > _SHORT:
             (iff,), meanings = abbreviate([claim.iff], names)
             claim, lets = replace(claim, iff=iff), lets | meanings
-        named.append(replace(claim, values=system.values, values_name=values_name))
+        named.append(
+            replace(claim, values={**system.values, **claim.values}, values_name="" if claim.values else values_name)
+        )
     named += [*_bifurcation_claims(survey), *_harvest_claims(survey)]
     equilibria = {found.name: found.definition for found in survey.equilibria}
     return ClaimFile(replace(system, lets=lets, equilibria=equilibria, values={}), tuple(named))
@@ -109,7 +113,11 @@ def _harvest_claims(survey: Survey) -> Iterator[Claim]:
 def _lets_of_model(system: System) -> dict[str, Expr]:
     control = system.control.expressions if system.control else []
     charts = [meaning for chart in system.charts.values() for meaning in chart.values()]
-    needed = {name for part in (*system.rates.values(), *system.assumptions, *control, *charts) for name in part.names}
+    needed = {
+        name
+        for part in (*system.rates.values(), *system.kind.constants, *system.assumptions, *control, *charts)
+        for name in part.names
+    }
     while more := {name for let in needed & system.lets.keys() for name in system.lets[let].names} - needed:
         needed |= more
     return {name: meaning for name, meaning in system.lets.items() if name in needed}

@@ -13,6 +13,7 @@ from .._model.system import System
 from .._numerics.shapes import Branch, Curve, Region
 from .._prover.steps import Step
 from .exposition.accounts import Exposition
+from .results import Example, Result
 
 # The significant digits of a decimal in a report.
 DIGITS = 7
@@ -49,6 +50,8 @@ class EquilibriumFindings:
     # The conditions that were proved again from the model, with the proof replayed.
     checked: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    # For a map, delays, fractional order or diffusion.
+    results: tuple[Result, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -198,6 +201,7 @@ class Survey:
     invasions: tuple[InvasionFindings, ...] = ()
     exposition: Exposition | None = None
     left_out: tuple[str, ...] = ()
+    examples: tuple[Example, ...] = ()
     steps_done: int = 0
     steps: int = 1
 

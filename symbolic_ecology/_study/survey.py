@@ -23,6 +23,7 @@ from .findings import DIGITS, MOST_OPERATORS, EquilibriumFindings, Survey
 from .global_theorems import long_term
 from .harvest import HarvestStudy
 from .invasion import with_invasions
+from .kinds.study import with_results
 from .varying import Varied, freed, study_diagram, study_map
 
 # The theorems come last, and a search that has not succeeded by then seldom does.
@@ -51,6 +52,9 @@ def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, se
 
 
 def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
+    if not system.kind.is_flow:
+        yield from _of_another_kind(freed(system, varied) if varied else system)
+        return
     flow = flow_of(system)
     linearised = cache(Linearisation)
 
@@ -81,7 +85,7 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
         ("stability", seconds, lambda f: {"stable": linearised(f).stable}),
         ("Jacobian", seconds, jacobian),
         ("eigenvalues", seconds, eigenvalues),
-        ("number", _COUNT_SECONDS, lambda family: dict(zip(("most", "at_least"), family.multiplicity, strict=True))),
+        ("number", _COUNT_SECONDS, _number),
         ("type", _TYPE_SECONDS, lambda family: {"kinds": readable(family, _MOST_IN_A_TYPE).possible_kinds}),
     ]
     flow.check_assumptions()
@@ -99,6 +103,29 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
     yield from _fuller(result, families, stages, lambda: Author(flow, families, linearised), flow_of)
 
 
+def _of_another_kind(system: System) -> Iterator[Survey]:
+    """Only the positions of the equilibria are found as for a flow."""
+    flow = Flow(system, any_kind=True)
+    flow.check_assumptions()
+    families, found, unreached = _listed(flow)
+    result = Survey(
+        system, tuple(found), not unreached, tuple(singular_sets(flow)), left_out=unreached, steps=2 * len(found)
+    )
+    yield result
+    stages: list[_Stage] = [("existence", time_left(), _existence), ("number", _COUNT_SECONDS, _number)]
+    for fuller in _staged(result, families, stages, _COUNT_SECONDS):
+        yield (result := fuller)
+    author = Author(flow, families, Linearisation)
+    author.locate()
+    yield from with_results(
+        replace(result, exposition=author.shortening([(f.exists, f.exists_if) for f in result.equilibria])), families
+    )
+
+
+def _number(family: Family) -> dict[str, Any]:
+    return dict(zip(("most", "at_least"), family.multiplicity, strict=True))
+
+
 def _fuller(
     result: Survey,
     families: Sequence[Family],
@@ -114,6 +141,8 @@ def _fuller(
     author.locate()
     author.linearise()
     yield (result := exposed(result, [(found.exists, found.exists_if) for found in result.equilibria]))
+    for fuller in with_results(result, families) if flow.system.kind.sides else ():
+        yield (result := fuller)
     yield (result := _with_conserved(result, flow))
     study = None if flow.system.control is None else HarvestStudy(flow.system, flow_of)
     if study:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from .._algebra.clock import time_left, time_limit
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._algebra.reals import Point
@@ -17,7 +18,7 @@ from .._errors import UndecidedError
 from .._language.claim import Claim
 from .._model.system import System
 from .._proofs.formula import Formula
-from .._proofs.proof import Proof
+from .._proofs.proof import Proof, restricted
 from .._prover.hints import SearchedHints
 from .._prover.search import Decision, decide
 from .evaluator import Evaluator, NotRealError, sign
@@ -25,6 +26,8 @@ from .scope import Scope
 from .words import WORDS
 
 Site: TypeAlias = claim_formulas.Site[Scope]
+# A proof that needs no facts is found at once, or not at all.
+_BARE_SECONDS = 1.0
 
 
 class Question(ClaimFormulas[Scope]):
@@ -58,10 +61,16 @@ class Question(ClaimFormulas[Scope]):
         self, formula: Formula, accept: Callable[[Point], bool], rounds: int | None = None, *, tidy: bool = False
     ) -> Decision:
         """A proof is of the formula with the facts of its kernels, and is left for the checker to replay."""
-        formula = self.scope.kernels.with_facts(formula)
+        bare, formula = formula, self.scope.kernels.with_facts(formula)
         if formula in self._proofs:
             return Decision(proof=self._proofs[formula])
         functions = self.scope.kernels.functions(formula.variables)
+        if functions.values and not self.system.kind.is_flow:
+            # Critical delays and angles are slow to sample and have long definitions, which many proofs do not need.
+            with time_limit(min(time_left() / 8, _BARE_SECONDS)):
+                proof = decide(bare, rounds=1, accept=lambda _: True, replayed=False).proof
+            if proof:
+                return Decision(proof=self._proofs.setdefault(formula, restricted(proof, bare)))
         found = decide(formula, rounds=rounds, functions=functions, accept=accept, tidy=tidy, replayed=False)
         if found.proof:
             self._proofs[formula] = found.proof

@@ -28,6 +28,8 @@ SURFACE = {
     "phase_portrait(starts,within,ax,timeout) "
     "rank_correlations(quantity,at,vary,threshold,samples,seed,timeout,jobs,executor) rates "
     "reproduction_number(at) rescale(scales,timeout) sensitivity(quantity,at,by,threshold,timeout) "
+    "plot_orbit_diagram(parameter,within,start,state,ax) plot_pattern(dimensions,state,length,until,ax,timeout) "
+    "plot_spectrum(ax,timeout) plot_stability_region(within,ax,timeout) "
     "simulate(start,until,timeout) singular_points() "
     "solve(condition,parameter) states "
     "sweep(vary,start,points,timeout,jobs,executor) symbols(names) theorem(result,prefix,names,timeout) title "
@@ -68,6 +70,7 @@ FLAGS = {
     "optimize": f"{_SHARED} --start --horizon --terminal --end --timeout",
     "codimension-two": f"{_SHARED} --vary --timeout",
     "plot": "kind file --system -o --output --values --set --start --until --within --vary --state --cycles --points "
+    "--dimensions --length "
     "--timeout --jobs --scheduler",
     "sweep": "file --system --vary --start --values --set --points --timeout --jobs --scheduler -o --output",
     "new": "file",

@@ -15,6 +15,7 @@ from ..conversion import Symbols
 from ..declaration import declare
 from ..kinds import KindArguments
 from .claims import Claims
+from .figures import Figures
 from .simulations import Simulations
 from .topics import Topics
 from .writing import Writing
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     pass
 
 
-class Model(Claims, Writing, Simulations, Topics):
+class Model(Claims, Writing, Simulations, Topics, Figures):
     """A system of ordinary differential equations dx/dt = f(x), or of another `kind`. A model never changes.
 
     Every symbol in the rates that is not a state is a parameter. Parameters are positive and states non-negative,

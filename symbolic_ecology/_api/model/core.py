@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _FOR_EVERY_KIND = frozenset(
     "kind title states parameters values value_sets rates assumptions jacobian symbols expression with_values assuming "
+    "analyze plot_spectrum plot_stability_region plot_orbit_diagram plot_pattern "
     "equilibria equilibrium singular_points verify verify_claims simulate sweep basins".split()
 )
 

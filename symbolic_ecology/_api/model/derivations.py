@@ -42,10 +42,8 @@ class Derivations(Declared):
 
     @cached_property
     def _equilibria(self) -> tuple[Equilibrium, ...]:
-        if self._system.kind.is_flow:
-            return tuple(Equilibrium(family, self._symbols) for family in equilibria(self._scope))
-        families = equilibria(Scope(self._system.steady, WORDS))
-        return tuple(KindEquilibrium(family, self._symbols, self._system) for family in families)
+        shown = Equilibrium if self._system.kind.is_flow else KindEquilibrium
+        return tuple(shown(family, self._symbols) for family in equilibria(self._scope_of_any_kind))
 
     def equilibria(self) -> tuple[Equilibrium, ...]:
         """Every solution of f(x) = 0, from the fewest species present to the most.

@@ -88,12 +88,22 @@ def constant(kernels: Kernels, value: Real, label: str = "constant") -> Rational
     if isinstance(value, fmpq):
         return RationalFunction.of(value)
 
-    def facts(variable: RationalFunction) -> Formula:
-        if not isinstance(value, Algebraic):
-            return TRUE
-        return has_sign(Polynomial.from_coefficients(value.canonical().coefficients, min(variable.variables)), ZERO)
+    key = reals.as_transcendental(value).form
+    return computed(kernels, label, key, (), lambda _: value, lambda variable: _is_conjugate(variable, value))
 
-    return computed(kernels, label, reals.as_transcendental(value).form, (), lambda _: value, facts)
+
+def _is_conjugate(variable: RationalFunction, value: Real) -> Formula:
+    """The variable is a root of the value's minimal polynomial, if it has one."""
+    if not isinstance(value, Algebraic):
+        return TRUE
+    return has_sign(Polynomial.from_coefficients(value.canonical().coefficients, min(variable.variables)), ZERO)
+
+
+def make_exact(kernels: Kernels, variable: RationalFunction, value: Real) -> None:
+    """For a constant kernel, such as cos(pi/5), whose value is known to be algebraic."""
+    (name,) = variable.variables
+    kernels.table[name] = replace(kernels.table[name], evaluate=lambda *_: value)
+    learn(kernels, variable, _is_conjugate(variable, value))
 
 
 def collapsed(kernels: Kernels, function: RationalFunction) -> RationalFunction:

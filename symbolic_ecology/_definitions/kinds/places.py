@@ -16,13 +16,16 @@ from ..._proofs.formula import (
     TRUE,
     ZERO,
     Formula,
+    Or,
     assign,
     both,
     clauses,
     conjunction,
     disjunction,
+    equations,
     has_sign,
     mask,
+    without,
 )
 from ..._proofs.partitions import Branch
 from ..._proofs.points import candidates, truth
@@ -65,7 +68,9 @@ def places(scope: Scope, needed: Iterable[str], ignored: str = "") -> list[Place
     needed = needed.union(*(value.variables for value in inverted.values.values())) - inverted.values.keys()
     moving = kernels.depending_on(scope.states, inverted.formula.variables | needed)
     roots = [name for name in moving if kernels.table[name].pinned]
-    known = scope.facts.given(*(kernels.table[name].facts for name in kernels.among(inverted.formula.variables)))
+    known = scope.facts.given(
+        *(kernels.table[name].facts for name in kernels.among(inverted.formula.variables | needed))
+    )
     start = Branch(assign(both(inverted.formula, kernels.facts(roots)), numbers), (*scope.states, *roots))
     branch = _solved(scope, start, known)
     if branch.formula == FALSE:
@@ -95,10 +100,20 @@ def _solved(scope: Scope, branch: Branch, known: Facts) -> Branch:
         branch = pivot.parts(branch, facts)[0]
 
 
+def _solutions(formula: Formula, unknowns: tuple[str, ...]) -> list[Point]:
+    """Each once. Where the equations stand among alternatives, these are taken in turn."""
+    choices = [clause for clause in clauses(formula) if isinstance(clause, Or) and equations(clause.args[0])]
+    if not choices:
+        return [point for point in candidates(formula, unknowns) if truth(formula, point)]
+    rest, cases = without(formula, choices[0]), choices[0].args
+    found = ((k, point) for k, case in enumerate(cases) for point in _solutions(both(rest, case), unknowns))
+    return [point for k, point in found if not any(truth(earlier, point) for earlier in cases[:k])]
+
+
 def _isolated(branch: Branch) -> list[tuple[Formula, Point]]:
     """Each of finitely many solutions, with bounds on one unknown that tell it from the others."""
     own = conjunction(clause for clause in clauses(branch.formula) if clause.variables <= set(branch.unknowns))
-    points = [point for point in candidates(own, branch.unknowns) if truth(own, point)]
+    points = _solutions(own, branch.unknowns)
     for name in branch.unknowns:
         ordered = ascending([exact(point[name]) for point in points])
         if len(ordered) == len(points):

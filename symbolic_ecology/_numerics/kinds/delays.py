@@ -36,7 +36,7 @@ def characteristic_roots(lags: Sequence[float], matrices: Array, nodes: int = 0)
         roots: NDArray[np.complex128] = np.linalg.eigvals(matrices.sum(axis=0)).astype(complex)
         return roots[np.argsort(-roots.real)]
     reach = np.abs(np.linalg.eigvals(np.abs(matrices).sum(axis=0))).max()
-    nodes = nodes or int(min(20 + reach * longest, 200))
+    nodes = nodes or int(min(10 + 0.75 * reach * longest, 200))
     past = longest * (np.cos(np.pi * np.arange(nodes + 1) / nodes) - 1) / 2
     weights = (-1.0) ** np.arange(nodes + 1) * np.r_[0.5, np.ones(nodes - 1), 0.5]
     slopes = weights / weights[:, None] / (past[:, None] - past + np.eye(nodes + 1))
@@ -44,7 +44,7 @@ def characteristic_roots(lags: Sequence[float], matrices: Array, nodes: int = 0)
     basis = BarycentricInterpolator(past, np.eye(nodes + 1))
     generator[:size] = sum(np.kron(basis(-lag), matrix) for lag, matrix in zip(lags, matrices, strict=True))
     roots = np.linalg.eigvals(generator).astype(complex)
-    roots = roots[(np.abs(roots) * longest < nodes) | (roots.real > 0)]
+    roots = roots[(np.abs(roots) * longest < 1.4 * nodes) | (roots.real > 0)]
     return roots[np.argsort(-roots.real)]
 
 

@@ -32,7 +32,7 @@ def _missing(paper: Paper) -> Iterator[Line]:
             if stage in _STAGES and not paper.account(found).position.is_special:
                 yield say(_STAGES[stage] + ": {reason}.", E=paper.symbol(found.name), reason=reason)
     if survey.long_term is None:
-        yield ["Positivity, boundedness and global behaviour: the time ran out."]
+        yield from [["Positivity, boundedness and global behaviour: the time ran out."]] * survey.system.kind.is_flow
     elif questions := _questions(paper, survey.long_term.unanswered):
         yield say("None of the theorems that were tried settles {questions}.", questions=series(questions, ", or "))
     yield from paper.omissions

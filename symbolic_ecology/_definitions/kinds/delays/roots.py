@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, cached_property, partial
 from math import tau as TURN
 from typing import TypeAlias
 
@@ -12,7 +12,7 @@ from flint import acb, acb_poly, arb, arb_mat, ctx, fmpq
 
 from ...._algebra import reals
 from ...._algebra.algebraic import common_divisor, real_roots
-from ...._algebra.clock import check_time
+from ...._algebra.clock import METER, check_time, remembered
 from ...._algebra.reals import Real, Transcendental
 from ...._errors import UndecidedError
 
@@ -20,6 +20,8 @@ _BITS = 128
 # A step or a box this small, beside the whole range, means a root on the axis or a crossing that is not simple.
 _NARROWEST = 2.0**-44
 _MOST_BOXES = 100_000
+# In nominal nanoseconds, for one part at one point.
+_PART_COST = 12_000
 
 # A frequency and a phase, each with a radius.
 Box: TypeAlias = tuple[float, float, float, float]
@@ -63,6 +65,7 @@ class QuasiPolynomial:
 
     def on_axis(self, frequency: arb, phase: arb) -> tuple[acb, acb, acb]:
         """The value at z = i*frequency with frequency*T = phase, and its derivatives by the frequency and the phase."""
+        METER.spent += _PART_COST * len(self.parts)
         z, value, by_frequency, by_phase = acb(0, frequency), acb(0), acb(0), acb(0)
         for lag, multiple, polynomial, slope in self._balls(ctx.prec):
             turn, height = acb(0, -(frequency * lag + phase * multiple)).exp(), polynomial(z)
@@ -81,7 +84,7 @@ class QuasiPolynomial:
         raise UndecidedError("a coefficient of the characteristic equation is too large")
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def roots_on_right(function: QuasiPolynomial, delay: fmpq = fmpq(0)) -> int:  # noqa: B008
     """How many roots have a positive real part at T = delay. `UndecidedError` unless none is on the axis.
 
@@ -123,7 +126,7 @@ class Crossing:
         return (self.phase + reals.pi() * (2 * turns)) / self.frequency
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def crossings(function: QuasiPolynomial) -> tuple[Crossing, ...]:
     """All with a positive frequency and a phase from 0 to below 2 pi. `UndecidedError` unless each is simple."""
     found: list[Crossing] = []
@@ -192,7 +195,7 @@ def _krawczyk(function: QuasiPolynomial, frequency: arb, phase: arb) -> tuple[ar
     return frequency.mid() + step[0, 0], phase.mid() + step[1, 0]
 
 
-@lru_cache(maxsize=256)
+@remembered(256)
 def _refined(function: QuasiPolynomial, box: Box, bits: int) -> tuple[arb, arb]:
     with ctx.workprec(bits + 64):
         frequency, phase = arb(box[0], box[2]), arb(box[1], box[3])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 from flint import fmpq
 
 from ...._algebra import reals
+from ...._algebra.clock import remembered
 from ...._algebra.rational import to_fmpq
 from ...._algebra.reals import Real
 from ...._errors import UndecidedError
@@ -28,7 +28,7 @@ def in_order(found: tuple[Crossing, ...]) -> Iterator[tuple[Real, Crossing]]:
         turns[first] += 1
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def switches(function: QuasiPolynomial) -> tuple[int, list[tuple[Real, int]]]:
     """The count before the first crossing, and the delay of each crossing with the count after it.
 

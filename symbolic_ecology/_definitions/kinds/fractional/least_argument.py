@@ -67,6 +67,10 @@ def least_argument(polynomial: Sequence[Real]) -> Real:
 
     if is_exact and (fraction := _as_fraction(simple, least(_BITS))) is not None:
         return fraction
+    if is_exact and len(rising) == 3:
+        height = reals.root(rising[0] * rising[2] * 4 - rising[1] * rising[1], 2) * reals.sign(rising[2])
+        arc = reals.trigonometric("atan", height / -rising[1]) * 2 / reals.pi()
+        return arc if reals.sign(arc) > 0 else arc + 2
     return reals.enclosed(("least argument", [reals.as_transcendental(c).form for c in rising]), least)
 
 

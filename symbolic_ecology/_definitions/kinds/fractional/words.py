@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial, reduce
 
+from flint import fmpq
+
 from ...._algebra import expression as tree
 from ...._algebra import reals
 from ...._algebra.expression import Expr
@@ -24,12 +26,13 @@ from ...._proofs.formula import (
     Formula,
     both,
     conjunction,
+    disjunction,
     either,
     has_sign,
 )
 from ...scope import Definition, Scope
 from ...terms import Domain, Statement, Term
-from ..computed import angle, by_cases, computed, constant, learn, square_root, value_of
+from ..computed import angle, by_cases, computed, constant, learn, make_exact, value_of
 from ..places import Place, all_constant, at_each, places, value_at_each
 from .least_argument import LARGEST_DENOMINATOR, cosine_of, least_argument
 from .sector import Sector
@@ -42,9 +45,14 @@ def order_of(scope: Scope) -> Term:
 def sector(scope: Scope, order: RationalFunction) -> Sector:
     """For an order from 0 to 1."""
     kernels = scope.kernels
-    if (fraction := order.constant) is not None and fraction.q <= LARGEST_DENOMINATOR:
-        return Sector(order, constant(kernels, (cosine_of(fraction, 2) + 1) / 2, "cosine_squared"))
+    fraction = order.constant
+    is_simple = fraction is not None and fraction.q <= LARGEST_DENOMINATOR
+    if fraction is not None and is_simple and isinstance(square := (cosine_of(fraction, 2) + 1) / 2, fmpq):
+        return Sector(order, RationalFunction.of(square))
     cosine, sine = (kernels.circular(function, order * kernels.pi() / 2) for function in ("cos", "sin"))
+    if fraction is not None and is_simple:
+        make_exact(kernels, cosine, cosine_of(fraction))
+        return Sector(order, cosine * cosine)
     outside = either(has_sign(order.denominator, ZERO), has_sign(order, NONPOSITIVE), has_sign(order - 1, POSITIVE))
     below_one = both(has_sign(cosine, POSITIVE), has_sign(order - 1, NEGATIVE))
     at_one = both(has_sign(cosine, ZERO), has_sign(order - 1, ZERO))
@@ -76,9 +84,30 @@ def _beyond(scope: Scope, order: RationalFunction, *, strictly: bool) -> Formula
                 if there[1:]
                 else TRUE
             )
+        _link_to_angle(scope, order)
         return sector(scope, order).is_clear(factor) if strictly else ~sector(scope, order).is_entered(factor)
 
     return at_each(scope, _places(scope), lambda place: conjunction(of_factor(place, f) for f in _factors(scope)))
+
+
+def _link_to_angle(scope: Scope, order: RationalFunction) -> None:
+    """For two states, a claim may compare the order with the arctangent that gives the argument of a complex pair."""
+    if len(scope.states) != 2 or not scope.characteristic[1] or order.denominator.degrees:
+        return
+    (_, first, second), kernels = scope.characteristic, scope.kernels
+    gap = second * 4 - first * first
+    arc = kernels.arctangent(kernels.root(gap, 2) / -first)
+    is_finite = (has_sign(c.denominator, NONZERO) for c in (first, second))
+    spirals = both(
+        *is_finite,
+        has_sign(first, NEGATIVE),
+        has_sign(gap, POSITIVE),
+        has_sign(order, POSITIVE),
+        has_sign(order - 1, NONPOSITIVE),
+    )
+    excess, margin = arc * 2 - order * kernels.pi(), sector(scope, order).g * second * 4 - first * first
+    same = disjunction(both(has_sign(excess, s), has_sign(margin, s)) for s in (NEGATIVE, ZERO, POSITIVE))
+    learn(kernels, arc, either(~spirals, same))
 
 
 def _least(scope: Scope, place: Place, polynomial: Vector) -> RationalFunction:
@@ -99,7 +128,7 @@ def _least(scope: Scope, place: Place, polynomial: Vector) -> RationalFunction:
     spirals = has_sign(gap, POSITIVE)
 
     def of_pair() -> RationalFunction:
-        height = square_root(kernels, gap, place.facts)
+        height = kernels.root(gap, 2)
         return angle(kernels, -polynomial[1], height, place.facts.given(has_sign(height, POSITIVE))) * 2 / kernels.pi()
 
     on_the_left = conjunction(has_sign(c, POSITIVE) for c in polynomial)
@@ -120,7 +149,11 @@ def _critical_order(scope: Scope, _: Expr) -> Term:
             cases = [(has_sign(left - right, NEGATIVE), lambda: left), (TRUE, lambda: right)]
             return by_cases(scope.kernels, "least_argument", cases, place.facts)
 
-        return reduce(smaller, (_least(scope, place, [*map(place.put, factor)]) for factor in _factors(scope)))
+        factors: Sequence[Vector] = [[*map(place.put, factor)] for factor in _factors(scope)]
+        if len(factors) == 1 and len(scope.states) == 2 and not all_constant(scope, factors[0]):
+            # As trace() and det() have them, so that a claim's own arctangent is the same variable.
+            factors = [scope.characteristic]
+        return reduce(smaller, (_least(scope, place, factor) for factor in factors))
 
     return Term(value_at_each(scope, "least_argument", _places(scope), least), _regular(scope))
 

@@ -11,10 +11,11 @@ from ...._algebra.matrix import characteristic
 from ...._algebra.rational import RationalFunction
 from ...._errors import UndecidedError
 from ...._proofs.formula import FALSE, NONZERO, TRUE, ZERO, Formula, both, conjunction, disjunction, either, has_sign
-from ...._proofs.signs import simplify_fully
+from ...._proofs.signs import Facts
 from ...locus import Locus
 from ...scope import Definition, Scope
 from ...terms import FUNCTIONS, Domain, Statement, Term
+from ..computed import by_cases
 from ..polynomials import value_at
 from .circle import Multipliers, cosine, one_step
 from .normal_forms import CircleForm
@@ -89,14 +90,26 @@ def _coefficient(scope: Scope, node: Expr) -> Term:
     domain = Domain(entries.defined | entries.real | {kept}, smooth=entries.smooth)
     if is_empty:
         return Term(_ZERO, domain)
-    forms = [CircleForm(locus.jet, real_part, index, is_real=is_flip) for index in range(len(scope.states))]
+    value, known = _by_columns(locus, real_part, is_flip=is_flip)
+    return Term(value, domain | locus.jet.domain | Domain(smooth=frozenset({has_sign(regular, NONZERO), known})))
+
+
+def _by_columns(locus: Locus, real_part: RationalFunction, *, is_flip: bool) -> tuple[RationalFunction, Formula]:
+    """The coefficient, and where it is known. Any column of the adjugate with a pivot that is not zero gives it."""
+    forms = [CircleForm(locus.jet, real_part, index, is_real=is_flip) for index in range(len(locus.flow.states))]
     forms = sorted((form for form in forms if form.pivot), key=lambda form: len(form.pivot))
-    for form in sorted(forms, key=lambda form: simplify_fully(has_sign(form.pivot, ZERO), locus.facts) != FALSE):
+    certain = next((form for form in forms if locus.never_zero(form.pivot)), None)
+    cases = []
+    for form in [certain] if certain else forms:
         with suppress(ZeroDivisionError):
             value = form.flip_coefficient if is_flip else form.lyapunov_coefficient
-            known = frozenset({has_sign(regular, NONZERO), has_sign(form.pivot, NONZERO)})
-            return Term(value, domain | locus.jet.domain | Domain(smooth=known))
-    return Term(_ZERO, domain | Domain(smooth=frozenset({FALSE})))
+            cases.append((has_sign(form.pivot, NONZERO), value))
+    known = disjunction(where for where, _ in cases)
+    if len(cases) == 1:
+        return cases[0][1], known
+    return by_cases(
+        locus.flow.kernels, "coefficient", [(w, partial(RationalFunction.of, v)) for w, v in cases], Facts()
+    ), known
 
 
 DEFINITIONS: dict[str, Definition] = {
