@@ -57,9 +57,12 @@ def _text(read: ClaimFile, suffix: str, values_name: str | None) -> str:
         return claim_file_text(read)
     from .._formats.runnable import runnable
     from .._formats.sbml.writer import sbml_text
-    from .._formats.xpp.writer import ode_text
+    from .._formats.xpp.writer import KINDS, ode_text
+    from .._model.kinds import Kind
 
-    text = (ode_text if suffix == ".ode" else sbml_text)(runnable(read.system, values_name), show_note)
+    text = (ode_text if suffix == ".ode" else sbml_text)(
+        runnable(read.system, values_name, KINDS if suffix == ".ode" else (Kind,)), show_note
+    )
     if read.claims or read.system.assumptions or read.system.control:
         show_note("this format holds only the equations and values, and no claims, assumptions or control problem")
     return text

@@ -13,12 +13,14 @@ from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._errors import InputError
 from .._language import limits
-from .._language.checking import Checker
+from .._language.checking import Checker, check_constants
 from .._language.claim import AuthorsNotation
 from .._language.explicit_time import check_autonomous
 from .._language.expressions import RESERVED
 from .._language.functions import FUNCTIONS, standard_call, unrepresentable
+from .._language.kinds import kind_of, with_kind
 from .._model.system import System
+from .kinds import LAPLACIAN, lag_in, split_diffusion
 
 FILE_VALUES = "file"
 INITIAL_VALUES = "initial"
@@ -63,6 +65,9 @@ class Draft:
     changes: dict[str, dict[str, Fraction]] = field(default_factory=dict)
     time: set[str] = field(default_factory=set)
     title: str = ""
+    is_map: bool = False
+    # Of the derivatives, if they are Caputo's.
+    order: Expr | None = None
     # Choices that were made in reading, of which the user must hear.
     notes: list[str] = field(default_factory=list)
     notation: AuthorsNotation = field(default_factory=AuthorsNotation)
@@ -146,10 +151,14 @@ class _Resolver:
                 return bound.get(name) or self._name(name)
             if name not in FUNCTIONS:
                 raise unrepresentable(f"'{shown}' has no equation, so it", "explicit time or noise")
+        if name in ("delay", LAPLACIAN) and node.args:
+            return node.with_args(self._visit(arg, bound) for arg in node.args)
+        if name in draft.rates and len(node.args) == 1 and not node.args[0].names.isdisjoint(draft.time):
+            return tree.call("delay", tree.name(name), self._visit(lag_in(node.args[0], draft.time), bound))
         if name in FUNCTIONS:
             return standard_call(name, tuple(self._visit(arg, bound) for arg in node.args))
         if name in draft.rates and any(not arg.names.isdisjoint(draft.time) for arg in node.args):
-            raise unrepresentable(f"'{shown}'", "a delay, or a dependence on space or age")
+            raise unrepresentable(f"'{shown}'", "a dependence on space or age")
         raise InputError(f"'{shown}' has two readings. Define the function {name}, or write {name}*(...) for a product")
 
     def _written_out(self, name: str, definition: Definition, args: list[Expr]) -> Expr:
@@ -193,8 +202,13 @@ def assemble(draft: Draft) -> System:
     limits.check_states(len(draft.rates))
     resolver = _Resolver(draft)
     rates = {state: resolver.resolve(definition) for state, definition in draft.rates.items()}
-    lets = resolver.abbreviations()
-    parameters = tuple(name for name in names_in(rates.values(), lets) if name not in rates)
+    order = draft.order and resolver.resolve(Definition("the order", partial(tree.add, draft.order)))
+    reactions, diffusion = split_diffusion(rates)
+    kind, steady, lets = kind_of(
+        reactions, resolver.abbreviations(), is_map=draft.is_map, order=order, diffusion=diffusion
+    )
+    rates = dict(steady)
+    parameters = tuple(name for name in names_in([*rates.values(), *kind.constants], lets) if name not in rates)
     gauge, checker = limits.Gauge(lets), Checker(System(rates, parameters, lets))
     for name in gauge.order():
         with located(draft.definitions[name].place):
@@ -210,5 +224,7 @@ def assemble(draft: Draft) -> System:
     nonnegative, real = _widened_signs(draft, sets.values())
     value_sets = {label: values for label, values in sets.items() if values}
     system = System(rates, parameters, lets, nonnegative, real, value_sets=value_sets, title=draft.title)
+    system = with_kind(system, kind)
+    check_constants(system)
     draft.notes += check_autonomous(system, remedy="give it another name")
     return system

@@ -16,6 +16,7 @@ from .._language.expressions import NAME, NUMBER
 from .._language.functions import FUNCTIONS, unrepresentable
 from .._language.products import Context, is_symbol, parse_written, split_into
 from .draft import Definition, Draft, located
+from .kinds import LAPLACIAN, caputo_in, step_in, without_indices
 
 _AT = rf"(?: ?\( ?(?P<at>{NAME}) ?\))?"
 _BY = rf" ?/ ?\(?[d\u2202] ?(?P<by>{NAME})\)?"
@@ -33,8 +34,8 @@ _DERIVATIVES = [
 _LONGEST_LEFT = 200
 _NOT_EQUATIONS = {
     r"' ?'|[d\u2202] ?\^ ?[({]? ?[2-9]": "a derivative of higher order (give the first derivative a state of its own)",
-    r"^D ?[\^_]|\bD ?\^ ?[({]? ?(alpha|\u03b1|q)|^d ?\^": "a fractional derivative",
-    r"[(\[{_] ?[tnk] ?\+ ?1|_[tnk]_plus_1": "a step of a map in discrete time",
+    r"^D ?[\^_]|\bD ?\^ ?[({]? ?(alpha|\u03b1|q)|^d ?\^": "a fractional derivative, not as in D^alpha x",
+    r"[(\[{_] ?[tnk] ?\+ ?1|_[tnk]_plus_1": "a step that is not of one state, as x(n + 1) is",
     r"\(.*\^ ?[({]? ?\+|^(Delta|\u0394) ": "a jump or an event",
     r"^0$": "an algebraic equation",
     r"\u2202.*\u2202|\u2202 ?_": "a partial differential equation",
@@ -65,12 +66,20 @@ class Derivative:
     state: str
     time: str
     factor: str
+    # Of a Caputo derivative.
+    order: str = ""
+    # It is the next value of a map.
+    is_step: bool = False
 
 
 def derivative_in(statement: Statement) -> Derivative | None:
     left, *right = statement.sides
     if not right or len(left) > _LONGEST_LEFT or _COMPARISON.search(left):
         return None
+    if step := step_in(left):
+        return Derivative(spelled(step[0]), step[1], "", is_step=True)
+    if caputo := caputo_in(left):
+        return Derivative(spelled(caputo[0]), "t", "", spelled(caputo[1]))
     for pattern in _DERIVATIVES:
         if found := pattern.fullmatch(left):
             parts = found.groupdict()
@@ -136,7 +145,7 @@ class _Interpreter:
         self.e_is_a_name = bool(re.search(r"\be\b(?! ?(\^|\*\*))", right))
         self.declared: set[str] = set()
         self.known: set[str] = set()
-        self.functions = set(FUNCTIONS)
+        self.functions = {*FUNCTIONS, LAPLACIAN}
 
     def run(self) -> None:
         draft = self.draft
@@ -159,7 +168,13 @@ class _Interpreter:
                 raise InputError(f"'{name} = ...' has two readings. For a derivative, write {name}/dt")
         for name in sorted(self.words):
             state, _, index = name.rpartition("_")
-            if state in draft.rates and name not in self.declared and re.fullmatch(r"tau|t|t_minus.*|xx|yy|zz", index):
+            is_present = draft.is_map and index in draft.time
+            if (
+                state in draft.rates
+                and not is_present
+                and name not in self.declared
+                and re.fullmatch(r"tau|t|t_minus.*|xx|yy|zz", index)
+            ):
                 raise unrepresentable(f"'{name}', if it is not a constant (then rename it),", "a delay or a derivative")
         if any(re.search(r"\bDelta [^\W\d]", spelled(statement.text)) for statement in self.statements):
             draft.notes.append("Delta is read as a factor, and not as part of the name after it")
@@ -174,6 +189,10 @@ class _Interpreter:
 
     def _add_rate(self, statement: Statement, derivative: Derivative) -> None:
         self.draft.check_new(derivative.state)
+        manner = derivative.is_step, self._parse(derivative.order, ()) if derivative.order else None
+        if self.draft.rates and manner != (self.draft.is_map, self.draft.order):
+            raise InputError("the equations must be all steps of a map, or all derivatives of one order")
+        self.draft.is_map, self.draft.order = manner
         self.draft.time.add(derivative.time)
         if len(self.draft.time) > 1:
             raise InputError(f"the derivatives are by different variables: {' and '.join(sorted(self.draft.time))}")
@@ -193,6 +212,10 @@ class _Interpreter:
         if defined is None:
             raise InputError(f"'{left[:60]}' is not a derivative such as dx/dt or x', or a name to define")
         name, arguments = defined
+        if draft.is_map and name.removesuffix("_0") in draft.rates and name not in draft.rates:
+            name, arguments = name.removesuffix("_0"), ("0",)
+        elif draft.is_map and name.rpartition("_")[2] in draft.time:
+            raise InputError(f"define {name} without its index, or write it into the equations")
         is_chain = all(_DEFINED.fullmatch(side) for side in right[:-1])
         if not is_chain and not self.typeset:
             raise InputError("there is more than one equals sign. Put a comma or a new line between equations")
@@ -244,20 +267,21 @@ class _Interpreter:
 
     def _parse(self, text: str, arguments: tuple[str, ...]) -> Expr:
         time = "|".join(self.draft.time)
+        text = without_indices(spelled(text), self.draft.rates, time) if self.draft.is_map else text
         primed = {spelled(name) for name in re.findall(rf"\b({NAME}) ?'", text)}
         by = rf"/ ?\(?d ?({time})\b|\u2202" + r"|\bd\w*/d\w" * self.typeset
         if re.search(by, spelled(text)) or not primed.isdisjoint(self.draft.rates):
             raise unrepresentable("a derivative on the right", "an implicit equation, diffusion or noise")
         text = re.sub(r"(?<=\w) ?'", "_prime", text)
         names = {*self.known, *arguments} if arguments else self.known
-        found = parse_written(text, Context(names, self.functions, self.draft.time, self.typeset))
+        found = parse_written(text, Context(names, self.functions, self.draft.time, self.typeset, self.draft.rates))
         if not self.typeset:
             self._check_words(text, found, arguments)
         return found.rewrite(self._exponential)
 
     def _check_words(self, text: str, found: Expr, arguments: tuple[str, ...]) -> None:
         for pair in re.findall(r"\b(?=([A-Za-z]{2,}) ([A-Za-z]{2,})\b)", text):
-            if not any(word in self.declared or word in GREEK_NAMES or word in FUNCTIONS for word in pair):
+            if not any(word in self.declared or word in GREEK_NAMES or word in self.functions for word in pair):
                 raise InputError(f"'{' '.join(pair)}' looks like prose. Put # before a comment, or * in a product")
         for node in found.walk():
             if node.head in ("name", "call") and node.text not in self.declared and node.text not in arguments:
@@ -267,7 +291,7 @@ class _Interpreter:
         twin = re.sub(r"(?<=[^\W\d_])(\d+)$", r"_\1", word)
         if twin != word and (twin in self.words or twin in self.declared):
             raise InputError(f"'{word}' and '{twin}' may be one name or two. Spell them alike, or further apart")
-        if word in FUNCTIONS or word in GREEK_NAMES or word == "pi" or not 1 < len(word) <= 40:
+        if word in FUNCTIONS or word in GREEK_NAMES or word in ("pi", LAPLACIAN) or not 1 < len(word) <= 40:
             return
         pieces = {word[start:end] for end in range(len(word) + 1) for start in range(end)} - {word}
         moving = {p for p in pieces if p in self.draft.rates or p in self.draft.definitions or p in arguments}

@@ -32,6 +32,8 @@ class Context:
     time: Collection[str] = ("t",)
     # In typeset text no power or subscript can have slipped down to the line, so `x 2` is a product.
     typeset: bool = False
+    # The names that may be taken at an earlier time, as in x(t - tau).
+    delayed: Collection[str] = ()
 
 
 @dataclass
@@ -208,8 +210,12 @@ class _Writer:
             return False
         inside = self.tokens[place + 2 : self.ends[place + 1]]
         if len(inside) > 2 and inside[0].text in self.context.time and inside[1].text in ("+", "-"):
+            if name in self.context.delayed:
+                return True
             shown = _shown(self.tokens[place : self.ends[place + 1] + 1][:20])
-            raise unrepresentable(f"'{shown}'", "a delay or a shift in time")
+            raise unrepresentable(
+                f"'{shown}'", "a shift in time that is not written as delay(x, tau), or not of a state"
+            )
         # As f(x) may be a call, so may f(x(t)).
         of_one_name = len(inside) == 4 and inside[0].kind == "name" and inside[2].text in self.context.time
         if len(inside) <= 1 or (of_one_name and inside[1].text == "(") or self._has_comma(place + 1):

@@ -10,6 +10,7 @@ from ..._errors import InputError
 from ..._language.characters import plain
 from ..._language.functions import unrepresentable
 from ..draft import PlacedError
+from ..kinds import with_laplacians
 from ..statements import Statement, derivative_in, has_relation, other_dynamics, split_list
 from .commands import GAP, ROW
 from .layout import Formula
@@ -76,7 +77,8 @@ def _statements(text: str) -> list[Statement]:
         else:
             joined.append((place, [piece]))
     parts = [(place, part.strip().rstrip(". ")) for place, pieces in joined for part in split_list(" ".join(pieces))]
-    return [Statement(place, part) for place, part in parts if part]
+    texts = with_laplacians([part for _, part in parts])
+    return [Statement(place, text) for (place, _), text in zip(parts, texts, strict=True) if text]
 
 
 def equations_in(formula: Formula, lexicon: Lexicon) -> Equations:
@@ -103,7 +105,7 @@ def check_statement(statement: Statement) -> None:
     is_remark = "=" not in re.sub("[<>!]=", "", text) and not re.match("[-+*/]", text)
     if "\\piecewise" not in text and (is_remark or other_dynamics(statement)):
         return
-    check_commands(text)
+    check_commands(text.removeprefix("\\subscript") if derivative_in(statement) else text)
     if not has_relation(text) and re.match(r"[-+*/]", text):
         raise InputError(f"'{text[:40]}' is cut off from its equation by a comma or by text")
     if "\u2202" in text and re.search(r"\bDelta ", text):

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ..._language.characters import GREEK_NAMES, plain
 from ..._language.functions import FUNCTIONS
 from ..draft import Draft, NoModelError, PlacedError
+from ..kinds import with_laplacians
 from ..statements import Statement, defined_in, derivative_in, has_relation, interpret, other_dynamics, split_list
 from .pasting import from_word, with_lost_bars, with_lost_powers
 
@@ -66,6 +67,8 @@ def read_typed(text: str) -> Draft:
             draft.notes.append(f"{place}: '{line[:60]}' is not part of the model")
         else:
             raise PlacedError(f"{place}: '{line[:60]}' is not an equation. To continue one, start with an operator")
+    texts = with_laplacians([statement.text for statement in statements])
+    statements = [Statement(statement.place, text) for statement, text in zip(statements, texts, strict=True)]
     interpret(with_lost_powers(statements, draft.notes), draft, typeset=False)
     if not draft.rates:
         raise NoModelError("there is no model. Give an equation for each state, such as dx/dt = r*x*(1 - x/K)")

@@ -185,7 +185,7 @@ class _Reader:
             raise InputError("#include names another file, which is not opened. Put its lines here")
         if line.startswith("@"):
             if re.search(r"\bmeth\w* ?= ?d", line, re.IGNORECASE):
-                raise unrepresentable("with meth=discrete, this", "a map in discrete time")
+                self.draft.is_map = True
             return
         left, equals, right = line.partition("=")
         left = left.replace(" ", "")
@@ -206,10 +206,11 @@ class _Reader:
         elif (inside := (defined[2] or "").lower()) == "t" and not _INTEGRAL.search(right):
             # XPPAUT takes this for a Volterra equation. Without an integral, it defines a quantity at each time.
             self.draft.definitions[self._declare(defined[1])] = Definition(place, partial(self._formula, right, ()))
-        elif inside in ("t", "t+1"):
-            raise unrepresentable(
-                f"'{left}=...'", "an integral equation" if inside == "t" else "a map in discrete time"
-            )
+        elif inside == "t":
+            raise unrepresentable(f"'{left}=...'", "an integral equation")
+        elif inside == "t+1":
+            self.draft.is_map = True
+            self.draft.rates[self._declare(defined[1])] = Definition(place, partial(self._formula, right, ()))
         else:
             arguments = tuple(inside.split(",")) if inside else ()
             if not all(re.fullmatch(NAME, argument) for argument in arguments):

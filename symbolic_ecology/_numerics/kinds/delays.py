@@ -19,7 +19,8 @@ from ..._definitions.terms import Translator
 from ..evaluation import Array, Mask
 from .dynamics import Dynamics, Path, vector_function
 
-_MOST_STEPS = 40_000
+# Some ten seconds of work in search of the fate. A series to a given end may take longer.
+_MOST_STEPS = 8_000
 _TOLERANCE = 1e-9
 # Within a step of order 8, a cubic through this many samples keeps most of the accuracy.
 _SAMPLES = np.linspace(0, 1, 9)[1:]
@@ -93,7 +94,7 @@ class DelayDynamics(Dynamics):
         floor, shortest = np.where(is_positive, 1e-60, 1e-12) * self.size, min(filter(None, self.lags), default=np.inf)
         solver = DOP853(rate, 0, start, until or 1e250, max_step=shortest, rtol=_TOLERANCE, atol=floor)
         times, places, due = [np.zeros(1)], [start[None]], 100
-        while solver.status == "running" and len(ends) < _MOST_STEPS * (4 if until else 1):
+        while solver.status == "running" and len(ends) < _MOST_STEPS * (20 if until else 1):
             check_time()
             solver.step()
             if solver.status == "failed" or not np.abs(solver.y).max() < 1e200:
