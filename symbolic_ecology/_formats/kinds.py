@@ -67,6 +67,7 @@ def with_laplacians(texts: Sequence[str]) -> list[str]:
         left, equals, right = text.partition("=")
         if not re.fullmatch(rf"\u2202 ?{_FIELD} ?/ ?\u2202 ?t|{NAME}_t", left.strip()):
             return text
+        right = " " + " ".join(right.split())
         for pattern in _FRACTIONS:
             right = pattern.sub(lambda found: f"{found['u']}_{found['by'] * 2}", right)
         right = _IN_SPACE.sub(lambda found: f" {LAPLACIAN}({found['u'] or found['v']})", right)
@@ -78,8 +79,11 @@ def with_laplacians(texts: Sequence[str]) -> list[str]:
     found = [*map(marked, texts)]
     if not any(map(is_spatial, texts, found)):
         return list(texts)
+    fields = "|".join(re.findall(rf"{LAPLACIAN}\(({NAME})\)", " ".join(found)))
+    if drift := re.search(rf"\b(?:{fields})_[xy]\b", " ".join(found)):
+        raise InputError(f"'{drift[0]}' is a first derivative in space, which a model here cannot have")
     plain = (re.sub(r"(?<=\w) ?\( ?[xyt](?: ?, ?[xyt])+ ?\)", "", text) for text in found)
-    return [re.sub(rf"^({NAME})_t ?=", "\u2202\\1/\u2202t =", text) for text in plain]
+    return [re.sub(rf"^({NAME})_t\s*=", "\u2202\\1/\u2202t =", text) for text in plain]
 
 
 def split_diffusion(sides: Mapping[str, Expr]) -> tuple[dict[str, Expr], dict[str, Expr]]:

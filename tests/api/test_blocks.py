@@ -12,6 +12,7 @@ from symbolic_ecology._formats.catalogue import catalogue
 
 x, y, a, b, c = sp.symbols("x y a b c", positive=True)
 CLASSICS = ["dai-tang", "lotka-volterra", "rayungsari", "rosenzweig-macarthur"]
+CLASSICS += ["fractional-brusselator", "mackey-glass", "ricker", "schnakenberg"]
 
 
 def test_blocks_rebuild_the_papers_models():
