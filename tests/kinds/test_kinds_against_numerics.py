@@ -29,7 +29,9 @@ class Origin:
     def __init__(self, rates, symbolic=(), values=None, **kind):
         model = se.Model(rates, real=list(rates), **kind).with_values(values or {})
         self.scope = Flow(model._system, symbolic, any_kind=True)
-        self.scope = self.scope.on(next(self.scope.faces(self.scope.formula(parse(" and ".join(f"{s} == 0" for s in rates))))))
+        self.scope = self.scope.on(
+            next(self.scope.faces(self.scope.formula(parse(" and ".join(f"{s} == 0" for s in rates)))))
+        )
 
     def holds(self, text):
         found = settled(self.scope.kernels, self.scope.formula(parse(text)))
@@ -79,14 +81,21 @@ def test_turing_against_a_scan_of_wave_numbers(seed):
 @pytest.mark.parametrize("seed", range(18))
 def test_delays_against_a_spectral_discretisation(seed):
     random, size = Random(seed), 1 + seed % 3
-    now, past, other = matrix(random, size, 0.73), matrix(random, size, 0.31, 0.6), matrix(random, size, 0, 0.3 * (seed % 2))
+    now, past, other = (
+        matrix(random, size, 0.73),
+        matrix(random, size, 0.31, 0.6),
+        matrix(random, size, 0, 0.3 * (seed % 2)),
+    )
     rates, delay = linear((now, "{}"), (past, "delay({}, tau)"), (other, "delay({}, 0.5)")), random.randint(1, 40) / 10
 
     def rightmost(lag):
         return characteristic_roots([0, lag, 0.5], np.array([now, past, other]), 40)
 
     origin = Origin(rates, ["tau"], {"tau": delay})
-    assert (origin.holds("stable()"), origin.holds("unstable()")) == (rightmost(delay)[0].real < 0, rightmost(delay)[0].real > 0)
+    assert (origin.holds("stable()"), origin.holds("unstable()")) == (
+        rightmost(delay)[0].real < 0,
+        rightmost(delay)[0].real > 0,
+    )
     if origin.holds("critical_delay(tau) >= 0"):
         critical, frequency = origin.value("critical_delay(tau)"), origin.value("critical_frequency(tau)")
         assert np.abs(rightmost(critical) - 1j * frequency).min() < 1e-6
