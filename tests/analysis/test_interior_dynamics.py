@@ -1,6 +1,7 @@
 """Global stability among positive states, and neutral cycles: each method, its near misses, and simulation."""
 
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ import sympy as sp
 from scipy.integrate import solve_ivp
 
 from symbolic_ecology import Model
+from symbolic_ecology._algebra.rational import RationalFunction
+from symbolic_ecology._theorems.contraction import second_compound
 
 # Vargas-De-León's SIRS model with deaths from the disease, and Hethcote's model with quarantine.
 SIRS = {"S": "L - b*S*I - m*S + w*R", "I": "b*S*I - (m + g + a)*I", "R": "g*I - (m + w)*R"}
@@ -17,6 +20,7 @@ GROUPS = {"x": "(1 - x)*(a*x + z) - g*x", "y": "(1 - y)*x - h*y", "z": "(1 - z)*
 REPRESSION = {"x": "a/(1 + z) - b*x", "y": "x - c*y", "z": "y - d*z"}
 WEB = {"x": "x*(4 - 2*x - y/5 - 3*z)", "y": "y*(2 + 5*x - y - z/2)", "z": "z*(1 + x/10 + y/7 - z)"}
 LATENT = {"S": "1 - b*S*I - S + g*I", "E": "b*S*I - (2 + s)*E", "I": "s*E - (3 + g)*I"}
+FEAR = {"x": "2*x/(1 + 3*y) - x/5 - x^2/10 - x*y/(1 + x/2)", "y": "y*(x/(2 + x) - 1/2)"}
 VOLTERRA = {"x": "x*(a - b*y)", "y": "y*(c*x - d)"}
 GAME = {"x": "x*(y - z)", "y": "y*(z - x)", "z": "z*(x - y)"}
 
@@ -39,6 +43,7 @@ def inside(rates):
         (GROUPS, "nested regions"),
         (REPRESSION, "nested regions"),
         (LATENT, "Muldowney"),
+        (FEAR, "Dulac"),
     ],
 )
 def test_the_positive_equilibrium_is_globally_stable(rates, method):
@@ -80,6 +85,19 @@ def test_neutral_cycles(rates, that):
 def test_near_misses_are_not_proved(rates, that):
     at = inside(rates) if that == "globally_stable()" else None
     assert Model(rates).verify(that, at=at, timeout=2).status != "proved"
+
+
+def test_hsus_function_settles_the_holling_tanner_model():
+    model = Model({"x": "x*(1 - x) - x*y/(a + x)", "y": "y*(d - b*y/x)"})
+    assert model.verify("globally_stable()", at="x > 0 and y > 0", given="a >= 1").status == "proved"
+
+
+@pytest.mark.parametrize("size", [2, 3, 4])
+def test_the_second_compound_has_the_sums_of_pairs_of_eigenvalues(size):
+    matrix = np.random.default_rng(size).integers(-5, 6, (size, size))
+    compound = second_compound([[RationalFunction.of(int(entry)) for entry in row] for row in matrix])
+    sums = [a + b for a, b in combinations(np.linalg.eigvals(matrix), 2)]
+    assert np.allclose(np.poly([[float(entry.constant) for entry in row] for row in compound]), np.poly(sums))
 
 
 def random_web(draw):
