@@ -9,6 +9,7 @@ import click
 import pytest
 
 from symbolic_ecology._cli.main import main
+from symbolic_ecology._language.vocabulary import SIGNATURES
 
 ROOT = Path(__file__).parents[2]
 PAGES = {
@@ -68,6 +69,11 @@ def test_each_command_shown_has_the_options_that_it_is_given(name):
         command = main.commands[verb]
         _, extra, _ = command.make_parser(click.Context(command)).parse_args(arguments)
         assert extra == []
+
+
+def test_the_manual_describes_every_function_and_predicate_of_the_claim_language():
+    code = " ".join(re.findall(r"`(.*?)`", PAGES["docs/claim-files.md"] + PAGES["docs/kinds.md"]))
+    assert set(SIGNATURES) - set(re.findall(r"\w+", code)) == set()
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._formats.claim_file.reader import read_claim_file
 from ..._language.claim import ClaimFile
@@ -19,9 +19,6 @@ from .figures import Figures
 from .simulations import Simulations
 from .topics import Topics
 from .writing import Writing
-
-if TYPE_CHECKING:
-    pass
 
 
 class Model(Claims, Writing, Simulations, Topics, Figures):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -29,10 +29,6 @@ from ..conversion import Symbols, exact_number
 from ..declaration import read_chart, read_values, reading, with_assumptions, with_control
 from ..display import latex, latex_table
 from ..kinds import equations_latex, kind_arguments
-
-if TYPE_CHECKING:
-    pass
-
 
 _FOR_EVERY_KIND = frozenset(
     "kind title states parameters values value_sets rates assumptions jacobian symbols expression with_values assuming "

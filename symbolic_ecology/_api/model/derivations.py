@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -32,9 +32,6 @@ from ..kind_equilibrium import KindEquilibrium
 from ..results import Report
 from ..theorems import LyapunovTest, Theorem
 from .core import Declared
-
-if TYPE_CHECKING:
-    pass
 
 
 class Derivations(Declared):
