@@ -10,8 +10,8 @@ from time import process_time
 
 import tomlkit
 
+from symbolic_ecology._analysis.flow import Flow
 from symbolic_ecology._formats.claim_file.reader import read_claim_file
-from symbolic_ecology._jobs.running import plain_scope
 
 from .measuring import product, warm
 from .models import PAPERS, competitors, food_chain, random_competitors
@@ -22,7 +22,7 @@ COMMUNITIES = {"chain": food_chain, "random competitors": random_competitors, "s
 
 
 def faces(path: str) -> tuple[float, int]:
-    flow, began = plain_scope(read_claim_file(Path(path)).system), process_time()
+    flow, began = Flow(read_claim_file(Path(path)).system), process_time()
     entered = sum(1 for _ in flow.faces())
     return process_time() - began, entered
 

@@ -17,6 +17,7 @@ from .._algebra.reals import decimal_text
 from .._analysis.bifurcation.local import bifurcations_of, taylor_coefficients
 from .._analysis.equilibria.family import Family
 from .._analysis.equilibria.thresholds import threshold_at
+from .._analysis.flow import Flow
 from .._analysis.stability.criteria import generic_routh_hurwitz
 from .._analysis.stability.linearisation import Linearisation
 from .._analysis.truth import Truth
@@ -28,7 +29,6 @@ from .._study.exposition.accounts import Exposition
 from .._study.exposition.glossary import Glossary
 from .._study.findings import DIGITS
 from .._typesetting.latex_notation import latex_text
-from .._verify.scope import Scope
 from .bifurcation import Bifurcation
 from .conversion import Symbols
 from .display import latex, latex_table
@@ -38,7 +38,7 @@ from .patience import described, legible, soon
 _EIGENVALUE_DIGITS = 30
 
 
-def known_formula(scope: Scope, condition: Expr, region: Formula) -> Formula:
+def known_formula(scope: Flow, condition: Expr, region: Formula) -> Formula:
     """A formula is false where it cannot give a value, as for (-1)^n, though the condition may hold there."""
     domain = scope.condition(condition).domain
     unknown = both(region, *domain.defined, ~conjunction(domain.smooth))
@@ -303,7 +303,7 @@ class Equilibrium:
         K < (d + 1)/(1 - d)
         """
         scope = self._family.flow
-        assert isinstance(scope, Scope)
+        assert isinstance(scope, Flow)
         read, name = self._symbols.read(condition), self._symbols.name_of(parameter)
         Checker(scope.system).expect(read, "condition")
         scope.system.check_free(name)

@@ -11,9 +11,9 @@ from sympy.logic.boolalg import Boolean
 
 from .._algebra.expression import Expr
 from .._analysis.control.catch import persistence
-from .._analysis.control.pontryagin import costate_name
+from .._analysis.flow import Flow
+from .._definitions.hamiltonian import costate_name
 from .._errors import InputError
-from .._jobs.running import plain_scope
 from .._model.system import System
 from .._study.findings import PeakFindings, SteadyFindings
 from .._study.harvest import HarvestStudy
@@ -47,7 +47,7 @@ class Harvesting(Generic[_Model]):
     """
 
     def __init__(self, system: System, symbols: Symbols, model_of: Callable[[System, Symbols], _Model]) -> None:
-        self._study, self._symbols, self._model_of = HarvestStudy(system, plain_scope), symbols, model_of
+        self._study, self._symbols, self._model_of = HarvestStudy(system, Flow), symbols, model_of
         self._system = system
 
     def _write(self, node: Expr | None) -> Any:

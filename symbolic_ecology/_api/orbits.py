@@ -15,7 +15,6 @@ from .._analysis.bifurcation.local import PointBifurcation
 from .._analysis.flow import Flow
 from .._errors import InputError, suggestion
 from .._jobs.grids import check_grid, limit_sets_from
-from .._jobs.running import plain_scope
 from .._numerics.kinds.following import time_series
 from .._numerics.orbits.cycle_branches import CyclePath, from_hopf_points, from_start
 from .._numerics.orbits.field import check_start
@@ -224,7 +223,7 @@ class DiagramCycles:
         (low, high), value = self._window, start.pop(self._parameter, None)
         if value is None or not low <= float(value) <= high:
             raise InputError(f"the start needs a value for {self._parameter} too, from {low:g} to {high:g}")
-        fixed = plain_scope(self._flow.system.with_parameter_values({self._parameter: value}))
+        fixed = Flow(self._flow.system.with_parameter_values({self._parameter: value}))
         return from_start(self._flow, course_from(fixed, start), self._parameter, self._window, start)
 
     def branches(self, start: Any) -> tuple[CycleBranch, ...]:

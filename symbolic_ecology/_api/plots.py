@@ -14,7 +14,6 @@ from .._analysis.flow import Flow
 from .._errors import InputError
 from .._figures.portraits import draw_portrait
 from .._figures.yields import draw_yields
-from .._jobs.running import plain_scope
 from .._model.system import System
 from .._numerics.orbits.portrait import portrait
 from .._numerics.yields import yield_curves
@@ -51,7 +50,7 @@ def plot_yields(system: System, fishery: Fishery, symbols: Symbols, control: Any
         if within is not None and (not isinstance(within, list | tuple) or len(within) != 2):
             raise InputError(f"a range is a pair (low, high), not {within!r}")
         varied = {name: None if within is None else (exact_number(within[0]), exact_number(within[1]))}
-    flow = plain_scope(freed(system, varied))
+    flow = Flow(freed(system, varied))
     flow.check_assumptions()
     if missing := sorted(system.expand(system.control.profit).names - {name, *system.states, *system.values}):
         raise InputError(f"the profit needs values for {', '.join(missing)}")

@@ -16,6 +16,7 @@ from .._algebra.expression import Expr
 from .._algebra.matrix import Matrix, determinant, submatrix
 from .._algebra.rational import RationalFunction
 from .._analysis.equilibria.family import Family
+from .._analysis.flow import Flow
 from .._analysis.global_dynamics.quadratic_form import quadratic_form
 from .._errors import InputError, UndecidedError
 from .._jobs.running import verify_files
@@ -29,8 +30,6 @@ from .._prover.phrasing import phrase
 from .._reports.global_behaviour import theorem_blocks
 from .._study.findings import TheoremFindings
 from .._typesetting.terminal import plain_text
-from .._verify.scope import Scope
-from .._verify.words import WORDS
 from .arguments import Quantity
 from .conversion import Symbols
 from .declaration import reading, with_parameters
@@ -135,7 +134,7 @@ class LyapunovTest:
             )
             Checker(self._system).expect(self._function, "number")
             check_plain(self._system, self._function)
-        self._scope = Scope(self._system, WORDS)
+        self._scope = Flow(self._system)
 
     def _write(self, value: RationalFunction) -> sp.Expr:
         return self._symbols.write(self._scope.written(value))

@@ -18,7 +18,7 @@ from math import ceil, floor
 
 from .._algebra import expression as tree
 from .._algebra.expression import ONE, ZERO, Expr, all_of, any_of, compare, negation
-from .._analysis.control.pontryagin import costate_name
+from .._definitions.hamiltonian import costate_name
 from .._model.system import System
 from .calculus import Matrix, NotExpressibleError, characteristic_coefficient, derivative, determinant, times, within
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._analysis.charts import change_variables
-from .._analysis.control.pontryagin import costate_name
+from .._definitions.hamiltonian import costate_name
 from .._language.claim import Claim
 from .._model.kinds import ODE
 from .._model.system import System

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from .._algebra import expression as tree
 from .._algebra.clock import time_limit
+from .._analysis.flow import Flow
 from .._model.system import System
 from .._processes.executors import Processes
 from .._processes.workers import Task
 from .._study.findings import DiagramFindings, PolicyFindings, Survey
 from .._study.harvest import HarvestStudy
 from .._study.varying import freed, study_diagram
-from .running import plain_scope
 from .value_sets import surveys_at_values
 
 if TYPE_CHECKING:
@@ -48,9 +48,9 @@ class Examples:
 def _series(system: System, start: Mapping[str, Fraction]) -> Iterator[dict[str, Any]]:
     from .._numerics.orbits.simulation import simulate
 
-    times, states, fate = simulate(plain_scope(system), start, None)
+    times, states, fate = simulate(Flow(system), start, None)
     if fate.kind == "cycle":
-        times, states, _ = simulate(plain_scope(system), start, Fraction(f"{_CYCLES_SHOWN * times[-1]:.1g}"))
+        times, states, _ = simulate(Flow(system), start, Fraction(f"{_CYCLES_SHOWN * times[-1]:.1g}"))
     kinds = {"equilibrium": "tends to an equilibrium", "cycle": "tends to a periodic orbit"}
     yield {"series": (times, states), "fate": kinds.get(fate.kind, "")}
 
@@ -58,17 +58,17 @@ def _series(system: System, start: Mapping[str, Fraction]) -> Iterator[dict[str,
 def _portrait(system: System) -> Iterator[dict[str, Any]]:
     from .._numerics.orbits.portrait import portrait
 
-    yield {"portrait": portrait(plain_scope(system), None, {})}
+    yield {"portrait": portrait(Flow(system), None, {})}
 
 
 def _diagram(system: System, parameter: str) -> Iterator[dict[str, Any]]:
     with time_limit(_SECONDS):
-        yield {"diagram": study_diagram(plain_scope(freed(system, {parameter: None})), {parameter: None})[0]}
+        yield {"diagram": study_diagram(Flow(freed(system, {parameter: None})), {parameter: None})[0]}
 
 
 def _policies(system: System, name: str) -> Iterator[dict[str, Any]]:
     with time_limit(_SECONDS):
-        study = HarvestStudy(system.with_parameter_values({}, name), plain_scope)
+        study = HarvestStudy(system.with_parameter_values({}, name), Flow)
         yield {"policies": [*map(study.policy, study.policies.candidates())], "controlled": name}
 
 

@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
+from .._analysis.flow import Flow
 from .._certificates.outcome import Outcome
 from .._errors import Interrupted
 from .._language.claim import ClaimFile
@@ -17,18 +18,12 @@ from .._processes.workers import Shared, Task, run_tasks
 from .._study.findings import Survey
 from .._study.survey import survey
 from .._study.varying import Varied, freed
-from .._verify.scope import Scope
 from .._verify.verdicts import judge
-from .._verify.words import WORDS
 
 
-def plain_scope(system: System) -> Scope:
-    return Scope(system, WORDS)
-
-
-def scope_of_any_kind(system: System) -> Scope:
+def scope_of_any_kind(system: System) -> Flow:
     """Only for code that knows the kinds."""
-    return Scope(system, WORDS, any_kind=True)
+    return Flow(system, any_kind=True)
 
 
 def verify_files(
@@ -64,7 +59,7 @@ def survey_within(system: System, varied: Varied, seconds: float) -> Survey:
     """As much of the analysis as the time allows, with a note of what is missing."""
     for each in [system, *([freed(system, varied)] if varied else [])]:
         scope_of_any_kind(each).check_assumptions()
-    latest, task = Survey(system), Task(survey, (system, plain_scope, varied, seconds), seconds)
+    latest, task = Survey(system), Task(survey, (system, Flow, varied, seconds), seconds)
 
     def stopped(reason: str) -> Survey:
         return replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {reason}."))

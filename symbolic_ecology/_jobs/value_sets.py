@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
+from .._analysis.flow import Flow
 from .._errors import InputError
 from .._model.kinds import ODE
 from .._model.system import System
@@ -13,7 +14,6 @@ from .._processes.executors import Processes
 from .._processes.workers import Task
 from .._study.findings import Survey
 from .._study.survey import survey
-from .running import plain_scope
 
 # For each set. With numbers the local analysis is quick, and a file may have dozens of sets.
 _SECONDS = 5.0
@@ -21,11 +21,11 @@ _SECONDS = 5.0
 
 def _local_survey(system: System) -> Iterator[Survey]:
     try:
-        plain_scope(system).check_assumptions()
+        Flow(system).check_assumptions()
     except InputError as reason:
         yield Survey(system, left_out=(str(reason),))
         return
-    for found in survey(system, plain_scope, {}, _SECONDS):
+    for found in survey(system, Flow, {}, _SECONDS):
         yield found
         if found.steps_done >= found.steps:
             return

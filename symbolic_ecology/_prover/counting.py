@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 
 from .._algebra.polynomial import Polynomial
 from .._errors import UndecidedError
-from .._proofs.counting import Counter
-from .._proofs.counting import Tally as Tally
+from .._proofs.counting import Counter, Tally
 from .._proofs.formula import (
     NEGATIVE,
     POSITIVE,

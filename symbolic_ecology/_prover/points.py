@@ -14,13 +14,17 @@ from .._proofs.formula import (
     conjunction,
     is_quantified,
 )
-from .._proofs.points import NotIsolatedError as NotIsolatedError
-from .._proofs.points import Solvable, candidates, solutions_on_line, truth
-from .._proofs.points import coefficients_at as coefficients_at
-from .._proofs.points import line_cells as line_cells
-from .._proofs.points import pinned as pinned
+from .._proofs.partitions import Branch
+from .._proofs.points import (
+    NotIsolatedError,
+    Solvable,
+    candidates,
+    pinned,
+    solutions_on_line,
+    truth,
+)
 from .._proofs.signs import Facts
-from .triangular import Branch, branches
+from .triangular import branches
 
 
 def holds(formula: Formula, point: Mapping[str, Real], solvable: Solvable | None = None) -> bool:

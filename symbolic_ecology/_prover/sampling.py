@@ -25,8 +25,9 @@ from .._proofs.formula import (
     is_quantified,
     polynomials,
 )
+from .._proofs.points import line_cells
 from .._proofs.signs import Facts
-from .points import holds, isolated_solutions, line_cells
+from .points import holds, isolated_solutions
 
 SMALL = [fmpq(text) for text in "1 2 1/2 3 4 1/3 1/4 5 3/2 2/3 3/4 6 8 10 1/5 1/10 9/10 20 100 1/100".split()]
 # A sample is not worth solving a system that may have more solutions than this.

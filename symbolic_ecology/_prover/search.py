@@ -14,9 +14,9 @@ from .._algebra.rational import RationalFunction, to_fmpq
 from .._algebra.reals import Point, Real, approximation
 from .._definitions.kernels import Functions
 from .._proofs.formula import POSITIVE, Formula, assign, both, has_sign
+from .._proofs.points import pinned
 from .._proofs.proof import Oracle, Proof, Replay
 from .cases import Case, Request
-from .points import pinned
 
 
 @dataclass

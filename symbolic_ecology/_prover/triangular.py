@@ -20,8 +20,7 @@ from .._proofs.formula import (
     leaves,
     polynomials,
 )
-from .._proofs.partitions import Alternatives, Cramer, Partition, Remainder, Solve
-from .._proofs.partitions import Branch as Branch
+from .._proofs.partitions import Alternatives, Branch, Cramer, Partition, Remainder, Solve
 from .._proofs.signs import Facts, simplify_fully
 
 

@@ -26,10 +26,11 @@ from .._errors import UndecidedError
 from .._language.checking import Checker, words_in
 from .._language.vocabulary import SIGNATURES
 from .._proofs.formula import both, clauses, conjunction, is_quantified
+from .._proofs.partitions import Branch
 from .._proofs.signs import simplify_fully
 from .._prover.phrasing import phrase
 from .._prover.search import is_impossible
-from .._prover.triangular import Branch, branches
+from .._prover.triangular import branches
 from .evaluator import NotRealError, plain, sign
 from .question import Question, Site
 from .slips import slips

@@ -21,7 +21,6 @@ from .._algebra.notation import as_text
 from .._algebra.rational import to_fmpq
 from .._errors import UndecidedError
 from .._model.system import System
-from .scope import Meaning
 
 # A real number, or a dual number over such numbers.
 Number: TypeAlias = Any
@@ -170,7 +169,7 @@ _FUNCTIONS: dict[str, Callable[..., Number]] = {
 
 
 class Evaluator:
-    def __init__(self, system: System, words: Mapping[str, Meaning], point: Mapping[str, Number]) -> None:
+    def __init__(self, system: System, words: Mapping[str, Evaluation], point: Mapping[str, Number]) -> None:
         self.system, self.words, self.point = system, words, point
         self._values: dict[Expr, Number] = {}
 
@@ -204,7 +203,7 @@ class Evaluator:
             function = node.with_args(inner) if len(inner) > 1 else inner[0]
             return self.slope(lambda there: there.value(function), {as_text(last): fmpq(1)})
         if node.head == "call" and node.text not in _FUNCTIONS:
-            return self.words[node.text].evaluate(self, node)
+            return self.words[node.text](self, node)
         values = self._operands(node.args)
         match node.head:
             case "sum":
@@ -245,7 +244,7 @@ class Evaluator:
             truths = [self.truth(arg) for arg in node.args]
             return not truths[0] if node.head == "not" else all(truths) if node.head == "and" else any(truths)
         try:
-            return bool(self.words[node.text].evaluate(self, node)) if node.head == "call" else self._compare(node)
+            return bool(self.words[node.text](self, node)) if node.head == "call" else self._compare(node)
         except NotRealError:
             return False
 

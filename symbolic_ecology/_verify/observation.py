@@ -14,6 +14,7 @@ from .._algebra.notation import as_text
 from .._algebra.rational import to_fmpq
 from .._algebra.reals import Point, Real, approximation, decimal_text
 from .._analysis.charts import change_variables
+from .._analysis.flow import Flow
 from .._certificates.outcome import Evaluation, Outcome
 from .._definitions.terms import FUNCTIONS
 from .._errors import UndecidedError
@@ -26,7 +27,6 @@ from .._numerics.kinds.following import course_of, field_of, limit_along
 from .._numerics.orbits.fates import Course, is_at_rest, start_fault
 from .._numerics.orbits.field import Field, check_start
 from .evaluator import Evaluator, NotRealError, plain, sign
-from .scope import Scope
 from .words import WORDS
 
 # The relative change of the start under which a verdict must stand.
@@ -35,7 +35,7 @@ _NUDGE = Fraction(1, 10**8)
 
 def observe(system: System, claim: Claim) -> Iterator[Outcome]:
     system, start = _setting(system, claim)
-    scope = Scope(system, WORDS, any_kind=True)
+    scope = Flow(system, any_kind=True)
     if fault := system.sign_clash() or start_fault(scope, start):
         yield Outcome(claim, "vacuous", fault)
         return

@@ -11,9 +11,10 @@ from .._algebra.clock import time_left, time_limit
 from .._algebra.expression import Expr
 from .._algebra.rational import to_fmpq
 from .._algebra.reals import Point
-from .._analysis.control.pontryagin import costate_name
+from .._analysis.flow import Flow
 from .._definitions import claim_formulas
 from .._definitions.claim_formulas import ClaimFormulas
+from .._definitions.hamiltonian import costate_name
 from .._errors import UndecidedError
 from .._language.claim import Claim
 from .._model.system import System
@@ -22,17 +23,16 @@ from .._proofs.proof import Proof, restricted
 from .._prover.hints import SearchedHints
 from .._prover.search import Decision, decide
 from .evaluator import Evaluator, NotRealError, sign
-from .scope import Scope
 from .words import WORDS
 
-Site: TypeAlias = claim_formulas.Site[Scope]
+Site: TypeAlias = claim_formulas.Site[Flow]
 # A proof that needs no facts is found at once, or not at all.
 _BARE_SECONDS = 1.0
 
 
-class Question(ClaimFormulas[Scope]):
+class Question(ClaimFormulas[Flow]):
     def __init__(self, system: System, claim: Claim) -> None:
-        super().__init__(system, claim, SearchedHints(), lambda named, *more: Scope(named, WORDS, *more, any_kind=True))
+        super().__init__(system, claim, SearchedHints(), lambda named, *more: Flow(named, *more, any_kind=True))
         # The model as it was given, from which the checker starts.
         self.model = system
         self._proofs: dict[Formula, Proof] = {}

@@ -11,8 +11,8 @@ from .._algebra.exact_text import DIGITS, exact_tree
 from .._algebra.expression import Expr
 from .._algebra.notation import as_text
 from .._algebra.reals import Real, decimal_text
-from .._analysis.control.pontryagin import costate_name
 from .._certificates.outcome import Evaluation, Value
+from .._definitions.hamiltonian import costate_name
 from .._language.checking import words_in
 from .._language.claim import Claim
 from .._language.vocabulary import SIGNATURES

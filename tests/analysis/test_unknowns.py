@@ -7,8 +7,8 @@ import sympy as sp
 from scipy.optimize import minimize_scalar
 
 import symbolic_ecology as se
+from symbolic_ecology._analysis.flow import Flow
 from symbolic_ecology._analysis.truth import Truth, satisfiable
-from symbolic_ecology._jobs.running import plain_scope
 
 x, y, E, h, p, c, m = sp.symbols("x y E h p c m")
 LOGISTIC = se.Model({x: x * (1 - x - E)})
@@ -23,7 +23,7 @@ def test_a_truth_is_no_bool():
 
 def test_a_solution_of_the_bounds_on_exp_is_no_solution():
     model = se.Model({x: -x})
-    flow = plain_scope(model._system)
+    flow = Flow(model._system)
 
     def answer(text):
         return satisfiable(flow.kernels, flow.formula(model._symbols.read(text)))

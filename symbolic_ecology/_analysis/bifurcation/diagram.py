@@ -14,10 +14,12 @@ from ..._algebra.polynomial import Polynomial
 from ..._algebra.reals import Point, exact
 from ..._definitions.field import Face
 from ..._proofs.formula import TRUE, Formula, both, polynomials
+from ..._proofs.partitions import Branch
+from ..._proofs.points import NotIsolatedError, line_cells
 from ..._proofs.signs import Facts
-from ..._prover.points import NotIsolatedError, back_substitute, holds, isolated_solutions, line_cells
+from ..._prover.points import back_substitute, holds, isolated_solutions
 from ..._prover.search import is_impossible
-from ..._prover.triangular import Branch, branches, last_unknown
+from ..._prover.triangular import branches, last_unknown
 from ..flow import Flow
 from .local import PointBifurcation
 

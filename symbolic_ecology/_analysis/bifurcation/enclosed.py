@@ -39,11 +39,12 @@ from ..._proofs.formula import (
     has_sign,
     leaves,
 )
+from ..._proofs.partitions import Branch
 from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.boxes import REACH, enclose_near, search_boxes
 from ..._prover.points import back_substitute, holds, isolated_solutions
 from ..._prover.search import is_impossible
-from ..._prover.triangular import Branch, branches
+from ..._prover.triangular import branches
 from ..flow import Flow
 from .local import TOO_MANY_CRITICAL, PointBifurcation
 

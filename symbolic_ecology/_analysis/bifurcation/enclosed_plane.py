@@ -16,9 +16,9 @@ from ..._algebra.reals import Point, approximation
 from ..._definitions.field import Face
 from ..._errors import UndecidedError
 from ..._proofs.formula import ZERO, Formula, both, conjunction, equations, has_sign, polynomials
+from ..._proofs.partitions import Branch
 from ..._prover.points import holds
 from ..._prover.search import is_impossible
-from ..._prover.triangular import Branch
 from ..flow import Flow
 from .enclosed import BEYOND_REACH, UNSETTLED, Critical, classified, is_smooth_on, reduced_systems, solutions
 from .parameter_plane import Label, ordered_label, special_conditions

@@ -16,8 +16,9 @@ from ..._algebra.reals import Point, simplest_between
 from ..._definitions.field import Face
 from ..._definitions.locus import Locus
 from ..._proofs.formula import NONZERO, ZERO, Formula, both, disjunction, either, equations, has_sign, polynomials
-from ..._prover.line import projection
-from ..._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
+from ..._proofs.line import projection
+from ..._proofs.points import NotIsolatedError, coefficients_at, line_cells
+from ..._prover.points import holds
 from ..._prover.search import is_impossible
 from ..flow import Flow
 from .diagram import Equilibria, Sheet

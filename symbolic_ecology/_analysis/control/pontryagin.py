@@ -14,8 +14,7 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._algebra.polynomial import Polynomial, product
 from ..._algebra.rational import RationalFunction
-from ..._definitions.hamiltonian import CurrentValue
-from ..._definitions.hamiltonian import costate_name as costate_name
+from ..._definitions.hamiltonian import CurrentValue, costate_name
 from ..._errors import InputError
 from ..._model.system import System
 from ..._proofs.formula import (
@@ -31,9 +30,10 @@ from ..._proofs.formula import (
     has_sign,
     leaves,
 )
+from ..._proofs.partitions import Branch
 from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.phrasing import phrase, phrase_function
-from ..._prover.triangular import Branch, best_pivot
+from ..._prover.triangular import best_pivot
 from ..flow import Flow
 
 # Stands for the discount rate while its limits are taken, since it may be a number or a formula.

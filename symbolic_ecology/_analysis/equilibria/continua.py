@@ -11,7 +11,8 @@ from ..._algebra.reals import Point, sign, sign_at, value_at
 from ..._definitions.field import Face
 from ..._errors import UndecidedError
 from ..._proofs.formula import ZERO, Formula, both, disjunction, equations, has_sign, is_quantified, polynomials
-from ..._prover.triangular import Branch, branches
+from ..._proofs.partitions import Branch
+from ..._prover.triangular import branches
 from ..flow import Flow
 from ..truth import Truth, satisfiable, witness
 

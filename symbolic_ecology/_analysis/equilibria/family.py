@@ -15,6 +15,7 @@ from ..._algebra.reals import Point
 from ..._algebra.shaping import by_powers, quadratic_roots
 from ..._definitions.field import Face
 from ..._errors import UndecidedError
+from ..._proofs.counting import Tally
 from ..._proofs.formula import (
     FALSE,
     NEGATIVE,
@@ -36,13 +37,14 @@ from ..._proofs.formula import (
     map_leaves,
     polynomials,
 )
+from ..._proofs.partitions import Branch
 from ..._proofs.signs import Facts, simplify_fully
-from ..._prover.counting import Tally, solvable, tally
+from ..._prover.counting import solvable, tally
 from ..._prover.phrasing import phrase, phrase_function
 from ..._prover.points import back_substitute, holds
 from ..._prover.search import is_impossible
 from ..._prover.shortening import shorten
-from ..._prover.triangular import Branch, last_unknown
+from ..._prover.triangular import last_unknown
 from ..confirmation import is_confirmed
 from ..flow import Flow
 from ..truth import Truth, satisfiable

@@ -32,13 +32,15 @@ from ..._proofs.formula import (
     equations,
     has_sign,
 )
+from ..._proofs.partitions import Branch
+from ..._proofs.points import NotIsolatedError
 from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.boxes import search_boxes
 from ..._prover.phrasing import phrase
-from ..._prover.points import NotIsolatedError, isolated_solutions
+from ..._prover.points import isolated_solutions
 from ..._prover.search import is_impossible
 from ..._prover.shortening import shorten
-from ..._prover.triangular import Branch, branches
+from ..._prover.triangular import branches
 from ..flow import Flow
 from .family import Family
 from .unsolved import MOST_SOLVED, UnsolvedFamily

@@ -16,12 +16,13 @@ from ..._algebra.rational import RationalFunction, quotient, solve_linear
 from ..._algebra.reals import Transcendental, value_at
 from ..._errors import UndecidedError
 from ..._proofs.formula import FALSE, TRUE, ZERO, Atom, Formula, both, equations, is_quantified, polynomials, substitute
+from ..._proofs.partitions import Branch
 from ..._proofs.signs import simplify_fully
 from ..._prover.counting import eliminate_exactly
 from ..._prover.phrasing import phrase
 from ..._prover.points import holds
 from ..._prover.shortening import SettledSigns, shorten
-from ..._prover.triangular import Branch, best_pivot
+from ..._prover.triangular import best_pivot
 from .family import Family
 
 # Past this many terms, no rewriting makes a polynomial printable, so it is left in the Jacobian's entries.

@@ -30,9 +30,9 @@ from ..._proofs.formula import (
     polynomials,
     sign_of,
 )
+from ..._proofs.line import Interval, solution_set
 from ..._proofs.signs import Facts, simplify_fully
 from ..._prover.counting import eliminate_exactly
-from ..._prover.line import Interval, solution_set
 from ..._prover.phrasing import phrase, phrase_function
 from ..._prover.points import holds
 from ..._prover.search import is_impossible

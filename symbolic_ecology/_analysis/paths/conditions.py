@@ -14,12 +14,13 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._algebra.notation import as_text
 from ..._algebra.rational import solve_linear
+from ..._definitions.hamiltonian import costate_name
 from ..._errors import InputError, suggestion
 from ..._language.checking import Checker, check_plain
 from ..._language.claim import Claim
 from ..._model.system import System
 from ..control.policies import SteadyPolicies
-from ..control.pontryagin import Hamiltonian, SingularArc, costate_name, with_free_controls
+from ..control.pontryagin import Hamiltonian, SingularArc, with_free_controls
 from ..flow import Flow
 
 HAMILTONIAN = tree.call("hamiltonian")

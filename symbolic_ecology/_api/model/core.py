@@ -15,13 +15,13 @@ from sympy.logic.boolalg import Boolean
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._analysis.charts import change_variables
+from ..._analysis.flow import Flow
 from ..._errors import InputError, suggestion
 from ..._language.checking import Checker, differentiated
 from ..._language.claim import ClaimFile
 from ..._language.vocabulary import SIGNATURES
 from ..._model.system import System
 from ..._study.varying import Varied
-from ..._verify.scope import Scope
 from ..._verify.words import WORDS
 from ..arguments import Condition, Conditions, Formulas, Name, Number, Quantity, Values
 from ..comparisons import with_numbers
@@ -74,12 +74,12 @@ class Declared:
         return self._file.system
 
     @cached_property
-    def _scope(self) -> Scope:
-        return Scope(self._system, WORDS)
+    def _scope(self) -> Flow:
+        return Flow(self._system)
 
     @cached_property
-    def _scope_of_any_kind(self) -> Scope:
-        return self._scope if self._system.kind.is_flow else Scope(self._system, WORDS, any_kind=True)
+    def _scope_of_any_kind(self) -> Flow:
+        return self._scope if self._system.kind.is_flow else Flow(self._system, any_kind=True)
 
     def _write(self, node: Expr) -> Any:
         values = {name: tree.number(value) for name, value in self._system.values.items()}
@@ -213,7 +213,7 @@ class Declared:
         node = self._symbols.read(text)
         checker = Checker(self._system)
         checker.kind(node)
-        scope = Scope(self._system, WORDS, differentiated(self._system, [node]), any_kind=True)
+        scope = Flow(self._system, differentiated(self._system, [node]), any_kind=True)
 
         def worked_out(part: Expr) -> Expr | None:
             if part.head != "call" or (part.text not in WORDS and part.text != "diff"):

@@ -13,6 +13,7 @@ from ..._algebra.clock import deadline
 from ..._analysis.equilibria.conservation import conserved_quantities
 from ..._analysis.equilibria.finding import equilibria, singular_sets
 from ..._analysis.equilibria.thresholds import solve_for
+from ..._analysis.flow import Flow
 from ..._errors import InputError, finishing
 from ..._jobs.running import survey_within
 from ..._language.checking import Checker, check_plain
@@ -21,8 +22,6 @@ from ..._proofs.formula import both
 from ..._prover.search import is_impossible
 from ..._study.global_theorems import long_term, ultimate_bounds
 from ..._study.varying import Varied, freed, study_diagram, study_map
-from ..._verify.scope import Scope
-from ..._verify.words import WORDS
 from ..arguments import Condition, Name, Quantity, Range, Ranges
 from ..declaration import reading
 from ..diagrams import BifurcationMap, Diagram
@@ -116,8 +115,8 @@ class Derivations(Declared):
             raise InputError("the condition names a state. Use the `solve` of the equilibrium that it is about")
         return self._symbols.write(solve_for(scope, formula, name, scope.parameter_region))
 
-    def _freed(self, varied: Varied) -> Scope:
-        scope = Scope(freed(self._system, varied), WORDS)
+    def _freed(self, varied: Varied) -> Flow:
+        scope = Flow(freed(self._system, varied))
         scope.check_assumptions()
         return scope
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..._analysis.control.pontryagin import costate_name
+from ..._definitions.hamiltonian import costate_name
 from ..._errors import InputError
 from ..._model.system import System
 from ..._numerics.functions import NumericFunction

@@ -9,12 +9,12 @@ from ..._algebra import expression as tree
 from ..._algebra.clock import deadline
 from ..._analysis.bifurcation.parameter_plane import ParameterPlane
 from ..._analysis.bifurcation.special_findings import SpecialFindings, special_findings
+from ..._analysis.flow import Flow
 from ..._certificates.outcome import Outcome
 from ..._errors import InputError, UndecidedError
 from ..._language.claim import Claim
 from ..._model.system import System
 from ..._study.varying import Varied, freed
-from ..running import plain_scope
 from .judging import judged
 
 
@@ -44,7 +44,7 @@ def _claim(number: int, point: SpecialFindings) -> Claim:
 def special_points(system: System, varied: Varied, seconds: float) -> SpecialPoints:
     if len(varied) != 2:
         raise InputError("points of codimension two need two different parameters to vary")
-    flow = plain_scope(freed(system, varied))
+    flow = Flow(freed(system, varied))
     flow.check_assumptions()
     if not flow.kernels.is_algebraic(flow.at_rest.variables):
         raise UndecidedError("points of codimension two are located only for rates without exp, log or symbolic powers")

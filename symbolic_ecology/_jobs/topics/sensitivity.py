@@ -20,6 +20,7 @@ from ..._algebra.expression import Expr
 from ..._algebra.notation import as_text
 from ..._algebra.rational import to_fmpq
 from ..._analysis.equilibria.finding import equilibria
+from ..._analysis.flow import Flow
 from ..._analysis.sensitivity import Derivatives, Formulas, Subject
 from ..._certificates.outcome import Outcome
 from ..._errors import EcologyError, InputError, UndecidedError, suggestion
@@ -31,7 +32,6 @@ from ..._study.findings import DIGITS
 from ..._study.varying import Varied
 from ..._verify.evaluator import Evaluator, plain
 from ..._verify.words import WORDS
-from ..running import plain_scope
 from .judging import judged
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def _place(subject: Subject) -> Evaluator:
     """The one point that the subject is about, where every parameter that matters has a value."""
     system = subject.system
     known = {name: to_fmpq(system.values.get(name, Fraction(1))) for name in system.parameters}
-    flow = plain_scope(system)
+    flow = Flow(system)
     flow.check_assumptions()
     if subject.at is None:
         return Evaluator(system, WORDS, {**known, **dict.fromkeys(system.states, fmpq(1))})

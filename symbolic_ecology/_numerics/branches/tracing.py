@@ -21,7 +21,8 @@ from ..._algebra.shaping import by_powers, short_form
 from ..._analysis.bifurcation.diagram import Diagram, Sheet
 from ..._analysis.bifurcation.parameter_plane import Label, ParameterPlane, Strip
 from ..._proofs.formula import polynomials
-from ..._prover.points import NotIsolatedError, coefficients_at, holds, line_cells
+from ..._proofs.points import NotIsolatedError, coefficients_at, line_cells
+from ..._prover.points import holds
 from ..shapes import Branch, Curve, Path, Region, Window
 
 # Across a whole window: enough for a curve to look smooth in print.

@@ -8,7 +8,6 @@ from ..._definitions.kinds import OWN_DEFINITIONS
 from ..._definitions.words import ClaimScope
 from ..._model.kinds import Map
 from ..evaluator import Evaluation, Evaluator
-from ..scope import Meaning
 from . import bifurcation, calculus, codimension_two, counting, eigenvalues, global_dynamics, harvesting, invasion, maps
 from .by_definition import by_definition
 
@@ -34,4 +33,4 @@ def _for_the_kind(for_flows: Evaluation, here: Evaluator, node: Expr) -> Any:
     return own(here, node) if own else by_definition(here, node, is_local=True)
 
 
-WORDS = {name: Meaning(None, partial(_for_the_kind, value)) for name, value in _VALUES.items()}
+WORDS: dict[str, Evaluation] = {name: partial(_for_the_kind, value) for name, value in _VALUES.items()}

@@ -9,6 +9,7 @@ from flint import fmpq
 from ..._algebra.expression import Expr
 from ..._algebra.rational import to_fraction
 from ..._algebra.reals import value_at
+from ..._analysis.flow import Flow
 from ..._definitions.terms import Term
 from ..._errors import UndecidedError
 from ..._language.checking import differentiated
@@ -19,17 +20,16 @@ from ..._proofs.formula import (
 )
 from ..._prover.points import holds
 from ..evaluator import Dual, Evaluator, NotRealError, Number, plain
-from ..scope import Scope
 
 
-def scope_at(here: Evaluator, node: Expr) -> Scope:
+def scope_at(here: Evaluator, node: Expr) -> Flow:
     values = {
         name: to_fraction(value)
         for name in here.system.parameters
         if isinstance(value := plain(here.point[name]), fmpq)
     }
     system = replace(here.system, values={**here.system.values, **values})
-    return Scope(system, here.words, differentiated(system, [node]), any_kind=True)
+    return Flow(system, differentiated(system, [node]), any_kind=True)
 
 
 def by_definition(here: Evaluator, node: Expr, *, is_local: bool = False) -> Number:

@@ -7,23 +7,24 @@ from flint import fmpq
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._algebra.reals import Point, Transcendental
+from ..._analysis.flow import Flow
 from ..._definitions.words.equilibria import is_for_intervals, members, with_kernels_as_unknowns
 from ..._errors import UndecidedError
 from ..._proofs.formula import FALSE, TRUE, Formula, conjunction, disjunction
+from ..._proofs.points import NotIsolatedError, pinned
 from ..._proofs.signs import Facts
 from ..._prover.boxes import Search, search_boxes
 from ..._prover.counting import tally
-from ..._prover.points import NotIsolatedError, explicit_solutions, isolated_solutions, pinned
+from ..._prover.points import explicit_solutions, isolated_solutions
 from ..._prover.search import decide, is_impossible
 from ..evaluator import Evaluation, Evaluator, Number, plain
-from ..scope import Scope
 from .by_definition import scope_at
 
 # Stands for the count of a continuum: larger than any number that a claim compares a count with.
 _COUNTLESS = fmpq(10) ** 60
 
 
-def _enclosed(scope: Scope, node: Expr) -> list[Search]:
+def _enclosed(scope: Flow, node: Expr) -> list[Search]:
     """For each face, what intervals find. Empty if every face is algebraic, or if one cannot be searched."""
     if scope.is_algebraic_in_states(scope.at_rest):
         return []
@@ -36,7 +37,7 @@ def _enclosed(scope: Scope, node: Expr) -> list[Search]:
         return []
 
 
-def _problems(here: Evaluator, scope: Scope, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
+def _problems(here: Evaluator, scope: Flow, node: Expr) -> list[tuple[Formula, tuple[str, ...], Point]]:
     """The equations at the point's parameters, with no elimination in general parameters."""
     point = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
     found = []
@@ -52,7 +53,7 @@ def _solutions(body: Formula, unknowns: tuple[str, ...], known: Point) -> list[P
     return (isolated_solutions if is_algebraic else explicit_solutions)(body, unknowns, known)
 
 
-def _selected_at(here: Evaluator, scope: Scope, selection: Expr) -> list[Evaluator]:
+def _selected_at(here: Evaluator, scope: Flow, selection: Expr) -> list[Evaluator]:
     found = [
         here.moved({state: point[state] for state in here.system.states})
         for body, unknowns, known in _problems(here, scope, tree.call("exists", selection))
@@ -70,7 +71,7 @@ def _meets(there: Evaluator, node: Expr) -> bool:
         return False
 
 
-def _require_derivatives(here: Evaluator, scope: Scope, node: Expr) -> None:
+def _require_derivatives(here: Evaluator, scope: Flow, node: Expr) -> None:
     """An equilibrium at which a word has no known value is missing from the lists below, but may still count."""
     known = {name: plain(value) for name, value in here.point.items() if name not in here.system.rates}
     unknown = ~conjunction(members(scope, node)[1].smooth)

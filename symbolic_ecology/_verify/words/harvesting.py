@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq
 
 from ..._algebra.expression import Expr
-from ..._analysis.control.pontryagin import costate_name
+from ..._definitions.hamiltonian import costate_name
 from ..evaluator import Evaluation, Evaluator, Number, sign
 
 

@@ -10,7 +10,7 @@ from ..._algebra.algebraic import real_roots
 from ..._algebra.expression import Expr
 from ..._errors import UndecidedError
 from ..._proofs.formula import Formula, conjunction
-from ..._prover.points import pinned
+from ..._proofs.points import pinned
 from ..._prover.search import decide
 from .. import centre_manifold, pointwise
 from ..evaluator import Dual, Evaluation, Evaluator, Number, plain, sign
