@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import ClassVar, Self, TypeAlias
 
 from flint import fmpq
 
@@ -63,7 +63,12 @@ class Face:
 class VectorField(Translator):
     """Translates expressions about one system. Values are put in at once, except for the `symbolic` parameters."""
 
+    # Only the words of the claim language know what the rates mean for a model that is not a flow.
+    knows_kinds: ClassVar[bool] = False
+
     def __init__(self, system: System, symbolic: Iterable[str] = (), hints: Hints | None = None) -> None:
+        if not self.knows_kinds:
+            system.require_flow("this analysis")
         self.system, self.hints = system, hints or Hints()
         self.states = system.states
         self._symbolic = {*symbolic, *system.states}

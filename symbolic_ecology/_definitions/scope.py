@@ -29,6 +29,7 @@ class Scope(VectorField):
     """On a `face`, the state is an equilibrium."""
 
     definitions: ClassVar[Mapping[str, Definition]] = {}
+    knows_kinds = True
     # If it is set, a definition need hold only there.
     point: Point | None = None
 

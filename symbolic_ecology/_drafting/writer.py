@@ -140,8 +140,8 @@ def claim_file_of(drafter: Drafter, model: str, number: int | None, unchecked: I
     system = drafter.known.model.system
     head = [
         f"Drafted from {model}. Hold each claim against its line before you rely on its verdict.",
-        "The model, as it was read:",
-        *(f"  {state}' = {as_text(rate)}" for state, rate in system.rates.items()),
+        f"The model, as it was read{f' ({system.kind.noun})' * bool(system.kind.sides)}:",
+        *(f"  {state}' = {as_text(rate)}" for state, rate in system.sides.items()),
         *(f"  {name} = {as_text(body)}" for name, body in system.lets.items()),
     ]
     tail = [f"  {line}" for line in unchecked]

@@ -51,7 +51,7 @@ def abbreviation_lines(system: System, outcome: Outcome) -> list[Line]:
     """The exact value at the witness of each abbreviation in the claim that is rational there."""
     if not outcome.witness or outcome.claim.chart or outcome.claim.start or not _is_rational(outcome):
         return []
-    field, values = VectorField(system), []
+    field, values = VectorField(system.steady), []
     for name, meaning in (each.args for each in abbreviations_in(system, outcome.claim.parts)):
         if is_algebra(system.expand(meaning)):
             with suppress(UndecidedError, ZeroDivisionError), time_limit(_SECONDS):
@@ -65,7 +65,7 @@ def model_lines(system: System, outcome: Outcome) -> list[Line]:
     claim = outcome.claim
     if not outcome.witness or claim.chart or not _is_rational(outcome) or len(system.states) > _MOST_STATES:
         return []
-    if not speaks_of(system.expand(claim.that), frozenset({"exists", "count"})):
+    if not system.kind.is_flow or not speaks_of(system.expand(claim.that), frozenset({"exists", "count"})):
         return []
     numbers = {name: to_fraction(value) for name, value in _point(outcome).items() if name not in system.states}
     field = VectorField(system.with_values(numbers))
@@ -82,6 +82,8 @@ def jacobian_lines(system: System, outcome: Outcome) -> list[Line]:
     claim = outcome.claim
     if not outcome.witness or claim.chart or claim.start or len(system.states) > _MOST_STATES:
         return []
+    if system.kind.sides:
+        return []  # Routh and Hurwitz do not decide for another kind, or for a mode in space.
     if not any(speaks_of(system.expand(part), _SPECTRAL) for part in (claim.that, claim.iff) if part):
         return []
     try:

@@ -7,6 +7,7 @@ import sympy as sp
 
 import symbolic_ecology as se
 from symbolic_ecology._analysis.flow import Flow
+from symbolic_ecology._definitions.field import VectorField
 from symbolic_ecology._definitions.kinds import OWN_DEFINITIONS
 from symbolic_ecology._language.expressions import parse
 from symbolic_ecology._language.kinds import OWN_WORDS
@@ -118,3 +119,11 @@ def test_python_declares_each_kind_as_a_file_does(model):
 def test_an_abbreviation_may_hide_a_delay(model):
     hidden = model('[rates]\nx = "r*x*crowding"\n[let]\npast = "delay(x, tau)"\ncrowding = "1 - past"')
     assert hidden.verify("critical_delay(tau) == pi/(2*r)", at="x > 0").status == "proved"
+
+
+def test_a_counterexample_of_a_map_shows_no_jacobian_of_a_flow(model, run):
+    model(FILES["map"] + '[[claim]]\nid = "a"\nat = "x > 0"\nthat = "stable()"\nexpect = "refuted"')
+    result = run("verify", "model.toml", "--jobs", 1, "-o", "report.md")
+    assert (result.exit_code, "Jacobian" in result.output) == (0, False)
+    with pytest.raises(se.InputError, match="is for ordinary"):
+        VectorField(model("map")._system)
