@@ -188,7 +188,7 @@ class Drafter:
 
     def _pass_over_result(self, sentence: Sentence, reason: str) -> None:
         """It is listed, unless it is only talk, and what follows may rest on its conditions."""
-        is_specific = any(item.is_inequality or item in self.equilibria.mentions for item in sentence.items)
+        is_specific = any(item.relations or item in self.equilibria.mentions for item in sentence.items)
         is_assertion = DESCRIPTION.search(sentence.text) and sentence.has(
             r"\bis (always |locally |globally |un|stable)"
         )

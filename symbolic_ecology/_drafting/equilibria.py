@@ -182,7 +182,12 @@ class Equilibria:
         is_topic = sentence.has(rf"{NOUN}|stable|saddle|exists|jacobian|^\W*at\W*<") or re.search(
             "(?i)equilibri|steady", sentence.heading
         )
-        return self.with_coordinates(label, tuples) if description or is_topic or re.match("[EP]", label) else None
+        are_coordinates = all((meaning := known.meaning_of(name_in(part))) and meaning.owner for part in tuples[0])
+        return (
+            self.with_coordinates(label, tuples)
+            if description or is_topic or are_coordinates or re.match("[EP]", label)
+            else None
+        )
 
     def _adopted(self, label: str, face: tuple[str, ...]) -> Equilibrium:
         """An equilibrium that was only described so far gets its name, unless it may be one of several."""

@@ -327,7 +327,8 @@ class Knowledge:
             self.check(part, "condition")
         if clash := self.system.with_values(setting.values).sign_clash():
             raise Doubt(f"a value is not positive ({clash.partition(',')[0]})")
-        self.claims.append(claim)
+        if not any(replace(other, says=claim.says) == claim for other in self.claims):
+            self.claims.append(claim)
 
 
 def conjunction(parts: Sequence[Expr]) -> Expr:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -78,6 +79,26 @@ class Draft:
             raise InputError(f"'{name}' is reserved. Give it another name")
         if name in self.rates or name in self.definitions or name in self.values:
             raise InputError(f"'{name}' is defined twice")
+
+
+def constant_value(node: Expr) -> Fraction | None:
+    """The value of arithmetic on plain numbers, if it is rational and its digits are within the limit."""
+    parts = [value for arg in node.args if (value := constant_value(arg)) is not None]
+    if len(parts) < len(node.args):
+        return None
+    if node.head == "power":
+        base, exponent = parts
+        bits = abs(exponent) * max(base.numerator.bit_length(), base.denominator.bit_length())
+        return (
+            base ** int(exponent)
+            if exponent.denominator == 1 and (base or exponent > 0) and bits < limits.DEGREE
+            else None
+        )
+    if node.head in ("sum", "minus"):
+        return sum(parts, Fraction(0)) * (1 if node.head == "sum" else -1)
+    if node.head == "inverse":
+        return 1 / parts[0] if parts[0] else None
+    return math.prod(parts, start=Fraction(1)) if node.head == "product" else tree.rational_value(node)
 
 
 def names_in(expressions: Iterable[Expr], lets: Mapping[str, Expr]) -> list[str]:

@@ -57,6 +57,8 @@ class Coordinates:
             if len(branches(side)) > 1:
                 raise Doubt("it gives two equilibria at once")
             formula = known.read(side)
+            if not formula.names and "." in text_of(side):
+                raise Doubt("it is not clear for which values this number is meant")
             if not self._is_surely_of(owner, item) and not fits(
                 known, equation(item.place, "", tree.name(state), formula), owner
             ):

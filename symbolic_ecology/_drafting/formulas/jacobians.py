@@ -135,6 +135,18 @@ class Jacobians:
         self.matrices[name] = self.last
         return True
 
+    def name_entry(self, item: Item) -> None:
+        """J_{12} is an entry of the Jacobian, even where no matrix shows that."""
+        known, found = self.known, re.fullmatch(r"J_(\d)_?(\d)", item.defined)
+        meaning = known.meaning_of(item.defined)
+        if (
+            found
+            and not (meaning and meaning.is_fixed)
+            and all(1 <= int(k) <= len(known.states) for k in found.groups())
+        ):
+            entry = tree.call("jacobian", *(tree.name(known.states[int(k) - 1]) for k in found.groups()))
+            known.fix(item.defined, entry, self.likely_point(item, None))
+
     def _entries(self, entries: list[list[Tokens]], at: Equilibrium | None) -> Iterator[Identity]:
         known = self.known
         for row, cells in zip(known.states, entries, strict=True):

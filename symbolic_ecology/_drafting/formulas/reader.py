@@ -113,6 +113,7 @@ class FormulaStatements:
         return True
 
     def _fixed_quantity(self, item: Item) -> bool:
+        self.jacobians.name_entry(item)
         meaning = self.known.meaning_of(item.defined)
         if (
             meaning is None

@@ -51,8 +51,9 @@ PREDICATES = {
     "nonhyperbolic": r"non-?hyperbolic|(?:loses|changes) (?:its )?stability(?! (?:through|via|by|in) )",
     "exists": rf"exists?(?: uniquely| and is unique)?|(?:\w+logically )?(?:feasible|admissible|meaningful)"
     rf"|lies in {_ORTHANT}|(?:existence|feasibility) of",
-    "bounded": r"(?:uniformly |ultimately |eventually )*bounded|dissipative",
-    "permanent": r"permanent|uniformly (?:strongly )?persistent|persists uniformly|permanence(?: of)?",
+    "bounded": r"(?:uniformly |ultimately |eventually )*bounded(?: (?:from )?above(?! by))?|dissipative",
+    "permanent": r"permanent|uniformly (?:strongly )?persistent|persists uniformly|permanence(?: of)?"
+    r"|(?<=species )persist|(?<=populations )persist",
     "positive": r"(?:strictly )?positive|non-?negative|(?:positively |forward[ -])?invariant",
     "cycle": r"(?:(?:non-?trivial|positive|non-?constant) )*"
     r"(?:limit cycles?|periodic (?:orbits?|solutions?)|closed (?:orbits?|trajector(?:y|ies)))",
@@ -66,23 +67,29 @@ PREDICATES = {
 # These are tried before the descriptions and the predicates, whose words some of them hold.
 _LONG_PHRASES = {
     "x": r"(?:when(?:ever)?|if|provided(?: that)?|(?:as|so) (?:long|soon) as|once|where(?:ver)?) (?:it|they) "
-    r"(?:exists?|(?:is|are) (?:biologically )?(?:feasible|positive))",
+    r"(?:exists?|(?:is|are) (?:biologically )?(?:feasible|positive))|(?:when(?:ever)?|if) feasible",
     "f": r"if,? and only if|iff|(?:precisely|exactly|just) (?:when|if|for)|when and only when",
     "F": r"necessary and sufficient(?: condition)?(?: for| that)?",
     "Q": r"sufficient(?: conditions?)?(?: for| that)?|suffices that",
     "Z": r"necessary(?: conditions?)?(?: for| that)?",
-    "o": r"only (?:if|when|for|provided)",
+    "o": r"only (?:if|when|for|provided)|requires(?: that)?",
+    ">": r"exceeds|(?:is |be )?(?:greater|larger|higher) than|is above",
+    "<": r"(?:is |be )?(?:less|smaller|lower) than|is below",
     "u": r"unless",
     "e": r"otherwise|(?:if|when) (?:the|this) (?:inequality|condition) (?:is reversed|fails)"
     r"|(?:if|when) the (?:reversed?|opposite) (?:strict )?inequality holds",
     "m": r"in addition|additionally|moreover|further(?:more)?",
-    "A": r"always|unconditionally|for (?:all|any|every) (?:positive |admissible )?"
+    "A": r"(?:regardless|irrespective|independently) of (?:the )?(?:values of the )?parameters?(?: values)?|"
+    r"always|unconditionally|for (?:all|any|every) (?:positive |admissible )?"
     r"(?:parameter values|values of the parameters|parameters|choice of (?:the )?parameters)",
     "a": r"(?:we )?(?:assume|assuming|suppose|let)(?: that)?",
     "r": r"i\.e\.|that is|(?:or,? )?equivalently|or in other words|which is equivalent to",
     "_": rf"(?:of|for|in) {_SYSTEM}|(?:of|in) {_REFERENCES}|(?:in|on|within|throughout) {_ORTHANT}"
+    r"|with respect to (?:the )?(?:bifurcation )?(?:parameter )?<\d+>(?= (?:at|when|around|if))"
+    r"|exchanges? (?:their |its )?stability (?:through|via|by|in)"
     r"|for all (?:positive |future )?times?|(?:for|with) (?:all |any )?(?:positive|non-?negative) initial \w+",
-    "T": rf"{_SOLUTIONS}|{_SYSTEM}|{_ORTHANT}(?: <\d+>)?(?= is (?:positively |forward[ -])?invariant)",
+    "T": rf"{_SOLUTIONS}|{_SYSTEM}|(?:all|both) (?:the )?(?:three )?(?:populations|species)|"
+    rf"{_ORTHANT}(?: <\d+>)?(?= is (?:positively |forward[ -])?invariant)",
 }
 _SHORT_PHRASES = {
     "v": r"(?:as|when) (?:the (?:\w+ ){0,3})?<\d+> (?:passes|crosses|increases|decreases|varies)"

@@ -66,7 +66,9 @@ class Sentence:
         return self.text.partition(f"<{self.items.index(item)}>")[0]
 
     def is_condition(self, item: Item) -> bool:
-        return bool(re.search(r"(?i)\b(if|when|at|for)\s*$", self.before(item)))
+        return bool(
+            re.search(r"(?i)\b(if|when|for|(?<!is )(?<!lies )(?<!located )(?<!settles )at)\s*$", self.before(item))
+        )
 
     def after(self, item: Item) -> str:
         return self.text.partition(f"<{self.items.index(item)}>")[2]

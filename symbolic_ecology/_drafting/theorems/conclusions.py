@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
-from ..._language.expressions import parse
+from ..._algebra.notation import as_text
+from ..._language.expressions import NAME, parse
 from ..equilibria import Equilibria
 from ..examples import Examples
 from ..knowledge import Doubt, Drafted, Equilibrium, Knowledge, Setting, conjunction, face_of
@@ -77,6 +78,12 @@ class Conclusions:
             and known.sentence.kind != "theorem"
         ):
             return
+        if conclusion.words.lower().startswith(("loses", "changes")):
+            conditions = _clauses([*conclusion.given, *filter(None, [conclusion.iff])])
+            if not any(clause.head == "==" for clause in conditions):
+                if conclusion.words[0] == "c" or conclusion.leans_on_context:
+                    raise Doubt("it is not clear where the stability changes")
+                predicate = "unstable"
         conclusion = replace(conclusion, predicate=predicate, given=list(conclusion.given))
         setting = self._setting(conclusion)
         says = _SAYS.get(predicate, f"is a{'n' * (predicate[0] == 'u')} {predicate.replace('_', ' ')}")
@@ -209,11 +216,34 @@ class Conclusions:
         if conclusion.with_existence:
             claim.that, claim.at = tree.call("exists", tree.name(subject.name), claim.that), None
 
+    def _boundary_point(self, conclusion: Conclusion) -> Equilibrium | None:
+        """The only equilibrium that the interior one can meet, if the text does not say which it is."""
+        known = self.known
+        found = {
+            e for e in known.equilibria.values() if e.present != known.states and (e.present or len(known.states) == 1)
+        }
+        # With an outflow the origin may meet the boundary equilibrium too, so the condition must tell them apart.
+        equations = tuple(clause for clause in _clauses(conclusion.given) if clause.head == "==")
+        names = {name for equation in equations for name in known.system.expand(equation).names}
+        absent = [known.system.expand(known.system.rates[s]) for e in found for s in known.states if s not in e.present]
+        return (
+            found.pop()
+            if len(found) == 1
+            and (len(known.states) == 1 or any(names & (rate.names - set(known.states)) for rate in absent))
+            else None
+        )
+
     def _bifurcation(self, claim: Drafted, conclusion: Conclusion, setting: Setting) -> Equilibrium:
         known, word = self.known, conclusion.predicate
         conditions = [*conclusion.given, *filter(None, [conclusion.iff])]
         equations = [c for c in _clauses(conditions) if c.head in ("==", "~=")]
         varied = [c.args[0] for c in equations if c.args[0].text in known.system.parameters]
+        if equations and not varied and word == "transcritical":
+            # At R_0 = 1, any parameter that R_0 has just once unfolds it.
+            text = as_text(known.system.expand(equations[-1]))
+            varied = [
+                tree.name(name) for name in known.system.rate_parameters if re.findall(NAME, text).count(name) == 1
+            ][:1]
         if not equations or conclusion.negated or (word != "hopf" and not varied):
             raise Doubt("the value of the parameter at which it occurs was not found")
         anywhere = Equilibrium("An interior equilibrium", known.states) if word == "saddle_node" else None
@@ -221,6 +251,8 @@ class Conclusions:
         claim.that = tree.call(word, *varied[-1:] * (word != "hopf"))
         if sign := {"sup": "<", "sub": ">"}.get(conclusion.words[:3].lower()):
             claim.that = tree.all_of(claim.that, tree.compare(tree.call("lyapunov_coefficient"), sign))
+        if word == "transcritical" and (subject is None or subject.present == known.states) and not known.has_rivals:
+            subject = self._boundary_point(conclusion)
         if word == "transcritical" and (subject is None or subject.present == known.states):
             # The interior equilibrium is on the boundary when the two meet.
             raise Doubt("it is not clear at which boundary equilibrium it occurs")

@@ -83,10 +83,18 @@ class TheoremReader:
         """The next clause, and the conditions in what is passed over before it: a reason, or a list of equilibria."""
         letters = "".join(symbol.letter for symbol in symbols)
         starts = [start for start in range(place, len(letters)) if start == place or letters[start] in "SIT,&bti@aU"]
-        clauses = (_CLAUSE.match(letters, start) for start in starts)
+        # In "the cycle around E is stable", E is not what is stable.
+        matches = (_CLAUSE.match(letters, start) for start in starts)
+        clauses = (
+            found
+            for found in matches
+            if found and not re.search("@S[An]*P", letters[max(found.start() - 1, 0) : found.end()])
+        )
         clause = next(
             (found for found in clauses if found and not re.match("[WN]|,?&?[CX]", letters[found.end() :])), None
         )
+        if clause and clause.start() > place and not re.search("[STIH]", clause[0]):
+            clause = None
         skipped = symbols[place : clause.start() if clause else None]
         if skipped and not _can_be_passed_over(
             sentence, skipped, symbols[clause.start()] if clause else None, letters[:place][-1:]
@@ -186,6 +194,9 @@ class TheoremReader:
         self.subjects = list(dict.fromkeys(named)) or ([None] if is_of_system else self._referents(core, earlier))
         if not self.subjects:
             raise Doubt("it is not clear which equilibrium is meant")
+        if any(symbol.phrase.predicate == "transcritical" for symbol in core):
+            # Where two equilibria cross, only the one with fewer states present exists as it is described.
+            self.subjects = [min(self.subjects, key=lambda subject: len(subject.present) if subject else 0)]
         if len(set(marks) & set("ifou")) > 1 and not re.fullmatch(r"[^ou]*", marks):
             raise Doubt("its grammar was not understood")
         cut = marks.rfind("i") if "f" in marks and "i" in marks[marks.index("f") :] else len(marks)
@@ -232,7 +243,6 @@ def _can_be_passed_over(sentence: Sentence, skipped: list[Symbol], following: Sy
         return False
     if _HEDGES.search(text) or following is None:
         return not _HEDGES.search(text) and not is_first and letters.isdisjoint("PCXN")
-    # In "the cycle around E is stable", E is not what is stable.
     is_object = re.search(r"(?i)\b(of|at|to|from|near|around|on|in|than|about)\s+(the\s+)?(\w+\s+){0,2}$", text)
     if is_object and following.letter in "SIT" and not text.endswith("that "):
         return False

@@ -80,6 +80,8 @@ def _in_usual_order(symbols: list[Symbol]) -> list[Symbol]:
             mark, result, condition = (symbols[slice(*found.span(part))] for part in ("mark", "result", "condition"))
             link = replace(mark[0], letter={"F": "f", "Q": "i", "Z": "o"}[mark[0].letter])
             return [*sorted(result, key=lambda symbol: symbol.letter == "P"), link, *condition]
+    if letters.startswith("PSo") and symbols[0].phrase.found[0].endswith(" of"):
+        return [symbols[1], symbols[0], *symbols[2:]]
     for found in re.finditer("P", letters):
         place, words = found.start(), symbols[found.start()].phrase.found[0].lower()
         if (
@@ -90,7 +92,7 @@ def _in_usual_order(symbols: list[Symbol]) -> list[Symbol]:
             symbols[place : place + 2] = symbols[place + 1], symbols[place]
         elif re.search(r"^(converge|tend|approach)|\bof$|^permanence", words):
             symbols[place] = replace(symbols[place], letter="W")
-    return [replace(symbol, letter="W") if symbol.letter in "FQZ" else symbol for symbol in symbols]
+    return [replace(symbol, letter="W") if symbol.letter in "FQZ<>" else symbol for symbol in symbols]
 
 
 def _with_stated_conditions(symbols: list[Symbol]) -> list[Symbol]:
@@ -122,7 +124,13 @@ def states_a_result(sentence: Sentence) -> bool:
     has_subject = {"positive": "T.*P|^I[An]?P[ifo]M", "bounded": "T", "source": "[DMI][An]?P", "centre": "[DMI][An]?P"}
     for phrase in (phrase for phrase in phrases if phrase.predicate):
         words = phrase.found[0].lower()
-        needed = "[FQZ]" if words.endswith(" of") else "TA?P[DM]" if re.match("converge|tend|approach", words) else ""
+        needed = (
+            "[FQZ]|^P[DM]+o"
+            if words.endswith(" of")
+            else "TA?P[DM]"
+            if re.match("converge|tend|approach", words)
+            else ""
+        )
         if re.search(needed or has_subject.get(phrase.predicate, ""), letters):
             return True
     return bool(re.search("H[AnUm]+D|[if].*HD|HD.*[if]", letters))
@@ -172,7 +180,12 @@ class SymbolReader:
 
     def _symbols(self, sentence: Sentence, end: int) -> Iterator[Symbol]:
         phrases = list(phrases_in(sentence.text[:end]))
+        compared = [found.start() for found in re.finditer("M[<>]M", "".join(phrase.letter for phrase in phrases))]
         for place, phrase in enumerate(phrases):
+            if place in compared:
+                yield self._comparison(sentence, *phrases[place : place + 3])
+            if not {place, place - 1, place - 2}.isdisjoint(compared):
+                continue
             following = [p for p in phrases[place + 1 : place + 3] if p.letter != ","][:1]
             is_named = (
                 bool(following)
@@ -186,6 +199,14 @@ class SymbolReader:
                     phrase.letter == "M" and self._item(sentence, phrase).is_inequality
                 )
                 yield Symbol("X" if is_condition else "W", phrase, doubt=str(doubt))
+
+    def _comparison(self, sentence: Sentence, left: Phrase, relation: Phrase, right: Phrase) -> Symbol:
+        """As in "K exceeds K_c"."""
+        items = [self._item(sentence, phrase) for phrase in (left, right)]
+        first, second = (self.known.read(item.sides[0]) for item in items)
+        if any(item.is_inequality for item in items):
+            raise Doubt("its grammar was not understood")
+        return Symbol("C", left, tree.compare(first, relation.letter, second))
 
     def _symbol(self, sentence: Sentence, phrase: Phrase) -> Iterator[Symbol]:
         if phrase.letter == "D":

@@ -12,6 +12,7 @@ from ..._algebra import expression as tree
 from ..._algebra.expression import Expr
 from ..._errors import InputError
 from ..._language.functions import unrepresentable
+from ..draft import constant_value
 from .program import Function
 
 EULER = tree.call("exp", tree.ONE)
@@ -52,18 +53,7 @@ Value: TypeAlias = Expr | Vector | Unknowns | Function | Fault | str
 
 
 def constant(value: Value | None) -> Fraction | None:
-    """The value of arithmetic on plain numbers."""
-    if not isinstance(value, Expr) or value.names:
-        return None
-    parts = [found for arg in value.args if (found := constant(arg)) is not None]
-    if len(parts) < len(value.args):
-        return None
-    if value.head == "power":
-        is_small = parts[1].denominator == 1 and abs(parts[1]) < 100 and 0 < parts[0].numerator.bit_length() < 100
-        return parts[0] ** int(parts[1]) if is_small else None
-    if value.head == "sum":
-        return sum(parts, Fraction(0))
-    return tree.rational_value(value.with_args(map(tree.number, parts)))
+    return constant_value(value) if isinstance(value, Expr) else None
 
 
 def _power(base: Expr, exponent: Expr) -> Expr:

@@ -15,7 +15,7 @@ from ..._errors import InputError
 from ..._language import limits
 from ..._language.expressions import RESERVED
 from ..._language.functions import FUNCTIONS, unrepresentable
-from ..draft import Definition, Draft, assemble, located
+from ..draft import Definition, Draft, assemble, constant_value, located
 
 _HARMLESS_PACKAGES = ("layout", "render", "groups", "l3v2extendedmath")
 
@@ -63,19 +63,6 @@ def _exact(value: float) -> Fraction:
 def _literal(value: float) -> Expr:
     _exact(value)
     return tree.literal(repr(value).removesuffix(".0"))
-
-
-def _rational(node: Expr) -> Fraction | None:
-    parts = [value for arg in node.args if (value := _rational(arg)) is not None]
-    if len(parts) < len(node.args):
-        return None
-    if node.head == "power":
-        return parts[0] ** int(parts[1]) if parts[1].denominator == 1 and (parts[0] or parts[1] > 0) else None
-    if node.head in ("sum", "minus"):
-        return sum(parts, Fraction(0)) * (1 if node.head == "sum" else -1)
-    if node.head == "inverse":
-        return 1 / parts[0] if parts[0] else None
-    return math.prod(parts, start=Fraction(1)) if node.head == "product" else tree.rational_value(node)
 
 
 class _Reader:
@@ -213,7 +200,7 @@ class _Reader:
         elif name in self.flows:
             draft.rates[symbol.text] = Definition(f"species '{name}'", partial(self._balance, name))
         elif name not in self.assigned and (stated := self._stated(name)) is not None and not stated.names:
-            draft.values |= {} if (value := _rational(stated)) is None else {symbol.text: value}
+            draft.values |= {} if (value := constant_value(stated)) is None else {symbol.text: value}
         elif name in self.assigned or self._stated(name) is not None:
             draft.definitions[symbol.text] = Definition(f"'{name}'", partial(self._start, name, moving))
 
@@ -262,7 +249,7 @@ class _Reader:
                 known = {other: tree.number(draft.values[other]) for other in start.names if other in draft.values}
                 start = start.substitute(known)
                 limits.Gauge({}).check(start)
-                value = _rational(start)
+                value = constant_value(start)
             except InputError:
                 value = None
             if value is None:
