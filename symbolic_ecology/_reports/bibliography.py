@@ -112,6 +112,24 @@ PONTRYAGIN = Source(
     1962,
     "Interscience",
 )
+LAJMANOVICH_YORKE = Source(
+    "lajmanovich1976",
+    ("Lajmanovich, A.", "Yorke, J. A."),
+    "A deterministic model for gonorrhea in a nonhomogeneous population",
+    1976,
+    journal="Math. Biosci.",
+    volume="28",
+    pages="221-236",
+)
+LI_MULDOWNEY = Source(
+    "li1996",
+    ("Li, M. Y.", "Muldowney, J. S."),
+    "A geometric approach to global-stability problems",
+    1996,
+    journal="SIAM J. Math. Anal.",
+    volume="27",
+    pages="1070-1083",
+)
 
 # Where a reader finds a theorem that a proof names, by the words that name it.
 _NAMED = {
@@ -121,6 +139,8 @@ _NAMED = {
     "Sigmund": HOFBAUER_SIGMUND,
     "Brouwer": HOFBAUER_SIGMUND,
     "LaSalle": LASALLE,
+    "nested regions": LAJMANOVICH_YORKE,
+    "Muldowney": LI_MULDOWNEY,
     "Bendixson": PERKO,
     "Dulac": PERKO,
     "index theory": PERKO,
