@@ -198,6 +198,9 @@ class _Study:
     def cycles(self) -> Iterator[TheoremFindings]:
         partly = list(self._about("cycle", False, thorough=False))
         yield from (found for found in partly if found.condition == tree.TRUE)
+        nowhere = (each for each in self._about("cycle", False) if each.condition == tree.TRUE)
+        if never := within(0.3, lambda: next(nowhere, None)):
+            yield never
         if found := list(self._stated(self.conditions.sufficient(_goal("cycle", True)))):
             yield from (*found, *partly)
             yield from self._stated(self.conditions.sufficient(_goal("stable_cycle", True)))

@@ -49,7 +49,7 @@ from .question import Question
 # The shares of the time that is left: for a quick look for a counterexample, for the proof, and for its gaps.
 _FIRST_LOOK, _PROOF, _SECOND_LOOK = 0.25, 0.75, 0.6
 # Most claims are true, so the first look is short however long the limit is.
-_FIRST_LOOK_SECONDS = 1.5
+_FIRST_LOOK_SECONDS = 0.8
 # The points at which the theorems are tried: where an obstruction is known, and where the proof left a gap.
 _POINTS_BY_OBSTRUCTION, _POINTS_IN_GAP = 2, 6
 
@@ -137,7 +137,7 @@ class _Solutions:
         return found or within(_SECOND_LOOK, self._in_the_gap) or self._by_obstruction()
 
     def first_look(self) -> Finding | None:
-        return within(_FIRST_LOOK, self._by_obstruction, _FIRST_LOOK_SECONDS)
+        return within(_FIRST_LOOK, lambda: self._by_obstruction(rounds=1), _FIRST_LOOK_SECONDS)
 
     def ruled_out(self) -> Finding | None:
         return _finding(self.covering) if within(_PROOF, lambda: self.covering.rules_out(self.formula)) else None
@@ -150,18 +150,18 @@ class _Solutions:
         attempts = (*((edge, 1) for edge in edges), (TRUE, _POINTS_IN_GAP))
         return next(filter(None, (self._witness(both(gap, edge), tries) for edge, tries in attempts)), None)
 
-    def _by_obstruction(self) -> Finding | None:
+    def _by_obstruction(self, rounds: int = MORE_ROUNDS) -> Finding | None:
         """Look where a quick argument gives some word a value that the formula asks for."""
         if self.covering.is_impossible(self.formula):
             return None
         for goal in (goal for goal in goals_against(self.formula, self.words) if goal.name != "exists"):
             opposite = Goal(goal.word, ANY ^ goal.signs, goal.level)
             for argument in self.covering.theorems(self.formula, goal).arguments(opposite, thorough=False):
-                if found := self._witness(map_leaves(argument.where, _named), _POINTS_BY_OBSTRUCTION):
+                if found := self._witness(map_leaves(argument.where, _named), _POINTS_BY_OBSTRUCTION, rounds):
                     return found
         return None
 
-    def _witness(self, formula: Formula, tries: int) -> Finding | None:
+    def _witness(self, formula: Formula, tries: int, rounds: int = MORE_ROUNDS) -> Finding | None:
         findings: list[Finding] = []
         limit = len(self._tried) + tries
 
@@ -178,7 +178,7 @@ class _Solutions:
             findings.extend(self._holding(full))
             return bool(findings)
 
-        self.question.search(formula, confirmed, rounds=MORE_ROUNDS, tidy=True)
+        self.question.search(formula, confirmed, rounds=rounds, tidy=True)
         return next(iter(findings), None)
 
     def _holding(self, point: Point) -> Iterator[Finding]:
