@@ -35,6 +35,7 @@ plugins:
             show_attribute_values: false
 
 markdown_extensions:
+  - md_in_html
   - pymdownx.arithmatex: {generic: true}
   - pymdownx.highlight
   - pymdownx.superfences
