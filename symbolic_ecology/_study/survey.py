@@ -150,6 +150,9 @@ def _fuller(
     result = with_invasions(result, families)
     formulas = [(each.number, each.matrix, each.backward) for each in result.invasions]
     yield (result := replace(result, exposition=author.shortening(formulas, in_thresholds=False)))
+    with time_limit(min(time_left() * _SHARE, _QUICK_SECONDS)):
+        author.bifurcate()
+    yield (result := replace(result, exposition=author.exposition))
     attractors = [family for family, each in zip(families, result.equilibria, strict=True) if each.stable != tree.FALSE]
     with time_limit(min(time_left() * _SHARE, _LONG_TERM_SECONDS)):
         for theorems in long_term(flow, attractors):

@@ -95,13 +95,17 @@ class Author:
                 self._accounts[site] = replace(self._accounts[site], left_out=str(reason))
 
     def bifurcate(self) -> None:
+        """It may be called again with more time, and then keeps what it does not find again."""
         sites = [site for site in self._parts if site.family.is_continuum is not Truth.YES]
         for index, site in enumerate(sites):
             linear, parts, seconds = self._linearised(site.family), self._parts[site], _share(len(sites) - index)
             crossings = [attempt(partial(transcritical, site, linear, part), seconds / 2) for part in parts]
             pairs = attempt(partial(hopf_points, site, linear, parts), seconds)
+            earlier, found = self._accounts[site], tuple(filter(None, crossings))
             self._accounts[site] = replace(
-                self._accounts[site], transcritical=tuple(filter(None, crossings)), hopf=pairs
+                earlier,
+                transcritical=max(found, earlier.transcritical, key=len),
+                hopf=earlier.hopf if pairs is None or earlier.hopf == () else pairs,
             )
 
     def optimise(self, hamiltonian: Hamiltonian) -> None:
