@@ -51,7 +51,7 @@ class Drafter:
                 self.premises.take(sentence, set(sentence.items), is_opening=True)
         self.premises.doubts["paragraph"] = ""
         if own:
-            self.premises.own_section, self.premises.is_special_system = own[0].section, own[0].is_special
+            self.premises.own_section, self.premises.own_limits = own[0].section, own[0].limits
         first = next((place for place, sentence in enumerate(own) if _starts_analysis(sentence)), len(own))
         for place, sentence in enumerate(own):
             self._enter(sentence)

@@ -91,7 +91,7 @@ class Premises:
         # The paragraph that has turned to a special case, and the section in which the system is shown.
         self._special: tuple[int, int] | None = None
         self.own_section = 0
-        self.is_special_system = False
+        self.own_limits: frozenset[str] = frozenset()
 
     def enter(self, sentence: Sentence) -> None:
         last, self._last = self._last, sentence
@@ -114,7 +114,7 @@ class Premises:
         is_special = (
             sentence.has(_SPECIAL_CASE)
             or (sentence.paragraph, sentence.block) == self._special
-            or (sentence.is_special and not self.is_special_system)
+            or not sentence.limits <= self.own_limits
         )
         return "it may be meant for a special case" * is_special
 
@@ -129,7 +129,10 @@ class Premises:
     def setting(self, own: list[Expr], *, with_recent: bool = False) -> Setting:
         carried = self.compatible([*self.lasting, *self.in_block, *self.recent * with_recent], own)
         doubt = self.doubts["lasting"] or self.doubts["block"] or self.doubts["paragraph"] * with_recent
-        return Setting(tuple(carried), doubt=doubt or self._why_special() * (with_recent or self._last.is_special))
+        return Setting(
+            tuple(carried),
+            doubt=doubt or self._why_special() * (with_recent or bool(self._last.limits - self.own_limits)),
+        )
 
     def for_formulas(self, sentence: Sentence) -> Setting:
         """Only equations among the premises can make a formula true that is false in general."""

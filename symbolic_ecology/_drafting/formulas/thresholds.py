@@ -125,8 +125,10 @@ def draft_reproduction_number(known: Knowledge, item: Item, free: Equilibrium | 
     formulas = [known.read(side) for side in sides]
     if free is None or not len(points := known.points(free, Setting())):
         raise Doubt("the disease-free equilibrium was not found")
-    if points.are_continuum:
+    if known.on_face(free.present, {}, Setting()).are_continuum:
         raise Doubt("the disease-free equilibria form a continuum, and it is not clear which of them is meant")
+    if not points.are_positive(free.present).any():
+        raise Doubt("the disease-free equilibrium was not found")
     infection = _new_infections(known, free)
     radius = _spectral_radius(points, infection)
     for side, formula in zip(sides, formulas, strict=True):

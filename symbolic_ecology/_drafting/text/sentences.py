@@ -43,8 +43,8 @@ class Sentence:
     paragraph: int = 0
     heading: str = ""
     starts_entry: bool = False
-    # Whether the title of its section or its theorem limits it to a special case.
-    is_special: bool = False
+    # The titles, of its sections and its theorem, that limit it to a special case or to another model.
+    limits: frozenset[str] = frozenset()
 
     @property
     def place(self) -> Place:
@@ -225,7 +225,7 @@ class _Splitter:
         sentence, self.current = self.current, Sentence()
         sentence.kind, sentence.block = self.blocks[-1] if self.blocks else self.run_in or ("", 0)
         sentence.section, sentence.paragraph, sentence.heading = self.section, self.paragraph, self.heading
-        sentence.is_special = any(map(_SPECIAL.search, [*self.headings, self.title * bool(self.blocks)]))
+        sentence.limits = frozenset(filter(_SPECIAL.search, [*self.headings, self.title * bool(self.blocks)]))
         if re.search(r"\w", sentence.text) and sentence.kind != "figure":
             self.sentences.append(sentence)
 
