@@ -9,8 +9,8 @@ from __future__ import annotations
 import sympy as sp
 
 from ._api.arguments import Quantity
-from ._api.conversion import Symbols
 from ._api.declaration import reading
+from ._api.symbolic.conversion import Symbols
 from ._errors import InputError
 
 __all__ = [

@@ -10,8 +10,8 @@ from .model import Model, load
 from .orbits import Basins, Orbit
 from .proof import Proof
 from .results import Report, Verdict
+from .symbolic.words import approx, word
 from .theorems import LyapunovTest, Theorem
-from .words import approx, word
 
 __all__ = [
     "Basins",

@@ -15,9 +15,9 @@ from .._analysis.bifurcation import local as bifurcations
 from .._analysis.bifurcation.local import APPROXIMATE_DIGITS, GeneralBifurcation, PointBifurcation
 from .._errors import InputError
 from .._typesetting.latex_notation import latex_text
-from .conversion import Symbols
 from .display import latex, latex_table
 from .patience import described, legible, soon
+from .symbolic.conversion import Symbols
 
 # `enclosure` gives more.
 _ENCLOSED_DIGITS = 30

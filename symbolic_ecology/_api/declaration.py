@@ -22,10 +22,10 @@ from .._language.explicit_time import check_autonomous
 from .._language.kinds import with_kind
 from .._language.products import possible_products
 from .._model.system import Control, System
-from .assumptions import declared_signs, warn_if_settled
-from .conversion import Symbols, exact_number
 from .kinds import KindArguments
-from .warning import warn
+from .symbolic.assumptions import declared_signs, warn_if_settled
+from .symbolic.conversion import Symbols, exact_number
+from .symbolic.warning import warn
 
 
 @contextmanager

@@ -21,9 +21,9 @@ from .._reports.bifurcations import diagram_section, map_section
 from .._study.findings import DiagramFindings, MapFindings, PointFindings
 from .._typesetting.terminal import plain_text
 from .bifurcation import Bifurcation
-from .conversion import Symbols, exact_number
 from .display import preformatted
 from .orbits import CycleBranch, DiagramCycles
+from .symbolic.conversion import Symbols, exact_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

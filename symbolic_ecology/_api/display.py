@@ -14,7 +14,7 @@ from .._algebra import expression as tree
 from .._algebra.expression import Expr
 from .._errors import InputError
 from .._typesetting.latex_notation import Latex, distinct_names, latex_text, numbered_names
-from .conversion import Symbols
+from .symbolic.conversion import Symbols
 
 # A result with no more operators than this is printed as it is.
 _SHORT = 30

@@ -30,9 +30,9 @@ from .._study.exposition.glossary import Glossary
 from .._study.findings import DIGITS
 from .._typesetting.latex_notation import latex_text
 from .bifurcation import Bifurcation
-from .conversion import Symbols
 from .display import latex, latex_table
 from .patience import described, legible, soon
+from .symbolic.conversion import Symbols
 
 # Twice what a float holds, for eigenvalues that have no closed form.
 _EIGENVALUE_DIGITS = 30

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from .._algebra.exact_text import exact_tree
 from .._algebra.reals import Real, decimal_text
-from .conversion import Symbols
+from .symbolic.conversion import Symbols
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,11 @@ from .._errors import InputError
 from .._model.system import System
 from .._study.findings import PeakFindings, SteadyFindings
 from .._study.harvest import HarvestStudy
-from .conversion import Symbols
 from .display import latex, latex_table
 from .harvest_results import BionomicEquilibrium, Control, Peak, SteadyPolicy
 from .patience import described
-from .warning import warn
+from .symbolic.conversion import Symbols
+from .symbolic.warning import warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,7 @@ from .._model.kinds import Diffusing, Fractional, Kind, Map
 from .._model.system import System
 from .._reports.equations import equations_of
 from .._typesetting.latex_notation import Latex
-from .conversion import Symbols
+from .symbolic.conversion import Symbols
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ from .._numerics.orbits.limit_sets import LimitSet, labelled
 from .._numerics.orbits.simulation import course_from
 from .._processes.executors import Processes
 from .._study.varying import Varied
-from .conversion import Symbols, exact_number
 from .declaration import reading
+from .symbolic.conversion import Symbols, exact_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

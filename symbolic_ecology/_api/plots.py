@@ -18,8 +18,8 @@ from .._model.system import System
 from .._numerics.orbits.portrait import portrait
 from .._numerics.yields import yield_curves
 from .._study.varying import Varied, freed, study_diagram
-from .conversion import Symbols, exact_number
 from .declaration import reading
+from .symbolic.conversion import Symbols, exact_number
 
 
 def plot_portrait(flow: Flow, symbols: Symbols, starts: Any, within: Varied, ax: Axes | None) -> Axes:

@@ -18,7 +18,6 @@ from .._proofs.formula import both, conjunction
 from .._prover.search import is_impossible
 from .._verify.question import Question
 from .arguments import Condition
-from .assumptions import warn_if_settled
 from .certificate import Certificate
 from .declaration import reading
 from .display import preformatted
@@ -26,6 +25,7 @@ from .equilibrium import Equilibrium
 from .model import Model
 from .results import Verdict
 from .selections import Selections
+from .symbolic.assumptions import warn_if_settled
 
 
 class Proof:

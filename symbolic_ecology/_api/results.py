@@ -29,7 +29,7 @@ from .._typesetting.html_writer import html_fragment
 from .._typesetting.markdown_writer import markdown_document
 from .._typesetting.terminal import plain_text
 from .certificate import Certificate
-from .conversion import Symbols
+from .symbolic.conversion import Symbols
 
 
 class Verdict:

@@ -9,8 +9,8 @@ from typing import Any
 from .._algebra.expression import Expr
 from .._analysis.charts import change_variables
 from .._model.system import System
-from .conversion import Symbols
 from .equilibrium import Equilibrium
+from .symbolic.conversion import Symbols
 
 
 @dataclass(frozen=True)

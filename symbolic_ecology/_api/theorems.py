@@ -31,10 +31,10 @@ from .._reports.global_behaviour import theorem_blocks
 from .._study.findings import TheoremFindings
 from .._typesetting.terminal import plain_text
 from .arguments import Quantity
-from .conversion import Symbols
 from .declaration import reading, with_parameters
 from .display import latex, latex_table, preformatted
 from .results import Verdict
+from .symbolic.conversion import Symbols
 
 
 class Theorem:

@@ -12,8 +12,8 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 
 from .._algebra.clock import deadline
-from .._api.conversion import Symbols
 from .._api.model import Model
+from .._api.symbolic.conversion import Symbols
 from .._errors import InputError, UndecidedError
 from .._figures.saving import figure_bytes
 from .._formats.output_file import write_whole

@@ -59,8 +59,8 @@ def _command(outputs: str, name: str | None = None) -> Callable[[Callable[..., N
 def _model(
     file: Path, number: int | None = None, values_name: str | None = None, settings: Sequence[str] = ()
 ) -> Model:
-    from .._api.conversion import Symbols
     from .._api.model import Model
+    from .._api.symbolic.conversion import Symbols
     from .._formats.claim_file.reader import read_claim_file
 
     read = read_claim_file(file, system=number, note=show_note)

@@ -49,7 +49,7 @@ def hurwitz(polynomial: Vector, order: int) -> RationalFunction:
 
 
 def routh_hurwitz(polynomial: Vector) -> list[RationalFunction]:
-    """Quantities that are all positive just when every root has a negative real part.
+    """Quantities that are all positive if and only if every root has a negative real part.
 
     This is the form of Liénard and Chipart: a_n, a_(n-2), ... and the determinants of order n - 1, n - 3, ...
     """
@@ -93,7 +93,7 @@ def _pair_sums(degree: int) -> tuple[RationalFunction, ...]:
 
 
 def _has_root_on_right(polynomial: Vector) -> Formula:
-    """Routh's test: no real part is positive just when neither p nor its pair sums have a negative coefficient."""
+    """Routh's test: no real part is positive if and only if neither p nor its pair sums have a negative coefficient."""
     degree = len(polynomial) - 1
     paired = _pair_sums(degree)[1 if degree > 3 else -1 :] if degree > 2 else ()
     return disjunction(has_sign(c, NEGATIVE) for c in [*polynomial[1:], *(_specialised(c, polynomial) for c in paired)])
@@ -110,7 +110,7 @@ def _has_imaginary_pair(polynomial: Vector) -> Formula:
     degree = len(polynomial) - 1
     if degree == 1:
         return FALSE
-    # By Orlando's formula, this determinant is zero just when two roots sum to zero.
+    # By Orlando's formula, this determinant is zero if and only if two roots sum to zero.
     balanced = has_sign(hurwitz(polynomial, degree - 1), ZERO)
     if degree <= 3:
         return both(balanced, has_sign(polynomial[2], POSITIVE))
@@ -157,7 +157,7 @@ def _is_hyperbolic(polynomial: Vector) -> Formula:
 
 
 def _has_complex_root(polynomial: Vector) -> Formula:
-    """Hermite's test: all roots are real just when the Hankel matrix of power sums is positive semidefinite."""
+    """Hermite's test: all roots are real if and only if the Hankel matrix of power sums is positive semidefinite."""
     degree = len(polynomial) - 1
     sums = power_sums(generic_polynomial(degree), 2 * degree - 2)
     signed = characteristic([[sums[i + j] for j in range(degree)] for i in range(degree)])

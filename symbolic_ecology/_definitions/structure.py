@@ -33,7 +33,7 @@ def is_sign_stable(block: Matrix, facts: Facts) -> bool:
 def is_cooperative(block: Matrix, facts: Facts) -> bool:
     """True only if no entry off the diagonal is negative, wherever `facts` hold.
 
-    The eigenvalues of such a matrix A are all on the left just when -A is a non-singular M-matrix, that is, when the
+    The eigenvalues of such a matrix A are all on the left if and only if -A is a nonsingular M-matrix, so that the
     leading principal minors of -A are all positive.
     """
     entries = (entry for i, row in enumerate(block) for j, entry in enumerate(row) if i != j and entry)
@@ -44,7 +44,7 @@ def is_symmetrisable(block: Matrix, facts: Facts) -> bool:
     """True only if some positive diagonal D makes DA symmetric, for an irreducible block, wherever `facts` hold.
 
     A is then similar to a symmetric matrix, so its eigenvalues are real. By Sylvester's criterion, they are all
-    negative just when the leading principal minors of -A are all positive.
+    negative if and only if the leading principal minors of -A are all positive.
     """
     weights, waiting = {0: RationalFunction.of(1)}, [0]
     while waiting:

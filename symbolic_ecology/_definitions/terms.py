@@ -111,7 +111,7 @@ class Translator:
     def _power(self, base: Term, exponent: Term) -> Term:
         domain, fraction = base.domain | exponent.domain, exponent.value.constant
         if fraction is None or fraction.q > _LARGEST_ROOT:
-            # A negative base gives a real power just when the exponent is whole, which no formula can say.
+            # A negative base gives a real power if and only if the exponent is whole, which no formula can say.
             unknown = frozenset({~has_sign(base.value, NEGATIVE)})
             pole = both(*domain.real, *domain.smooth, has_sign(base.value, ZERO), has_sign(exponent.value, NEGATIVE))
             more = (

@@ -15,7 +15,7 @@ VERDICTS = ("proved", "refuted", "vacuous", "undecided", "observed", "contradict
 
 @dataclass(frozen=True)
 class Claim:
-    """For all parameters and all states that `at` allows, `given` implies `that` (or: `that` just when `iff`)."""
+    """For all parameters and all states that `at` allows, `given` implies `that` (or: `that` if and only if `iff`)."""
 
     id: str
     that: Expr

@@ -14,7 +14,7 @@ from ..flow import Flow
 def conserved_quantities(flow: Flow) -> list[Expr]:
     """A basis of those of the form sum of a_i x_i + b_i log(x_i), with weights that are free of the states.
 
-    Their rate, the sum of a_i f_i + b_i f_i/x_i, is zero just when it is so term by term. A quantity that is
+    Their rate, the sum of a_i f_i + b_i f_i/x_i, is zero if and only if it is so term by term. A quantity that is
     conserved only at special parameter values is not among them.
     """
     rates = {tree.name(state): rate.value for state, rate in flow.rates.items()}

@@ -11,9 +11,9 @@ from typing import Any
 from ..._formats.claim_file.reader import read_claim_file
 from ..._language.claim import ClaimFile
 from ..arguments import Conditions, Formulas, Name, Quantity
-from ..conversion import Symbols
 from ..declaration import declare
 from ..kinds import KindArguments
+from ..symbolic.conversion import Symbols
 from .claims import Claims
 from .figures import Figures
 from .simulations import Simulations

@@ -21,12 +21,12 @@ from ..._processes.executors import Processes
 from ..._processes.limits import CLAIM_SECONDS
 from ..._processes.progress import progress_bar
 from ..arguments import Conditions, Formulas, Values
-from ..assumptions import warn_if_settled
-from ..conversion import Symbols
 from ..declaration import read_chart, read_values, reading
 from ..equilibrium import Equilibrium
 from ..results import Report, Verdict
 from ..selections import Selections
+from ..symbolic.assumptions import warn_if_settled
+from ..symbolic.conversion import Symbols
 from .core import start_values
 from .derivations import Derivations
 

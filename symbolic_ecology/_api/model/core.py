@@ -24,11 +24,11 @@ from ..._model.system import System
 from ..._study.varying import Varied
 from ..._verify.words import WORDS
 from ..arguments import Condition, Conditions, Formulas, Name, Number, Quantity, Values
-from ..comparisons import with_numbers
-from ..conversion import Symbols, exact_number
 from ..declaration import read_chart, read_values, reading, with_assumptions, with_control
 from ..display import latex, latex_table
 from ..kinds import equations_latex, kind_arguments
+from ..symbolic.comparisons import with_numbers
+from ..symbolic.conversion import Symbols, exact_number
 
 _FOR_EVERY_KIND = frozenset(
     "kind title states parameters values value_sets rates assumptions jacobian symbols expression with_values assuming "

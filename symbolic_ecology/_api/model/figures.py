@@ -13,8 +13,8 @@ from ..._model.kinds import Diffusing, Kind, Map
 from ..._numerics.orbits.field import check_start
 from ..._processes.limits import SIMULATION_SECONDS
 from ..arguments import Name, Number, Range, Ranges, Values
-from ..conversion import exact_number
 from ..orbits import read_start
+from ..symbolic.conversion import exact_number
 from .core import Declared, start_values
 
 if TYPE_CHECKING:

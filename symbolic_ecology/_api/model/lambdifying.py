@@ -11,9 +11,9 @@ from ..._definitions.hamiltonian import costate_name
 from ..._errors import InputError
 from ..._model.system import System
 from ..._numerics.functions import NumericFunction
-from ..comparisons import with_numbers
-from ..conversion import Symbols
-from ..words import Costate, TruthWord
+from ..symbolic.comparisons import with_numbers
+from ..symbolic.conversion import Symbols
+from ..symbolic.words import Costate, TruthWord
 
 
 def numeric_function(

@@ -23,10 +23,10 @@ from ..._language.claim import ClaimFile
 from ..._processes.executors import Processes
 from ..._processes.limits import ANALYSIS_SECONDS, CLAIM_SECONDS
 from ..arguments import Condition, Conditions, Formulas, Name, Number, Quantity, Range, Ranges, Values
-from ..conversion import Symbols, exact_number
 from ..declaration import read_values, reading, with_parameters
 from ..equilibrium import Equilibrium
 from ..selections import Selections
+from ..symbolic.conversion import Symbols, exact_number
 from ..topics.codimension_two import CodimensionTwo
 from ..topics.invasion import Invasion
 from ..topics.optimal_paths import OptimalPath

@@ -10,8 +10,8 @@ import sympy as sp
 from ..._jobs.topics.codimension_two import SpecialPoints
 from ..._language.claim import ClaimFile
 from ..._reports.topics.codimension_two import special_topic
-from ..conversion import Symbols
 from ..results import Verdict
+from ..symbolic.conversion import Symbols
 from .result import Result
 
 

@@ -15,7 +15,7 @@ from ..._reports.invasion import invasion_blocks
 from ..._typesetting.document import Document
 from ..._typesetting.markdown_writer import markdown_document
 from ..._typesetting.terminal import plain_text
-from ..conversion import Symbols
+from ..symbolic.conversion import Symbols
 
 
 class Invasion:

@@ -14,7 +14,7 @@ from ..._errors import InputError
 from ..._jobs.topics.optimal_paths import OptimalControl
 from ..._language.claim import ClaimFile
 from ..._reports.topics import optimal_paths as reports
-from ..conversion import Symbols
+from ..symbolic.conversion import Symbols
 from .result import Result
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from ..._jobs.topics.rescaling import Rescaled
 from ..._language.claim import ClaimFile
 from ..._reports.topics.rescaling import rescaling_topic
 from ..arguments import Condition, Quantity
-from ..conversion import Symbols
+from ..symbolic.conversion import Symbols
 from .result import Result
 
 _Model = TypeVar("_Model")

@@ -16,8 +16,8 @@ from ..._reports.topics.topic import Topic
 from ..._typesetting.document import Document
 from ..._typesetting.markdown_writer import markdown_document
 from ..._typesetting.terminal import plain_text
-from ..conversion import Symbols
 from ..results import Verdict
+from ..symbolic.conversion import Symbols
 
 
 class Result:

@@ -14,7 +14,7 @@ from ..._errors import InputError
 from ..._jobs.topics.sensitivity import Correlations, Sensitivities
 from ..._language.claim import ClaimFile
 from ..._reports.topics import sensitivity as reports
-from ..conversion import Symbols
+from ..symbolic.conversion import Symbols
 from .result import Result
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .._errors import InputError
+from ..._errors import InputError
 from .warning import warn
 
 _DIFFERENTIATION = sp.Derivative.__new__.__code__

@@ -8,10 +8,10 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .._algebra import expression as tree
-from .._algebra.expression import Expr
-from .._errors import InputError
-from .._model.system import System
+from ..._algebra import expression as tree
+from ..._algebra.expression import Expr
+from ..._errors import InputError
+from ..._model.system import System
 from .conversion import Symbols, leaves
 from .warning import callers_variables, warn
 from .words import Costate

@@ -15,16 +15,16 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from .._algebra import expression as tree
-from .._algebra.expression import Expr
-from .._algebra.notation import as_text
-from .._errors import InputError
-from .._language.characters import spelled_name
-from .._language.expressions import RESERVED, parse, read_number
-from .._language.products import parse_claim_text
-from .._language.vocabulary import SIGNATURES
-from .._numerics.functions import where_real
-from .._numerics.symbolic import FUNCTIONS, to_sympy
+from ..._algebra import expression as tree
+from ..._algebra.expression import Expr
+from ..._algebra.notation import as_text
+from ..._errors import InputError
+from ..._language.characters import spelled_name
+from ..._language.expressions import RESERVED, parse, read_number
+from ..._language.products import parse_claim_text
+from ..._language.vocabulary import SIGNATURES
+from ..._numerics.functions import where_real
+from ..._numerics.symbolic import FUNCTIONS, to_sympy
 from .comparisons import RELATIONS, compared, guarded
 from .warning import warn
 from .words import Approx, Costate, TruthWord, word

@@ -10,10 +10,10 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import BooleanFunction
 
-from .._algebra.expression import printed_interval
-from .._errors import InputError, suggestion
-from .._language.expressions import parse
-from .._language.vocabulary import SIGNATURES
+from ..._algebra.expression import printed_interval
+from ..._errors import InputError, suggestion
+from ..._language.expressions import parse
+from ..._language.vocabulary import SIGNATURES
 from .opaque import Opaque
 
 
