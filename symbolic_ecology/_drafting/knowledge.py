@@ -14,8 +14,10 @@ from .._formats.latex.formulas import FormulaReader, known_as, parts_of
 from .._formats.latex.macros import Source
 from .._formats.latex.tokens import Place
 from .._language import limits
-from .._language.checking import Checker
+from .._language.checking import Checker, words_in
 from .._language.claim import ClaimFile
+from .._language.vocabulary import SIGNATURES
+from .._model.kinds import Diffusing
 from .._model.system import System
 from .probe import Points, equilibria_on, random_points
 from .text.items import Item, Tokens
@@ -325,10 +327,16 @@ class Knowledge:
             claim.given = tuple(dict.fromkeys((*claim.given, *self._where_real(claim.that))))
         for part in (claim.that, *given, claim.iff or tree.TRUE):
             self.check(part, "condition")
+        if isinstance(self.system.kind, Diffusing) and any(map(_depends_on_space, words_in(self.system, claim.parts))):
+            raise Doubt("it may be meant with diffusion, and a claim would be about the reaction terms alone")
         if clash := self.system.with_values(setting.values).sign_clash():
             raise Doubt(f"a value is not positive ({clash.partition(',')[0]})")
         if not any(replace(other, says=claim.says) == claim for other in self.claims):
             self.claims.append(claim)
+
+
+def _depends_on_space(word: Expr) -> bool:
+    return word.text in ("stable", "unstable", "saddle") or SIGNATURES[word.text].topic == "global behaviour"
 
 
 def conjunction(parts: Sequence[Expr]) -> Expr:

@@ -55,3 +55,18 @@ def test_stock_phrases(tmp_path, sentence, claims):
 )
 def test_what_may_be_true_as_it_is_meant_is_left_out(tmp_path, sentence):
     assert drafted(tmp_path, sentence) == []
+
+
+def test_stability_in_a_manuscript_with_diffusion_is_not_drafted(run, tmp_path):
+    """The statement is Turing's, and is true, although the equilibrium is stable without diffusion."""
+    (tmp_path / "paper.tex").write_text(
+        r"""\begin{align}
+\frac{\partial u}{\partial t} &= \Delta u + 3/2 - 3 u + u^2 v \\
+\frac{\partial v}{\partial t} &= d \Delta v + 2 u - u^2 v
+\end{align}
+The system has the positive equilibrium $E^* = (u^*, v^*)$.
+\begin{theorem} If $d > 100$, then $E^*$ is unstable. \end{theorem}"""
+    )
+    report = run("referee", "paper.tex", "--jobs", 1).stdout
+    assert "reaction terms alone" in report
+    assert "refuted" not in report
