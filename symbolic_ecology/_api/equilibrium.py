@@ -303,7 +303,6 @@ class Equilibrium:
         K < (d + 1)/(1 - d)
         """
         scope = self._family.flow
-        assert isinstance(scope, Flow)
         read, name = self._symbols.read(condition), self._symbols.name_of(parameter)
         Checker(scope.system).expect(read, "condition")
         scope.system.check_free(name)

@@ -11,7 +11,6 @@ from sympy.logic.boolalg import Boolean
 
 from .._algebra.expression import Expr
 from .._analysis.control.catch import persistence
-from .._analysis.flow import Flow
 from .._definitions.hamiltonian import costate_name
 from .._errors import InputError
 from .._model.system import System
@@ -47,7 +46,7 @@ class Harvesting(Generic[_Model]):
     """
 
     def __init__(self, system: System, symbols: Symbols, model_of: Callable[[System, Symbols], _Model]) -> None:
-        self._study, self._symbols, self._model_of = HarvestStudy(system, Flow), symbols, model_of
+        self._study, self._symbols, self._model_of = HarvestStudy(system), symbols, model_of
         self._system = system
 
     def _write(self, node: Expr | None) -> Any:

@@ -68,7 +68,7 @@ def _diagram(system: System, parameter: str) -> Iterator[dict[str, Any]]:
 
 def _policies(system: System, name: str) -> Iterator[dict[str, Any]]:
     with time_limit(_SECONDS):
-        study = HarvestStudy(system.with_parameter_values({}, name), Flow)
+        study = HarvestStudy(system.with_parameter_values({}, name))
         yield {"policies": [*map(study.policy, study.policies.candidates())], "controlled": name}
 
 

@@ -59,7 +59,7 @@ def survey_within(system: System, varied: Varied, seconds: float) -> Survey:
     """As much of the analysis as the time allows, with a note of what is missing."""
     for each in [system, *([freed(system, varied)] if varied else [])]:
         scope_of_any_kind(each).check_assumptions()
-    latest, task = Survey(system), Task(survey, (system, Flow, varied, seconds), seconds)
+    latest, task = Survey(system), Task(survey, (system, varied, seconds), seconds)
 
     def stopped(reason: str) -> Survey:
         return replace(latest, left_out=(*latest.left_out, f"The analysis stopped early: {reason}."))

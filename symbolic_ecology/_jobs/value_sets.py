@@ -25,7 +25,7 @@ def _local_survey(system: System) -> Iterator[Survey]:
     except InputError as reason:
         yield Survey(system, left_out=(str(reason),))
         return
-    for found in survey(system, Flow, {}, _SECONDS):
+    for found in survey(system, {}, _SECONDS):
         yield found
         if found.steps_done >= found.steps:
             return

@@ -43,10 +43,10 @@ _PEAK_SECONDS = 4.0
 class HarvestStudy:
     """Each result as plain data. The report and the Python surface both read these."""
 
-    def __init__(self, system: System, flow_of: Callable[[System], Flow]) -> None:
-        self.flow = flow_of(with_free_controls(system))
+    def __init__(self, system: System) -> None:
+        self.flow = Flow(with_free_controls(system))
         self.hamiltonian = Hamiltonian(self.flow)
-        self.fishery = Fishery(self.hamiltonian, flow_of)
+        self.fishery = Fishery(self.hamiltonian)
         self.policies = SteadyPolicies(self.hamiltonian)
 
     def _valued(self, expression: Expr) -> Expr:

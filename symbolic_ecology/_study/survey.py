@@ -43,19 +43,19 @@ _OUT_OF_TIME = "the time ran out"
 _Stage: TypeAlias = tuple[str, float, Callable[[Family], dict[str, Any]]]
 
 
-def survey(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
+def survey(system: System, varied: Varied, seconds: float) -> Iterator[Survey]:
     """Ever fuller surveys. A part that fails, or uses up its share of the time, is named and left out."""
     with deadline(seconds) as stop:
-        for result in _surveys(system, flow_of, varied, seconds):
+        for result in _surveys(system, varied, seconds):
             late = ("The time limit was reached, so another run may find more.",) if stop.was_reached else ()
             yield replace(result, left_out=(*result.left_out, *late))
 
 
-def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, seconds: float) -> Iterator[Survey]:
+def _surveys(system: System, varied: Varied, seconds: float) -> Iterator[Survey]:
     if not system.kind.is_flow:
         yield from _of_another_kind(freed(system, varied) if varied else system)
         return
-    flow = flow_of(system)
+    flow = Flow(system)
     linearised = cache(Linearisation)
 
     def readable(family: Family, most: int) -> Linearisation:
@@ -96,11 +96,11 @@ def _surveys(system: System, flow_of: Callable[[System], Flow], varied: Varied, 
     if varied:
         try:
             with time_limit(time_left() * 0.8):
-                result = _with_varied(result, flow_of(freed(system, varied)), varied)
+                result = _with_varied(result, Flow(freed(system, varied)), varied)
         except UndecidedError as reason:
             result = replace(result, left_out=(*unreached, f"The bifurcations were not derived: {reason}."))
         yield result
-    yield from _fuller(result, families, stages, lambda: Author(flow, families, linearised), flow_of)
+    yield from _fuller(result, families, stages, lambda: Author(flow, families, linearised))
 
 
 def _of_another_kind(system: System) -> Iterator[Survey]:
@@ -131,7 +131,6 @@ def _fuller(
     families: Sequence[Family],
     stages: Sequence[_Stage],
     author_of: Callable[[], Author],
-    flow_of: Callable[[System], Flow],
 ) -> Iterator[Survey]:
     """What is quick comes first, so that one hard equilibrium does not cost the rest of the report."""
     for fuller in _staged(result, families, stages, _QUICK_SECONDS):
@@ -144,7 +143,7 @@ def _fuller(
     for fuller in with_results(result, families) if flow.system.kind.sides else ():
         yield (result := fuller)
     yield (result := _with_conserved(result, flow))
-    study = None if flow.system.control is None else HarvestStudy(flow.system, flow_of)
+    study = None if flow.system.control is None else HarvestStudy(flow.system)
     if study:
         author.optimise(study.hamiltonian)
     result = with_invasions(result, families)

@@ -12,7 +12,6 @@ from symbolic_ecology._algebra import expression as tree
 from symbolic_ecology._algebra.clock import time_limit
 from symbolic_ecology._algebra.expression import Expr
 from symbolic_ecology._algebra.notation import as_text
-from symbolic_ecology._analysis.flow import Flow
 from symbolic_ecology._study.survey import survey
 
 from . import generators, oracles
@@ -52,7 +51,7 @@ def _derived(conditions):
 
 
 def by_analyze(_, model, seconds):
-    for found in survey(model._system, Flow, {}, 2 * seconds):
+    for found in survey(model._system, {}, 2 * seconds):
         if found.steps_done == found.steps:
             break
     families = []

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -16,7 +16,6 @@ from ..._algebra.polynomial import product
 from ..._algebra.rational import RationalFunction
 from ..._algebra.reals import Point, ball, horner
 from ..._errors import InputError, UndecidedError
-from ..._model.system import System
 from ..._proofs.formula import NEGATIVE, POSITIVE, ZERO, And, Atom, Exists, Formula, both, has_sign
 from ..equilibria.family import Family
 from ..equilibria.finding import equilibria
@@ -29,10 +28,8 @@ _CHECK_BITS = 128
 
 
 class Fishery:
-    """`flow_of` makes the flow of a system in which the efforts have become states."""
-
-    def __init__(self, hamiltonian: Hamiltonian, flow_of: Callable[[System], Flow]) -> None:
-        self.hamiltonian, self.flow, self.flow_of = hamiltonian, hamiltonian.flow, flow_of
+    def __init__(self, hamiltonian: Hamiltonian) -> None:
+        self.hamiltonian, self.flow = hamiltonian, hamiltonian.flow
         self.controls = hamiltonian.controls
 
     def idle(self, value: RationalFunction, controls: Collection[str]) -> RationalFunction:
@@ -84,7 +81,7 @@ class Fishery:
     def with_efforts(self, rates: Mapping[str, Expr], real: Collection[str] = ()) -> Flow:
         """The flow in which each effort is a state with one of these rates, and lies within its bounds."""
         system = self.flow.system
-        return self.flow_of(
+        return Flow(
             replace(
                 system,
                 rates={**system.rates, **rates},

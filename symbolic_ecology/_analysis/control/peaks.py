@@ -20,6 +20,7 @@ from ..._prover.points import holds
 from ..._prover.search import is_impossible, never_exceeds
 from ..equilibria.family import Family
 from ..equilibria.reduction import Reduction
+from ..flow import Flow
 from ..truth import Truth, satisfiable
 from .fishery import Fishery
 
@@ -52,7 +53,7 @@ def peaks(fishery: Fishery, objective: RationalFunction) -> list[Peak]:
     """
     system = fishery.flow.system
     # A face may have steady states only while some effort is zero.
-    faces = fishery.flow_of(replace(system, nonnegative=system.nonnegative | {*fishery.controls})).faces()
+    faces = Flow(replace(system, nonnegative=system.nonnegative | {*fishery.controls})).faces()
     found = [each for face in faces for each in _on_face(fishery, face, objective)]
     sizes = {each: approximation(each.number) for each in found if each.number is not None}
     if len(sizes) == len(found):
