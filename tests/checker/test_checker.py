@@ -143,6 +143,11 @@ def test_a_certificate_of_the_first_release_is_trusted_and_says_why(run):
     assert (status, each["status"], "earlier release" in each["reason"]) == (0, "trusted", True)
 
 
+def test_stored_proofs_in_the_first_version_of_the_rules_are_still_checked(run):
+    status, found = statuses(run, ROOT / "tests/stored/proofs-1")
+    assert (status, [each["status"] for each in found.values()]) == (0, ["checked"] * 4)
+
+
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [

@@ -26,6 +26,7 @@ def test_clarks_most_rapid_approach():
     assert (first, middle, last, found.confirmed) == ("upper", "singular", "lower", True)
     # At full effort x' = -x^2, and with none the stock is logistic.
     assert (arrival, leaving) == pytest.approx((1 / BEST - 1 / 0.9, 10 - logit(0.8) + logit(BEST)), abs=1e-5)
+    assert [(found.times == switch).sum() for switch in (arrival, leaving)] == [2, 2]
     on_arc = (found.times > arrival) & (found.times < leaving)
     assert found.values[E][on_arc] == pytest.approx(1 - BEST, abs=1e-5)
     assert found.values[PRICE][on_arc] == pytest.approx(1 - 0.2 / BEST, abs=1e-5)

@@ -12,6 +12,8 @@ from symbolic_ecology._formats.claim_file.reader import read_claim_file
 from symbolic_ecology._jobs.running import verify_files
 from symbolic_ecology._processes.executors import Processes
 
+pytestmark = pytest.mark.papers
+
 MOST_OPERATORS = {"charles": 60, "hakim": 60, "haque": 60, "robby": 60, "yadav": 200}
 
 

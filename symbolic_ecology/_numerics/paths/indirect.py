@@ -49,8 +49,9 @@ class _Shooting:
         self.guess = np.concatenate([nodes.T.ravel(), switches])
 
     def _times(self, switches: Array) -> Array:
-        lengths = np.repeat(np.diff([0, *switches, 1]) / self.counts, self.counts)
-        return np.asarray(np.concatenate([[0], np.cumsum(lengths)]) * self.problem.horizon)
+        """The times of the nodes. Those between two arcs are exactly the switching times, with no rounding."""
+        ends = np.cumsum([0, *self.counts])
+        return np.asarray(np.interp(np.arange(ends[-1] + 1), ends, [0, *switches, 1]) * self.problem.horizon)
 
     def _split(self, unknowns: Array) -> tuple[Array, Array]:
         cut = len(unknowns) - len(self.events)
