@@ -63,7 +63,8 @@ def _portrait(system: System) -> Iterator[dict[str, Any]]:
 
 def _diagram(system: System, parameter: str) -> Iterator[dict[str, Any]]:
     with time_limit(_SECONDS):
-        yield {"diagram": study_diagram(Flow(freed(system, {parameter: None})), {parameter: None})[0]}
+        flow = Flow(freed(system, {parameter: None}))
+        yield {"diagram": study_diagram(flow, {parameter: None}, float(system.values.get(parameter, 0)))[0]}
 
 
 def _policies(system: System, name: str) -> Iterator[dict[str, Any]]:

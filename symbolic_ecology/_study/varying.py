@@ -114,11 +114,11 @@ def _by_intervals(
     return window, points, branches, notes
 
 
-def study_diagram(flow: Flow, varied: Varied) -> tuple[DiagramFindings, list[PointBifurcation]]:
+def study_diagram(flow: Flow, varied: Varied, typical: float = 0) -> tuple[DiagramFindings, list[PointBifurcation]]:
     ((parameter, limits),) = varied.items()
     if is_algebraic(flow, [parameter]):
         diagram = Diagram(flow, parameter)
-        window, branches = trace_branches(diagram, _window(limits))
+        window, branches = trace_branches(diagram, _window(limits), typical)
         points, notes = diagram.points, diagram.notes
     else:
         window, points, branches, notes = _by_intervals(flow, parameter, _window(limits))

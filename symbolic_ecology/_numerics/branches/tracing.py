@@ -73,7 +73,8 @@ def _allowed(diagram: Diagram) -> Window:
     return (ends[inside[0]], ends[inside[-1] + 1]) if inside else (0, 0)
 
 
-def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, list[Branch]]:
+def trace_branches(diagram: Diagram, window: Window | None, typical: float = 0) -> tuple[Window, list[Branch]]:
+    """With no window, it is chosen around the events, or around a `typical` value if nothing happens in the range."""
     pieces = []
     for sheet in diagram.regular:
         for low, inside, high in diagram.cells(sheet):
@@ -87,7 +88,8 @@ def trace_branches(diagram: Diagram, window: Window | None) -> tuple[Window, lis
     events = [*marked, *(end for end in ends if ends.count(end) % 2)]
     if window is None:
         allowed = _allowed(diagram)
-        window = window_around([event for event in events if event not in allowed] or events, allowed)
+        inner = [event for event in events if event not in allowed]
+        window = window_around(inner or [*events, *([typical] if typical else [])], allowed)
     return window, [
         branch for sheet, low, high in pieces for branch in _follow(diagram, sheet, _clipped(low, high, window), window)
     ]
