@@ -170,8 +170,8 @@ class PoincareBendixson(OfEveryOrbit):
     def _exclude_accumulation(orbits: Orbits, starts: Starts) -> None:
         setting, states = orbits.setting, orbits.setting.states
         require(orbits.uniform and orbits.sets.rates == starts.rates, "the system itself is not planar")
-        walls = [wall for wall in clauses(orbits.walls) if setting.moving(wall) <= {*states}]
-        require(setting.is_convex(both(*walls), states), "the region is not convex")
+        sides = [side for side in clauses(orbits.invariant_set) if setting.moving(side) <= {*states}]
+        require(setting.is_convex(both(*sides), states), "the region is not convex")
         for name in setting.kernels.depending_on(states, setting.at_rest.variables):
             kernel = setting.kernels.table[name]
             kinked = kernel.function in ("abs", "root", "power") and kernel.arguments[0] not in map(variable, states)

@@ -85,10 +85,11 @@ class InvariantSets:
 
 @dataclass(frozen=True)
 class Orbits:
-    """The orbits from `region`, which holds `starts`. Each stays in `walls` while `signed` coordinates are positive.
+    """The orbits from `region`, which holds `starts`.
 
-    They do stay so if `stays`. Along each orbit the `capped` coordinates are bounded, and the `floored` ones are
-    bounded away from zero. If `uniform`, the bounds that hold in the end are the same for all orbits.
+    Each stays in `invariant_set` while the `signed` coordinates are positive, and they do stay so if `stays`. Along
+    each orbit the `capped` coordinates are bounded, and the `floored` ones are bounded away from zero. If `uniform`,
+    the bounds that hold in the end are the same for all orbits.
 
     Once there are `limits`, every orbit has a compact limit set. It lies in the part of `closure` where the functions
     that were shown to persist are positive, and `limits` speaks of every compact invariant set in that part.
@@ -99,7 +100,7 @@ class Orbits:
     signed: tuple[str, ...]
     rates: Functions
     regular: Formula
-    walls: Formula = TRUE
+    invariant_set: Formula = TRUE
     stays: bool = False
     ratios: Functions = field(default_factory=dict)
     capped: frozenset[str] = frozenset()
@@ -122,11 +123,11 @@ class Orbits:
 
     @property
     def region(self) -> Formula:
-        return both(self.walls, each_has_sign(self.signed, POSITIVE))
+        return both(self.invariant_set, each_has_sign(self.signed, POSITIVE))
 
     @property
     def closure(self) -> Formula:
-        return both(closed(self.walls), each_has_sign(self.signed, NONNEGATIVE))
+        return both(closed(self.invariant_set), each_has_sign(self.signed, NONNEGATIVE))
 
     @property
     def signed_states(self) -> tuple[str, ...]:

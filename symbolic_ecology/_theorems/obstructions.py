@@ -51,14 +51,14 @@ def expect_unbounded(setting: Setting, goal: Goal, growing: Collection[str]) -> 
     setting.exclude_unless_positive("a weight", (w for state, w in weights.items() if w or state in growing))
 
 
-def crossing(setting: Setting, wall: Polynomial, within: Formula) -> Formula:
-    """An orbit from `within` passes to wall < 0: it starts on the wall, or comes to it from just inside."""
-    require(not setting.has_kernels(wall), "the boundary is not a polynomial")
-    outwards = has_sign(rate_of(setting, RationalFunction(wall), setting.rates), NEGATIVE)
-    there = both(setting.regular, has_sign(wall, ZERO), outwards)
+def crossing(setting: Setting, boundary: Polynomial, within: Formula) -> Formula:
+    """An orbit from `within` makes `boundary` negative: it starts on its zero set, or nears that from inside."""
+    require(not setting.has_kernels(boundary), "the boundary is not a polynomial")
+    outwards = has_sign(rate_of(setting, RationalFunction(boundary), setting.rates), NEGATIVE)
+    there = both(setting.regular, has_sign(boundary, ZERO), outwards)
     starts, own = (
         both(setting.positive, setting.assumed, within),
-        (has_sign(wall, POSITIVE), has_sign(wall, NONNEGATIVE)),
+        (has_sign(boundary, POSITIVE), has_sign(boundary, NONNEGATIVE)),
     )
     others = conjunction(clause for clause in clauses(starts) if clause not in own)
     return setting.some(there, starts if own[1] in clauses(starts) or others == starts else opened(others))
@@ -69,15 +69,15 @@ class Crossing(Conclusion):
     """An orbit leaves a set through a point of its boundary at which the flow is smooth and points outwards."""
 
     title = "the flow crosses a boundary outwards"
-    wording = "At some point where {wall} is zero, the flow is smooth and makes it negative."
+    wording = "At some point where {boundary} is zero, the flow is smooth and makes it negative."
 
-    wall: Polynomial
+    boundary: Polynomial
 
     def conclude(self, setting: Setting, goal: Goal) -> Formula:
         goal.expect("invariant", truth=False)
         inside = goal.region(setting) if goal.node.args else each_has_sign(setting.states, NONNEGATIVE)
-        setting.exclude("the set lies on one side of the boundary", inside, has_sign(self.wall, NEGATIVE))
-        return crossing(setting, self.wall, inside)
+        setting.exclude("the set lies on one side of the boundary", inside, has_sign(self.boundary, NEGATIVE))
+        return crossing(setting, self.boundary, inside)
 
 
 @dataclass(frozen=True)
@@ -114,13 +114,17 @@ class Brouwer(Conclusion):
 
     def conclude(self, setting: Setting, goal: Goal) -> Formula:
         orbits = Orbits.starting(setting, setting.states).then(*self.steps)
-        require(orbits.stays and setting.is_convex(orbits.walls, orbits.rates), "no convex set is known to be kept")
+        require(
+            orbits.stays and setting.is_convex(orbits.invariant_set, orbits.rates), "no convex set is known to be kept"
+        )
         setting.exclude("every orbit of the region is allowed", orbits.region, ~orbits.starts)
-        inside = both(closed(orbits.walls), setting.positive)
-        for clause in clauses(orbits.walls):
-            for wall in inward_functions(setting, clause) if setting.moves(clause) and closed(clause) != clause else ():
-                stalls = has_sign(orbits.rate_of(RationalFunction(wall)), NONPOSITIVE)
-                setting.exclude("the flow enters across each open face", inside, has_sign(wall, ZERO), stalls)
+        inside = both(closed(orbits.invariant_set), setting.positive)
+        for clause in clauses(orbits.invariant_set):
+            for boundary in (
+                inward_functions(setting, clause) if setting.moves(clause) and closed(clause) != clause else ()
+            ):
+                stalls = has_sign(orbits.rate_of(RationalFunction(boundary)), NONPOSITIVE)
+                setting.exclude("the flow enters across each open face", inside, has_sign(boundary, ZERO), stalls)
         return both(unless_permanent(setting, goal), Starts(setting).exist, setting.none(inside, setting.at_rest))
 
 

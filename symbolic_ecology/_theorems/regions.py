@@ -53,14 +53,14 @@ class InvariantRegion(OrbitTheorem):
         require(not orbits.ratios, "regions come before further coordinates")
         setting.exclude("every initial value lies in the region", orbits.starts, ~self.region)
         flat = setting.is_convex(self.region, states)
-        inside = both(closed(self.region), setting.convex_part(closed(orbits.walls), states))
+        inside = both(closed(self.region), setting.convex_part(closed(orbits.invariant_set), states))
         inside = both(inside, each_has_sign(orbits.signed, POSITIVE))
         setting.exclude("the rates are smooth in the region", inside, ~orbits.regular)
         for clause in clauses(self.region):
-            for wall in inward_functions(setting, clause) if setting.moves(clause) else ():
-                outwards = has_sign(orbits.rate_of(RationalFunction(wall)), NEGATIVE if flat else NONPOSITIVE)
-                setting.exclude("the flow does not point outwards", inside, sign_of([wall], ZERO), outwards)
-        return replace(orbits, walls=both(orbits.walls, self.region))
+            for boundary in inward_functions(setting, clause) if setting.moves(clause) else ():
+                outwards = has_sign(orbits.rate_of(RationalFunction(boundary)), NEGATIVE if flat else NONPOSITIVE)
+                setting.exclude("the flow does not point outwards", inside, sign_of([boundary], ZERO), outwards)
+        return replace(orbits, invariant_set=both(orbits.invariant_set, self.region))
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class BlowUp(OrbitTheorem):
         )
         require(all(name[:1] == "[" for name in ratios) and len(ratios) == len(self.ratios), "a ratio is misnamed")
         require(rates.keys() == {*setting.states, *ratios}, "a coordinate has no rate")
-        require(setting.moving(orbits.walls) <= {*setting.states}, "the region names a ratio")
+        require(setting.moving(orbits.invariant_set) <= {*setting.states}, "the region names a ratio")
         require(all(setting.moving(ratio) <= {*setting.states} for ratio in ratios.values()), "a ratio names another")
         for ratio in ratios.values():
             setting.exclude(
@@ -156,7 +156,7 @@ class BlowUp(OrbitTheorem):
             signed=(*orbits.signed, *ratios),
             rates=rates,
             regular=defined(*rates.values()),
-            walls=both(orbits.walls, *relations),
+            invariant_set=both(orbits.invariant_set, *relations),
             ratios=ratios,
             capped=orbits.capped.union(*self.shares),
         )

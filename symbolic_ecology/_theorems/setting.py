@@ -137,8 +137,8 @@ class Setting(ABC):
         if isinstance(formula, Exists) or names.isdisjoint(self.moving(formula)):
             return names.isdisjoint(self.moving(formula))
         if isinstance(formula, Atom):
-            walls = [factor for factor in formula.factors if names & self.moving(factor)]
-            return formula.signs != NONZERO and self.is_affine(product(walls), names)
+            moving = [factor for factor in formula.factors if names & self.moving(factor)]
+            return formula.signs != NONZERO and self.is_affine(product(moving), names)
         parts = [arg for arg in formula.args if names & self.moving(arg)]
         return (isinstance(formula, And) or len(parts) == 1) and all(self.is_convex(arg, names) for arg in parts)
 

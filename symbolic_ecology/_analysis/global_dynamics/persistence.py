@@ -117,11 +117,11 @@ def _blocks(orbits: Orbits, names: list[str]) -> Iterator[tuple[str, ...]]:
 def _open_faces(orbits: Orbits) -> Iterator[RationalFunction]:
     """The boundaries of the region that no orbit is on, but that a limit set might touch."""
     search = search_of(orbits)
-    for clause in clauses(orbits.walls):
+    for clause in clauses(orbits.invariant_set):
         if isinstance(clause, Atom) and not clause.signs & ZERO and search.moves(clause):
-            for wall in map(RationalFunction, inward_functions(search, clause)):
-                if not search.never(orbits.sets.where(has_sign(wall, ZERO)).formula, rounds=1):
-                    yield wall
+            for boundary in map(RationalFunction, inward_functions(search, clause)):
+                if not search.never(orbits.sets.where(has_sign(boundary, ZERO)).formula, rounds=1):
+                    yield boundary
 
 
 def one_more(orbits: Orbits, wanted: Collection[str], *, hopeful: bool = False) -> Orbits | None:
@@ -134,9 +134,9 @@ def one_more(orbits: Orbits, wanted: Collection[str], *, hopeful: bool = False) 
             found = applied(orbits, Localisation(variable(name), (NOTHING,), upper=False, strict=True), rounds=1)
             if found:
                 return found
-    for wall in _open_faces(orbits):
-        repelled = applied(orbits, Localisation(wall, (NOTHING,), upper=False, strict=True), rounds=1)
-        if found := repelled or by_average(orbits, (Weighted(UNIT, wall),)):
+    for boundary in _open_faces(orbits):
+        repelled = applied(orbits, Localisation(boundary, (NOTHING,), upper=False, strict=True), rounds=1)
+        if found := repelled or by_average(orbits, (Weighted(UNIT, boundary),)):
             return found
     waiting = [name for name in waiting if name in orbits.signed]
     singles = [name for name in waiting if divides_its_rate(name, orbits.rates[name])]

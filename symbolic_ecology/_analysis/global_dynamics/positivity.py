@@ -28,7 +28,7 @@ def in_region(search: Search, signed: tuple[str, ...], within: Formula = TRUE) -
             orbits = whole
             continue
         for clause in group * 2 if len(group) > 1 else ():
-            if clause not in clauses(orbits.walls):
+            if clause not in clauses(orbits.invariant_set):
                 orbits = applied(orbits, InvariantRegion(clause)) or orbits
     return orbits
 
