@@ -139,12 +139,12 @@ def sum_of_wells(wells: tuple[Well, ...], means: tuple[Weighted, ...] = ()) -> L
 
 @dataclass(frozen=True)
 class Confinement(OrbitTheorem):
-    """If a sum of wells never rises, each orbit stays in one of its level sets. So the coordinates in it are bounded,
+    """If a sum of wells never rises, each orbit stays in a sublevel set of it. So the coordinates in it are bounded,
     and those under a logarithm are bounded away from zero.
     """
 
     title = "a Lyapunov function"
-    wording = "V = {function} never rises, so each orbit stays in one of its level sets."
+    wording = "V = {function} never rises, so each orbit stays in one of its sublevel sets."
 
     wells: tuple[Well, ...]
     function: LyapunovFunction

@@ -94,7 +94,9 @@ def _figures(paper: Paper) -> Iterator[Block]:
         yield Code(f"{model}.simulate({ {state: str(value) for state, value in examples.start.items()}!r}).plot()")
     if examples.diagram:
         others = [f", with the other values as in {examples.drawn}"] if examples.drawn else []
-        yield from diagram_blocks(paper, examples.diagram, paper.system.states[-1:], model, others)
+        # A state that is absent from every branch would give an empty figure.
+        present = [s for s in paper.system.states if any(any(b.states[s]) for b in examples.diagram.branches)]
+        yield from diagram_blocks(paper, examples.diagram, (present or paper.system.states)[-1:], model, others)
     if examples.policies is not None:
         system, shown_before = paper.system, examples.surveys.get(examples.controlled)
         given = {

@@ -156,7 +156,7 @@ def _rule(paper: Paper, control: ControlFindings, slope: Expr) -> Line:
     if not control.linear:
         return say(" Between its bounds, {u} satisfies {first}.", u=name, first=tree.compare(slope, "=="))
     low, high = (
-        [equation(name, end)] if end else say("{u} is as {size} as possible", u=name, size=size)
+        [equation(name, end)] if end else say("{u} as {size} as possible", u=name, size=size)
         for end, size in zip(control.bounds, ("small", "large"), strict=True)
     )
     return say(
