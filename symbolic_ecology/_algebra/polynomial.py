@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from .clock import METER, check_time, remembered
+from .clock import METER, SECOND, check_time, remembered
 from .lazy import lazy
 
 Scalar: TypeAlias = int | fmpq
@@ -110,7 +110,11 @@ class Polynomial:
 
     def __mul__(self, other: Polynomial | Scalar) -> Polynomial:
         left, right, names = self._align(other)
-        METER.spent += _PAIR * len(left) * len(right) if isinstance(other, Polynomial) else 0
+        cost = _PAIR * len(left) * len(right) if isinstance(other, Polynomial) else 0
+        METER.spent += cost
+        if cost > SECOND:
+            # FLINT cannot be interrupted, so a product that the budget does not cover is never begun.
+            check_time()
         return Polynomial(left * right, names)
 
     def __truediv__(self, other: Polynomial | Scalar) -> Polynomial:

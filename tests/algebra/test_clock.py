@@ -45,3 +45,10 @@ def test_an_outcome_says_when_the_clock_cut_it_short(monkeypatch):
     monkeypatch.setattr(clock, "monotonic", lambda: time.monotonic() + 100)
     *_, last = outcomes
     assert (last.verdict, last.correction, last.reached_time_limit) == ("refuted", None, True)
+
+
+def test_a_product_beyond_the_budget_is_never_begun():
+    x, y, z = map(Polynomial.variable, "xyz")
+    large = (1 + x + y + z) ** 60
+    with pytest.raises(OutOfTimeError), time_limit(1):
+        large * large
