@@ -185,6 +185,16 @@ def _factors(polynomial: Vector) -> list[Vector]:
     return found
 
 
+def in_one_factor(
+    factors: Sequence[Vector], condition: Callable[[Vector], Formula], is_hyperbolic: Callable[[Vector], Formula]
+) -> Formula:
+    """Some factor meets the condition, and all the others are hyperbolic, in the sense of flows or of maps."""
+    return disjunction(
+        both(condition(factor), *(is_hyperbolic(other) for j, other in enumerate(factors) if j != i))
+        for i, factor in enumerate(factors)
+    )
+
+
 class Spectrum:
     """The conditions are necessary and sufficient wherever the matrix is defined and `facts` hold."""
 
@@ -248,10 +258,7 @@ class Spectrum:
         return conjunction(map(_is_hyperbolic, self._open_factors))
 
     def _in_one_factor(self, condition: Callable[[Vector], Formula]) -> Formula:
-        return disjunction(
-            both(condition(factor), *(_is_hyperbolic(other) for j, other in enumerate(self.factors) if j != i))
-            for i, factor in enumerate(self.factors)
-        )
+        return in_one_factor(self.factors, condition, _is_hyperbolic)
 
     @cached_property
     def hopf(self) -> Formula:

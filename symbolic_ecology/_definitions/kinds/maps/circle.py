@@ -22,7 +22,7 @@ from ...._proofs.formula import (
     disjunction,
     has_sign,
 )
-from ...spectrum import Spectrum, frequency_squared, power_sums
+from ...spectrum import Spectrum, frequency_squared, in_one_factor, power_sums
 from ..polynomials import roots_of, value_at
 
 _ZERO, _ONE = RationalFunction.of(0), RationalFunction.of(1)
@@ -151,10 +151,7 @@ class Multipliers:
         return both(*map(_is_hyperbolic, self.factors), ~self.stable, ~self.source)
 
     def _in_one_factor(self, condition: Callable[[Vector], Formula]) -> Formula:
-        return disjunction(
-            both(condition(factor), *(_is_hyperbolic(other) for j, other in enumerate(self.factors) if j != i))
-            for i, factor in enumerate(self.factors)
-        )
+        return in_one_factor(self.factors, condition, _is_hyperbolic)
 
     @cached_property
     def simple_one(self) -> Formula:
